@@ -1,0 +1,54 @@
+"""From a text file's bytes to its text."""
+
+import codecs
+import re
+
+from engine.problems import InputError, quoted
+
+# UTF-32's marks come first, because one of them begins with UTF-16's.
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+OTHER_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "big5", "cp949"]
+
+
+def _marked(content: bytes) -> str | None:
+    for mark, encoding in MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[:2000:2], content[1:2000:2]
+    for zeros, others, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2 and others.count(0) < len(others) / 10:
+            return encoding
+    return None
+
+
+def _code_page(content: bytes) -> str:
+    """Western text has lone accented letters; other scripts have whole words beyond ASCII."""
+    lines = b"\n".join(line for line in content[:1_000_000].splitlines() if not line.isascii())[:20_000]
+    if re.search(rb"[\x80-\xff]{4}", lines):
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(lines, cp_isolation=OTHER_CODE_PAGES).best():
+            return best.encoding
+    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"
+
+
+def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None]:
+    """The text, and the name of its encoding if that had to be guessed."""
+    guess = None
+    if not (encoding := encoding or _marked(content)):
+        try:
+            return content.decode("utf-8"), None
+        except UnicodeDecodeError:
+            encoding = guess = _code_page(content)
+    try:
+        return content.decode(encoding).lstrip("\ufeff"), guess
+    except LookupError:
+        raise InputError(f"There is no encoding {quoted(encoding)}. Try utf-8 or cp1252.", "encoding") from None
+    except ValueError:
+        raise InputError(f"The file is not {encoding} text. Save it again as UTF-8.", "encoding") from None

@@ -1,0 +1,43 @@
+"""Reading and writing whole files, with messages a user can act on."""
+
+import os
+from pathlib import Path
+
+from engine.problems import InputError, quoted
+
+
+def read_bytes(path: Path, most_megabytes: int) -> bytes:
+    name, limit = quoted(path.name or path), most_megabytes * 1_000_000
+    try:
+        if path.is_dir():
+            raise InputError(f"{name} is a folder. Name a file inside it.")
+        with path.open("rb") as file:
+            # A pipe or device has no size to ask for, so the read is capped as well.
+            if path.stat().st_size > limit or len(content := file.read(limit + 1)) > limit:
+                raise InputError(f"{name} is over the limit of {most_megabytes} MB. Save a smaller part of it.")
+    except FileNotFoundError:
+        raise InputError(f"There is no file {name} in {path.parent}. Check its name and folder.") from None
+    except OSError as error:
+        raise InputError(
+            f"{name} cannot be read: {error.strerror}. Check its permissions, and close it in other programs."
+        ) from None
+    return content
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Leave either the old file or the whole new one, whatever happens."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        with draft.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written: {error.strerror}. "
+            "Check that its folder exists and has room, and that no other program has it open."
+        ) from None
+    finally:
+        if os.path.lexists(draft):
+            draft.unlink()

@@ -1,0 +1,11 @@
+"""The full catalogue. Importing this module registers every method, in the order that lists show."""
+
+# isort: off
+import engine.regression.least_squares
+import engine.regression.feasible_gls
+import engine.regression.likelihood  # noqa: F401
+
+# isort: on
+from engine.catalogue import METHODS, choose, recommended
+
+__all__ = ["METHODS", "choose", "recommended"]

@@ -1,0 +1,1 @@
+"""Compiled kernels and numerical parts that every method shares."""

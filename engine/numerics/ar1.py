@@ -1,0 +1,177 @@
+"""Least squares on AR(1)-transformed rows, from the moments alone: nothing here grows with n.
+
+Across a step of d periods, with φ = ρ^d and g = 1 / (1 + ρ² + … + ρ^(2d−2)), the transformed row
+is √g (z_t − φ z_s). The first row is √w z_1. With h = (1 − ρ²) / 2, their cross-products are
+
+    M(ρ) = (w − h) FIRST + h LAST + Σ_classes g (φ CHANGES + (1 − φ)² LEVELS / 2)
+"""
+
+import numpy as np
+
+from engine.numerics.jit import Floats, Integers, helper, kernel
+from engine.numerics.moments import CHANGES, FIRST, LAST, LEVELS, spread
+from engine.numerics.outcome import FAILED, Outcome
+
+# The first row's weight w: 1 − ρ², 0 or 1.
+STATIONARY_START, DROP_FIRST_ROW, ZERO_START = range(3)
+# A pivot this far below its diagonal entry is mostly rounding error.
+SINGULAR_BELOW = 1e-13
+
+
+@helper
+def across_gap(rho: float, length: int) -> tuple[float, float, float, float]:
+    """φ, g and their derivatives in ρ. The sum in g is built by doubling, so it holds at ρ = 1."""
+    phi, phi_slope, total, total_slope = 1.0, 0.0, 0.0, 0.0
+    bit = 1
+    while 2 * bit <= length:
+        bit *= 2
+    while bit:
+        total_slope = total_slope * (1.0 + phi * phi) + 2.0 * total * phi * phi_slope
+        total *= 1.0 + phi * phi
+        phi, phi_slope = phi * phi, 2.0 * phi * phi_slope
+        if length & bit:
+            total, total_slope = total + phi * phi, total_slope + 2.0 * phi * phi_slope
+            phi, phi_slope = phi * rho, phi_slope * rho + phi
+        bit //= 2
+    return phi, phi_slope, 1.0 / total, -total_slope / (total * total)
+
+
+@helper
+def weigh(rho: Floats, start: int, lengths: Integers, weights: Floats) -> None:
+    """Each moment's weight in M(ρ)."""
+    share = 1.0 if start == STATIONARY_START else -1.0
+    offset = 1.0 if start == ZERO_START else 0.0
+    for r in range(len(rho)):
+        half = 0.5 * (1.0 - rho[r]) * (1.0 + rho[r])
+        weights[FIRST, r] = offset + share * half
+        weights[LAST, r] = half
+        weights[CHANGES, r] = rho[r]
+        weights[LEVELS, r] = 0.5 * (1.0 - rho[r]) ** 2
+    for c in range(1, len(lengths)):
+        for r in range(len(rho)):
+            phi, _, g, _ = across_gap(rho[r], lengths[c])
+            weights[CHANGES + 2 * c, r] = g * phi
+            weights[LEVELS + 2 * c, r] = 0.5 * g * (1.0 - phi) ** 2
+
+
+@helper
+def combine(moments: Floats, weights: Floats, out: Floats) -> None:
+    """The lower triangle of Σ weight × moment."""
+    m, _, count, lanes = moments.shape
+    for i in range(m):
+        for j in range(i + 1):
+            for r in range(lanes):
+                out[i, j, r] = (
+                    weights[FIRST, r] * moments[i, j, FIRST, r]
+                    + weights[LAST, r] * moments[i, j, LAST, r]
+                    + weights[CHANGES, r] * moments[i, j, CHANGES, r]
+                    + weights[LEVELS, r] * moments[i, j, LEVELS, r]
+                )
+            for moment in range(LEVELS + 1, count):
+                for r in range(lanes):
+                    out[i, j, r] += weights[moment, r] * moments[i, j, moment, r]
+
+
+@helper
+def eliminate(matrix: Floats, lower: Floats) -> None:
+    """Factor [X y]'[X y] as L D L', from its lower triangle.
+
+    D is left on the diagonal of `matrix`; its last entry is the residual sum of squares.
+    `lower` gets L below its diagonal and 1 / D on it.
+    """
+    m, _, lanes = matrix.shape
+    for p in range(m - 1):
+        for r in range(lanes):
+            lower[p, p, r] = 1.0 / matrix[p, p, r]
+        for i in range(p + 1, m):
+            for r in range(lanes):
+                lower[i, p, r] = matrix[i, p, r] * lower[p, p, r]
+            for j in range(p + 1, i + 1):
+                for r in range(lanes):
+                    matrix[i, j, r] -= lower[i, p, r] * matrix[j, p, r]
+
+
+@helper
+def back_substitute(lower: Floats, solution: Floats) -> None:
+    """The least-squares coefficients b from `eliminate`, followed by −1: the residual is −[X y] solution."""
+    m, _, lanes = lower.shape
+    for r in range(lanes):
+        solution[m - 1, r] = -1.0
+    for p in range(m - 2, -1, -1):
+        for r in range(lanes):
+            solution[p, r] = lower[m - 1, p, r]
+        for i in range(p + 1, m - 1):
+            for r in range(lanes):
+                solution[p, r] -= lower[i, p, r] * solution[i, r]
+
+
+@kernel
+def gls(
+    moments: Floats,
+    coordinates: Floats,
+    inverse: Floats,
+    lengths: Integers,
+    rho: Floats,
+    start: int,
+    divisor: float,
+    estimate: Floats,
+    se: Floats,
+    pivots: Floats,
+    outcome: Integers,
+) -> None:
+    """β = R⁻¹ (c + b) and the root of the diagonal of S / divisor × (X*'X*)⁻¹, at each sample's ρ.
+
+    estimate, se and pivots are [row, tile, lane]. The last pivot is S, and the product of the
+    others is det(Q*'Q*).
+    """
+    tiles, m, _, count, lanes = moments.shape
+    k = m - 1
+    weights, solution = np.empty((count, lanes)), np.empty((m, lanes))
+    matrix, lower = np.empty((m, m, lanes)), np.empty((m, m, lanes))
+    row, diagonal = np.empty((k, lanes)), np.empty((m, lanes))
+    value, variance, sound = np.empty(lanes), np.empty(lanes), np.empty(lanes)
+    for tile in range(tiles):
+        weigh(rho[tile], start, lengths, weights)
+        combine(moments[tile], weights, matrix)
+        for j in range(m):
+            for r in range(lanes):
+                diagonal[j, r] = abs(matrix[j, j, r])
+        eliminate(matrix, lower)
+        back_substitute(lower, solution)
+        for r in range(lanes):
+            sound[r] = 1.0
+        for j in range(m):
+            for r in range(lanes):
+                pivots[j, tile, r] = matrix[j, j, r]
+                sound[r] *= matrix[j, j, r] > SINGULAR_BELOW * diagonal[j, r]
+        for j in range(k):
+            spread(inverse[tile % len(inverse), j], row)
+            for r in range(lanes):
+                value[r], variance[r] = 0.0, 0.0
+            for p in range(j, k):
+                for r in range(lanes):
+                    value[r] += row[p, r] * (coordinates[tile, p, r] + solution[p, r])
+            for p in range(j, k):  # Solve L v = row; the variance is Σ v² / D.
+                for r in range(lanes):
+                    variance[r] += row[p, r] ** 2 * lower[p, p, r]
+                for i in range(p + 1, k):
+                    for r in range(lanes):
+                        row[i, r] -= lower[i, p, r] * row[p, r]
+            for r in range(lanes):
+                estimate[j, tile, r] = value[r]
+                se[j, tile, r] = np.sqrt(variance[r] * matrix[k, k, r] / divisor)
+                sound[r] *= abs(value[r]) + se[j, tile, r] < np.inf
+        for r in range(lanes):
+            if outcome[tile, r] < FAILED and not sound[r]:
+                outcome[tile, r] = Outcome.BREAKDOWN.value
+
+
+def log_determinant(rho: Floats, lengths: Integers, counts: Integers) -> Floats:
+    """log |V| for stationary AR(1) errors with unit innovations."""
+    log_spread = np.log((1 - rho) * (1 + rho))
+    with np.errstate(divide="ignore"):
+        log_square = 2 * np.log(np.abs(rho))
+    total: Floats = -log_spread
+    for length, count in zip(lengths[1:], counts[1:], strict=True):
+        total = total + count * (np.log(-np.expm1(length * log_square)) - log_spread)
+    return total

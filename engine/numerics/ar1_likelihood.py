@@ -1,0 +1,193 @@
+"""The highest maximum of the exact or restricted AR(1) likelihood.
+
+With S the transformed residual sum of squares, the deviance (−2 log L, less a constant) is
+
+    ML      n log S + log |V|
+    REML    (n − k) log S + log |V| + log |X*'X*|
+
+Its derivative is rational in ρ, so the search needs no logarithms and reaches full precision.
+The derivative's signs on a grid bracket each maximum; all are refined, and the highest is kept.
+"""
+
+import numpy as np
+
+from engine.numerics.ar1 import STATIONARY_START, across_gap, combine, eliminate, weigh
+from engine.numerics.jit import Floats, Integers, helper, kernel
+from engine.numerics.moments import CHANGES, FIRST, LAST, LEVELS
+from engine.numerics.outcome import FAILED, Outcome
+
+BOUND = 1 - 1e-6
+# Steps of 0.1 in the middle, closing in geometrically on the bounds.
+_HALF = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.78, 0.85, 0.9, 0.94, 0.97, 0.99, 0.997, 0.9995, BOUND]
+GRID = np.array([*(-value for value in reversed(_HALF)), 0.0, *_HALF])
+MOST_STEPS = 200
+
+
+@helper
+def deviance_slope(
+    moments: Floats,
+    lengths: Integers,
+    counts: Integers,
+    powers: Floats,
+    rho: Floats,
+    weights: Floats,
+    work: Floats,
+    slope: Floats,
+) -> None:
+    """The deviance's derivative in artanh ρ. The deviance holds pivot j to the power powers[j].
+
+    The pivots are left on the diagonal of work[0].
+    """
+    m, _, _, lanes = moments.shape
+    matrix, lower, change = work[0], work[1], work[2]
+    weigh(rho, np.int64(STATIONARY_START), lengths, weights)
+    combine(moments, weights, matrix)
+    eliminate(matrix, lower)
+    for r in range(lanes):
+        weights[FIRST, r], weights[LAST, r] = -rho[r], -rho[r]
+        weights[CHANGES, r], weights[LEVELS, r] = 1.0, rho[r] - 1.0
+        slope[r] = 0.0
+    for c in range(1, len(lengths)):
+        for r in range(lanes):
+            phi, phi_slope, g, g_slope = across_gap(rho[r], lengths[c])
+            weights[CHANGES + 2 * c, r] = g_slope * phi + g * phi_slope
+            weights[LEVELS + 2 * c, r] = (1.0 - phi) * (0.5 * g_slope * (1.0 - phi) - g * phi_slope)
+            slope[r] -= counts[c] * g_slope / g
+    combine(moments, weights, change)
+    for p in range(m - 1):  # The derivative of each step that `eliminate` took.
+        for i in range(p + 1, m):
+            for j in range(p + 1, i + 1):
+                for r in range(lanes):
+                    left, right = lower[i, p, r], lower[j, p, r]
+                    change[i, j, r] -= left * (change[j, p, r] - right * change[p, p, r]) + right * change[i, p, r]
+        if powers[p]:
+            for r in range(lanes):
+                slope[r] += change[p, p, r] * lower[p, p, r]
+    power = powers[m - 1]
+    for r in range(lanes):
+        total = slope[r] + power * change[m - 1, m - 1, r] / matrix[m - 1, m - 1, r]
+        slope[r] = total * (1.0 - rho[r]) * (1.0 + rho[r]) + 2.0 * rho[r]
+
+
+@helper
+def deviance(matrix: Floats, lane: int, lengths: Integers, counts: Integers, powers: Floats, rho: float) -> float:
+    total = -np.log((1.0 - rho) * (1.0 + rho))
+    for j in range(len(powers)):
+        total += powers[j] * np.log(matrix[j, j, lane])
+    for c in range(1, len(lengths)):
+        total -= counts[c] * np.log(across_gap(rho, lengths[c])[2])
+    return float(total)
+
+
+@helper
+def next_bracket(slopes: Floats, lane: int, after: int) -> int:
+    """The first g > after with a maximum between GRID[g − 1] and GRID[g]; a bound is 0 or len(GRID)."""
+    points = len(slopes)
+    for g in range(after + 1, points + 1):
+        if (g == 0 or slopes[g - 1, lane] < 0.0) and (g == points or not slopes[g, lane] < 0.0):
+            return g
+    return -1
+
+
+@helper
+def narrow(bracket: Floats, trial: Floats, slope: Floats, tolerance: float, moving: Integers) -> int:
+    """One step of regula falsi with Anderson and Björck's scaling. Returns the lanes still moving.
+
+    bracket holds the far end, its slope, the latest point and its slope; `trial` moves on from there.
+    """
+    left = 0
+    for r in range(len(trial)):
+        far, far_slope, near, near_slope = bracket[0, r], bracket[1, r], bracket[2, r], bracket[3, r]
+        here, here_slope = trial[r], slope[r]
+        crossed = (here_slope < 0.0) != (near_slope < 0.0)
+        scale = 1.0 - here_slope / near_slope
+        far = near if crossed else far
+        far_slope = near_slope if crossed else far_slope * (scale if scale > 0.1 else 0.1)
+        close = tolerance * (1.0 - here * here) + 1e-15
+        step = (far - here) * here_slope / (here_slope - far_slope)
+        going = moving[r] & (abs(far - here) > close) & (abs(here_slope) > 0.0)
+        # A step too short to tell is lengthened, so that it crosses the root and closes the bracket.
+        if going and abs(step) < 0.5 * close:
+            step = 0.5 * close if far > here else -0.5 * close
+        trial[r] = here + step if moving[r] & (abs(step) <= 2.0) else here
+        bracket[0, r], bracket[1, r], bracket[2, r], bracket[3, r] = far, far_slope, here, here_slope
+        moving[r] = going
+        left += going
+    return left
+
+
+@kernel
+def maximise_likelihood(
+    moments: Floats,
+    lengths: Integers,
+    counts: Integers,
+    powers: Floats,
+    grid: Floats,
+    tolerance: float,
+    rho: Floats,
+    rival: Floats,
+    steps: Integers,
+    outcome: Integers,
+) -> None:
+    """rival[0] is ρ at the second highest maximum and rival[1] how far its log-likelihood falls short."""
+    tiles, m, _, count, lanes = moments.shape
+    points = len(grid)
+    weights, work = np.empty((count, lanes)), np.empty((3, m, m, lanes))
+    slopes, bracket = np.empty((points, lanes)), np.empty((4, lanes))
+    trial, slope, best = np.empty(lanes), np.empty(lanes), np.empty(lanes)
+    place, peaks, moving = np.empty(lanes, np.int64), np.empty(lanes, np.int64), np.empty(lanes, np.int64)
+    for tile in range(tiles):
+        own = moments[tile]
+        for r in range(lanes):
+            place[r], peaks[r], best[r], steps[tile, r] = -1, 1, np.inf, 0
+            rho[tile, r], rival[0, tile, r], rival[1, tile, r] = np.nan, np.nan, np.inf
+        for g in range(points):
+            for r in range(lanes):
+                trial[r] = grid[g]
+            deviance_slope(own, lengths, counts, powers, trial, weights, work, slopes[g])
+        for g in range(1, points):  # Each minimum of the likelihood parts two maxima.
+            for r in range(lanes):
+                peaks[r] += (slopes[g, r] < 0.0) & ~(slopes[g - 1, r] < 0.0)
+        rounds = 0
+        for r in range(lanes):
+            peaks[r] *= outcome[tile, r] < FAILED
+            rounds = max(rounds, peaks[r])
+        for peak in range(rounds):
+            for r in range(lanes):
+                moving[r] = 0
+                if peak < peaks[r]:
+                    g = place[r] = next_bracket(slopes, r, place[r])
+                    low, high = max(g - 1, 0), min(g, points - 1)
+                    falling, rising = slopes[low, r], slopes[high, r]
+                    bracket[0, r], bracket[1, r] = grid[low], falling
+                    bracket[2, r], bracket[3, r] = grid[high], rising
+                    trial[r] = grid[low]
+                    if low < high:
+                        trial[r] += (grid[high] - grid[low]) * falling / (falling - rising)
+                        moving[r] = 1
+            for _ in range(MOST_STEPS):
+                deviance_slope(own, lengths, counts, powers, trial, weights, work, slope)
+                for r in range(lanes):
+                    steps[tile, r] += moving[r]
+                if narrow(bracket, trial, slope, tolerance, moving) == 0:
+                    break
+            if rounds > 1:
+                deviance_slope(own, lengths, counts, powers, trial, weights, work, slope)
+            for r in range(lanes):
+                if peak >= peaks[r]:
+                    continue
+                if moving[r]:
+                    outcome[tile, r] = Outcome.UNSETTLED.value
+                height = deviance(work[0], r, lengths, counts, powers, trial[r]) if peaks[r] > 1 else 0.0
+                if height < best[r]:
+                    rival[0, tile, r], rival[1, tile, r] = rho[tile, r], 0.5 * (best[r] - height)
+                    rho[tile, r], best[r] = trial[r], height
+                elif 0.5 * (height - best[r]) < rival[1, tile, r]:
+                    rival[0, tile, r], rival[1, tile, r] = trial[r], 0.5 * (height - best[r])
+        for r in range(lanes):
+            if np.isnan(rho[tile, r]):
+                rho[tile, r] = 0.0
+                if outcome[tile, r] < FAILED:
+                    outcome[tile, r] = Outcome.NO_RHO.value
+            elif abs(rho[tile, r]) >= grid[points - 1]:
+                outcome[tile, r] = Outcome.ON_BOUND.value

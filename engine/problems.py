@@ -1,0 +1,41 @@
+"""Faults in what a user gave us, and help with wording them."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(Exception):
+    """A fault that the user can mend. The message names the cause and a remedy.
+
+    `setting` names the setting that mends it, if one does: the command line adds its flag to the
+    message, and the window points at its field.
+    """
+
+    def __init__(self, message: str, setting: str | None = None) -> None:
+        super().__init__(message)
+        self.setting = setting
+
+
+def quoted(text: object) -> str:
+    """A user's text, fit to stand in a one-line message."""
+    line = "".join(letter if letter.isprintable() else " " for letter in str(text)[:81])
+    return f'"{line[:77]}..."' if len(line) > 80 else f'"{line}"'
+
+
+def listed(items: Iterable[str], last: str = "and", most: int = 12) -> str:
+    words = list(items)
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def suggestion(wrong: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or else all of them."""
+    by_folded = {name.casefold(): name for name in known}
+    if nearest := get_close_matches(wrong.casefold()[:200], by_folded, n=1):
+        return f"Did you mean {quoted(by_folded[nearest[0]])}?"
+    return f"Choose from {listed(map(quoted, by_folded.values()), 'or')}."

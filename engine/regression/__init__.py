@@ -1,0 +1,1 @@
+"""Estimators and slope tests, one family a file."""

@@ -1,0 +1,73 @@
+"""The table model that feeds the screen and every export, and how its numbers are shown."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+Cell = str | float | int | bool | None
+MINUS, DASH = "−", "–"
+# Between these, a number is written without an exponent.
+SMALLEST_PLAIN, LARGEST_PLAIN = 1e-5, 1e10
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    # A group column shows a value once for a run of rows that share it.
+    kind: Literal["text", "group", "number", "count", "p", "share"] = "text"
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.kind not in ("text", "group")
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells are unrounded. NaN is a missing number, and None a cell with nothing to say."""
+
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+    notes: Sequence[str] = ()
+
+    def shown(self) -> list[list[str]]:
+        """The rows as a reader should see them."""
+        columns = [_shown(column, [row[j] for row in self.rows]) for j, column in enumerate(self.columns)]
+        return [list(row) for row in zip(*columns, strict=True)]
+
+
+def decimals_for(values: Sequence[Cell], digits: int = 3) -> int:
+    """Enough for `digits` significant digits in the smallest ordinary entry."""
+    sizes = [abs(v) for v in values if isinstance(v, float | int) and SMALLEST_PLAIN <= abs(v) < LARGEST_PLAIN]
+    return max(0, digits - 1 - math.floor(math.log10(min(sizes)))) if sizes else digits
+
+
+def fixed(value: float, decimals: int) -> str:
+    return DASH if not math.isfinite(value) else f"{value:z,.{decimals}f}".replace("-", MINUS)
+
+
+def number(value: float, decimals: int | None = None) -> str:
+    if math.isfinite(value) and value and not SMALLEST_PLAIN <= abs(value) < LARGEST_PLAIN:
+        return f"{value:.2e}".replace("-", MINUS)
+    return fixed(value, decimals_for([value]) if decimals is None else decimals)
+
+
+def p_value(value: float) -> str:
+    return "< 0.001" if value < 0.001 else fixed(value, 3)
+
+
+def _shown(column: Column, cells: list[Cell]) -> list[str]:
+    decimals = decimals_for(cells)
+
+    def text(cell: Cell) -> str:
+        if cell is None or isinstance(cell, str) or not column.is_numeric:
+            return "" if cell is None else str(cell)
+        if column.kind == "p":
+            return p_value(cell)
+        if column.kind == "count":
+            return fixed(cell, 0 if float(cell).is_integer() else 1)
+        return fixed(cell, 3) if column.kind == "share" else number(cell, decimals)
+
+    repeats = [column.kind == "group" and i > 0 and cell == cells[i - 1] for i, cell in enumerate(cells)]
+    return ["" if repeat else text(cell) for cell, repeat in zip(cells, repeats, strict=True)]

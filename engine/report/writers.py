@@ -1,0 +1,159 @@
+"""A table in each format. In all of them a user's text stays text: never a formula, tag or command."""
+
+import csv
+import html
+import io
+import math
+import re
+import textwrap
+import unicodedata
+from collections.abc import Callable
+from pathlib import Path
+
+from engine.files import write_atomically
+from engine.problems import InputError, listed, quoted
+from engine.report.table import DASH, MINUS, Cell, Table
+
+LATEX = {letter: f"\\{letter}" for letter in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "*": "{*}",
+    MINUS: "$-$",
+    DASH: "--",
+    "ρ": r"$\rho$",
+    "±": r"$\pm$",
+}
+
+
+def _one_line(text: str) -> str:
+    """Without line breaks, or the control codes that a terminal would obey."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def _width(text: str) -> int:
+    return sum(0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)
+
+
+def _escaped(table: Table, escape: Callable[[str], str]) -> tuple[str, list[list[str]], list[str]]:
+    """The title, the heading and rows, and the notes."""
+    rows = [[column.title for column in table.columns], *table.shown()]
+    cells = [[escape(_one_line(cell)) for cell in row] for row in rows]
+    return escape(_one_line(table.title)), cells, [escape(_one_line(note)) for note in table.notes]
+
+
+def as_text(table: Table) -> str:
+    title, rows, notes = _escaped(table, str)
+    widths = [max(map(_width, cells)) for cells in zip(*rows, strict=True)]
+
+    def line(row: list[str]) -> str:
+        cells = []
+        for cell, width, column in zip(row, widths, table.columns, strict=True):
+            padding = " " * (width - _width(cell))
+            cells.append(padding + cell if column.is_numeric else cell + padding)
+        return "  ".join(cells).rstrip()
+
+    rule = "-" * (sum(widths) + 2 * len(widths) - 2)
+    wrapped = [textwrap.fill(note, max(len(rule), 80), subsequent_indent="  ") for note in notes]
+    return "\n".join([title, rule, line(rows[0]), rule, *map(line, rows[1:]), rule, *wrapped]) + "\n"
+
+
+def _plain(cell: Cell) -> str:
+    if isinstance(cell, str):
+        # A spreadsheet would run text that starts like a formula; the apostrophe keeps it text.
+        return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    return "" if cell is None or not math.isfinite(cell) else str(cell)
+
+
+def as_csv(table: Table, separator: str = ",") -> str:
+    """Unrounded, for other programs to read."""
+    writer = csv.writer(buffer := io.StringIO(), delimiter=separator, lineterminator="\n")
+    writer.writerow(_plain(column.title) for column in table.columns)
+    writer.writerows(map(_plain, row) for row in table.rows)
+    return buffer.getvalue()
+
+
+def as_markdown(table: Table) -> str:
+    title, rows, notes = _escaped(table, lambda text: re.sub(r"([\\`*_\[\]<>|&$~#])", r"\\\1", text))
+    rows.insert(1, ["---:" if column.is_numeric else ":---" for column in table.columns])
+    body = "\n".join(f"| {' | '.join(row)} |" for row in rows)
+    return "\n\n".join([f"**{title}**", body, *notes]) + "\n"
+
+
+def as_html(table: Table) -> str:
+    title, rows, notes = _escaped(table, html.escape)
+
+    def line(row: list[str], tag: str, style: str = "") -> str:
+        cells = (
+            f'<{tag} style="padding: 4px 8px; text-align: {"right" if column.is_numeric else "left"}{style}">{cell}</{tag}>'
+            for cell, column in zip(row, table.columns, strict=True)
+        )
+        return f"<tr>{''.join(cells)}</tr>"
+
+    lines = [
+        f'<!doctype html>\n<meta charset="utf-8">\n<title>{title}</title>\n<p><b>{title}</b></p>',
+        '<table style="border-collapse: collapse; border-top: 2px solid; border-bottom: 2px solid">',
+        line(rows[0], "th", "; border-bottom: 1px solid"),
+        *(line(row, "td") for row in rows[1:]),
+        "</table>",
+        *(f"<p><small>{note}</small></p>" for note in notes),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def as_latex(table: Table) -> str:
+    title, rows, notes = _escaped(table, lambda text: "".join(LATEX.get(letter, letter) for letter in text))
+    heading, *body = (" & ".join(row) + r" \\" for row in rows)
+    alignment = "".join("r" if column.is_numeric else "l" for column in table.columns)
+    lines = [
+        "% Needs \\usepackage{booktabs}.",
+        rf"\begin{{table}}\centering\caption{{{title}}}",
+        rf"\begin{{tabular}}{{{alignment}}}",
+        *[r"\toprule", heading, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"],
+        *(rf"\par{{\footnotesize\raggedright {note}\par}}" for note in notes),
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def as_xlsx(table: Table) -> bytes:
+    import xlsxwriter  # Only this writer needs it, and it is slow to import.
+
+    with xlsxwriter.Workbook(buffer := io.BytesIO(), {"in_memory": True}) as workbook:
+        sheet, bold = workbook.add_worksheet("Results"), workbook.add_format({"bold": True, "bottom": 1})
+        for j, column in enumerate(table.columns):
+            sheet.write_string(0, j, column.title, bold)
+        for i, row in enumerate(table.rows, start=1):
+            for j, cell in enumerate(row):
+                if isinstance(cell, str):
+                    sheet.write_string(i, j, cell)
+                elif cell is not None and math.isfinite(cell):
+                    sheet.write_number(i, j, cell)
+        sheet.autofit()
+        for i, note in enumerate([table.title, *table.notes], start=len(table.rows) + 2):
+            sheet.write_string(i, 0, note)
+    return buffer.getvalue()
+
+
+WRITERS: dict[str, Callable[[Table], str | bytes]] = {
+    ".csv": as_csv,
+    ".tsv": lambda table: as_csv(table, "\t"),
+    ".xlsx": as_xlsx,
+    ".md": as_markdown,
+    ".tex": as_latex,
+    ".html": as_html,
+    ".txt": as_text,
+}
+
+
+def save_table(table: Table, path: Path) -> None:
+    if (writer := WRITERS.get(path.suffix.lower())) is None:
+        raise InputError(f"A table cannot be saved as {quoted(path.name)}. End the name in {listed(WRITERS, 'or')}.")
+    content = writer(table)
+    write_atomically(path, content.encode() if isinstance(content, str) else content)

@@ -1,0 +1,1 @@
+"""Monte Carlo experiments: their files, samples, runner, summaries and folders."""
