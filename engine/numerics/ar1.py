@@ -1,15 +1,16 @@
 """Least squares on AR(1)-transformed rows, from the moments alone: nothing here grows with n.
 
 Across a step of d periods, with φ = ρ^d and g = 1 / (1 + ρ² + … + ρ^(2d−2)), the transformed row
-is √g (z_t − φ z_s). The first row is √w z_1. With h = (1 − ρ²) / 2, their cross-products are
+is √g (z_t − φ z_s). The first row is √w z_1. With δ = 1 − ρ, their cross-products are
 
-    M(ρ) = (w − h) FIRST + h LAST + Σ_classes g (φ CHANGES + (1 − φ)² LEVELS / 2)
+    M(ρ) = CONSTANT + δ LINEAR + δ² QUADRATIC + (w − 1 + ρ²) FIRST
+           + Σ_gaps g (φ CHANGES + (1 − φ)² LEVELS / 2)
 """
 
 import numpy as np
 
 from engine.numerics.jit import Floats, Integers, helper, kernel
-from engine.numerics.moments import CHANGES, FIRST, LAST, LEVELS, spread
+from engine.numerics.moments import CHANGES, CONSTANT, FIRST, LEVELS, LINEAR, QUADRATIC, load_tile, spread
 from engine.numerics.outcome import FAILED, Outcome
 
 # The first row's weight w: 1 − ρ², 0 or 1.
@@ -37,49 +38,43 @@ def across_gap(rho: float, length: int) -> tuple[float, float, float, float]:
 
 
 @helper
-def weigh(rho: Floats, start: int, lengths: Integers, weights: Floats) -> None:
-    """Each moment's weight in M(ρ)."""
-    share = 1.0 if start == STATIONARY_START else -1.0
-    offset = 1.0 if start == ZERO_START else 0.0
-    for r in range(len(rho)):
-        half = 0.5 * (1.0 - rho[r]) * (1.0 + rho[r])
-        weights[FIRST, r] = offset + share * half
-        weights[LAST, r] = half
-        weights[CHANGES, r] = rho[r]
-        weights[LEVELS, r] = 0.5 * (1.0 - rho[r]) ** 2
-    for c in range(1, len(lengths)):
-        for r in range(len(rho)):
-            phi, _, g, _ = across_gap(rho[r], lengths[c])
-            weights[CHANGES + 2 * c, r] = g * phi
-            weights[LEVELS + 2 * c, r] = 0.5 * g * (1.0 - phi) ** 2
+def add_moment(moments: Floats, moment: int, weight: Floats, out: Floats) -> None:
+    for i in range(len(out)):
+        for j in range(i + 1):
+            for r in range(len(weight)):
+                out[i, j, r] += weight[r] * moments[i, j, moment, r]
 
 
 @helper
-def combine(moments: Floats, weights: Floats, out: Floats) -> None:
-    """The lower triangle of Σ weight × moment."""
-    m, _, count, lanes = moments.shape
-    for i in range(m):
+def cross_products(moments: Floats, lengths: Integers, rho: Floats, start: int, weights: Floats, out: Floats) -> None:
+    """The lower triangle of M(ρ). `weights` is scratch space for two rows."""
+    lanes = len(rho)
+    for i in range(len(out)):
         for j in range(i + 1):
             for r in range(lanes):
-                out[i, j, r] = (
-                    weights[FIRST, r] * moments[i, j, FIRST, r]
-                    + weights[LAST, r] * moments[i, j, LAST, r]
-                    + weights[CHANGES, r] * moments[i, j, CHANGES, r]
-                    + weights[LEVELS, r] * moments[i, j, LEVELS, r]
-                )
-            for moment in range(LEVELS + 1, count):
-                for r in range(lanes):
-                    out[i, j, r] += weights[moment, r] * moments[i, j, moment, r]
+                delta = 1.0 - rho[r]
+                slope = moments[i, j, LINEAR, r] + delta * moments[i, j, QUADRATIC, r]
+                out[i, j, r] = moments[i, j, CONSTANT, r] + delta * slope
+    if start != STATIONARY_START:
+        for r in range(lanes):
+            weights[0, r] = rho[r] * rho[r] if start == ZERO_START else (rho[r] - 1.0) * (rho[r] + 1.0)
+        add_moment(moments, np.int64(FIRST), weights[0], out)
+    for c in range(1, len(lengths)):
+        for r in range(lanes):
+            phi, _, g, _ = across_gap(rho[r], lengths[c])
+            weights[0, r], weights[1, r] = g * phi, 0.5 * g * (1.0 - phi) ** 2
+        add_moment(moments, CHANGES + 2 * c, weights[0], out)
+        add_moment(moments, LEVELS + 2 * c, weights[1], out)
 
 
 @helper
-def eliminate(matrix: Floats, lower: Floats) -> None:
+def eliminate(matrix: Floats, lower: Floats, lanes: int) -> None:
     """Factor [X y]'[X y] as L D L', from its lower triangle.
 
     D is left on the diagonal of `matrix`; its last entry is the residual sum of squares.
     `lower` gets L below its diagonal and 1 / D on it.
     """
-    m, _, lanes = matrix.shape
+    m = len(matrix)
     for p in range(m - 1):
         for r in range(lanes):
             lower[p, p, r] = 1.0 / matrix[p, p, r]
@@ -92,9 +87,9 @@ def eliminate(matrix: Floats, lower: Floats) -> None:
 
 
 @helper
-def back_substitute(lower: Floats, solution: Floats) -> None:
+def back_substitute(lower: Floats, solution: Floats, lanes: int) -> None:
     """The least-squares coefficients b from `eliminate`, followed by −1: the residual is −[X y] solution."""
-    m, _, lanes = lower.shape
+    m = len(lower)
     for r in range(lanes):
         solution[m - 1, r] = -1.0
     for p in range(m - 2, -1, -1):
@@ -107,7 +102,8 @@ def back_substitute(lower: Floats, solution: Floats) -> None:
 
 @kernel
 def gls(
-    moments: Floats,
+    of_basis: Floats,
+    of_residuals: Floats,
     coordinates: Floats,
     inverse: Floats,
     lengths: Integers,
@@ -124,20 +120,20 @@ def gls(
     estimate, se and pivots are [row, tile, lane]. The last pivot is S, and the product of the
     others is det(Q*'Q*).
     """
-    tiles, m, _, count, lanes = moments.shape
-    k = m - 1
-    weights, solution = np.empty((count, lanes)), np.empty((m, lanes))
+    tiles, m, count, lanes = of_residuals.shape
+    k, own = m - 1, np.empty((m, m, count, lanes))
+    weights, solution = np.empty((2, lanes)), np.empty((m, lanes))
     matrix, lower = np.empty((m, m, lanes)), np.empty((m, m, lanes))
     row, diagonal = np.empty((k, lanes)), np.empty((m, lanes))
     value, variance, sound = np.empty(lanes), np.empty(lanes), np.empty(lanes)
     for tile in range(tiles):
-        weigh(rho[tile], start, lengths, weights)
-        combine(moments[tile], weights, matrix)
+        load_tile(of_basis, of_residuals, tile, own)
+        cross_products(own, lengths, rho[tile], start, weights, matrix)
         for j in range(m):
             for r in range(lanes):
                 diagonal[j, r] = abs(matrix[j, j, r])
-        eliminate(matrix, lower)
-        back_substitute(lower, solution)
+        eliminate(matrix, lower, lanes)
+        back_substitute(lower, solution, lanes)
         for r in range(lanes):
             sound[r] = 1.0
         for j in range(m):

@@ -11,9 +11,9 @@ The derivative's signs on a grid bracket each maximum; all are refined, and the 
 
 import numpy as np
 
-from engine.numerics.ar1 import STATIONARY_START, across_gap, combine, eliminate, weigh
+from engine.numerics.ar1 import STATIONARY_START, across_gap, add_moment, cross_products, eliminate
 from engine.numerics.jit import Floats, Integers, helper, kernel
-from engine.numerics.moments import CHANGES, FIRST, LAST, LEVELS
+from engine.numerics.moments import CHANGES, LEVELS, LINEAR, QUADRATIC, load_tile
 from engine.numerics.outcome import FAILED, Outcome
 
 BOUND = 1 - 1e-6
@@ -40,20 +40,22 @@ def deviance_slope(
     """
     m, _, _, lanes = moments.shape
     matrix, lower, change = work[0], work[1], work[2]
-    weigh(rho, np.int64(STATIONARY_START), lengths, weights)
-    combine(moments, weights, matrix)
-    eliminate(matrix, lower)
+    cross_products(moments, lengths, rho, np.int64(STATIONARY_START), weights, matrix)
+    eliminate(matrix, lower, lanes)
+    for i in range(m):
+        for j in range(i + 1):
+            for r in range(lanes):
+                change[i, j, r] = 2.0 * (rho[r] - 1.0) * moments[i, j, QUADRATIC, r] - moments[i, j, LINEAR, r]
     for r in range(lanes):
-        weights[FIRST, r], weights[LAST, r] = -rho[r], -rho[r]
-        weights[CHANGES, r], weights[LEVELS, r] = 1.0, rho[r] - 1.0
         slope[r] = 0.0
     for c in range(1, len(lengths)):
         for r in range(lanes):
             phi, phi_slope, g, g_slope = across_gap(rho[r], lengths[c])
-            weights[CHANGES + 2 * c, r] = g_slope * phi + g * phi_slope
-            weights[LEVELS + 2 * c, r] = (1.0 - phi) * (0.5 * g_slope * (1.0 - phi) - g * phi_slope)
+            weights[0, r] = g_slope * phi + g * phi_slope
+            weights[1, r] = (1.0 - phi) * (0.5 * g_slope * (1.0 - phi) - g * phi_slope)
             slope[r] -= counts[c] * g_slope / g
-    combine(moments, weights, change)
+        add_moment(moments, CHANGES + 2 * c, weights[0], change)
+        add_moment(moments, LEVELS + 2 * c, weights[1], change)
     for p in range(m - 1):  # The derivative of each step that `eliminate` took.
         for i in range(p + 1, m):
             for j in range(p + 1, i + 1):
@@ -118,7 +120,8 @@ def narrow(bracket: Floats, trial: Floats, slope: Floats, tolerance: float, movi
 
 @kernel
 def maximise_likelihood(
-    moments: Floats,
+    of_basis: Floats,
+    of_residuals: Floats,
     lengths: Integers,
     counts: Integers,
     powers: Floats,
@@ -130,14 +133,14 @@ def maximise_likelihood(
     outcome: Integers,
 ) -> None:
     """rival[0] is ρ at the second highest maximum and rival[1] how far its log-likelihood falls short."""
-    tiles, m, _, count, lanes = moments.shape
-    points = len(grid)
-    weights, work = np.empty((count, lanes)), np.empty((3, m, m, lanes))
+    tiles, m, count, lanes = of_residuals.shape
+    points, own = len(grid), np.empty((m, m, count, lanes))
+    weights, work = np.empty((2, lanes)), np.empty((3, m, m, lanes))
     slopes, bracket = np.empty((points, lanes)), np.empty((4, lanes))
     trial, slope, best = np.empty(lanes), np.empty(lanes), np.empty(lanes)
     place, peaks, moving = np.empty(lanes, np.int64), np.empty(lanes, np.int64), np.empty(lanes, np.int64)
     for tile in range(tiles):
-        own = moments[tile]
+        load_tile(of_basis, of_residuals, tile, own)
         for r in range(lanes):
             place[r], peaks[r], best[r], steps[tile, r] = -1, 1, np.inf, 0
             rho[tile, r], rival[0, tile, r], rival[1, tile, r] = np.nan, np.nan, np.inf

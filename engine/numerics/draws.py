@@ -2,20 +2,32 @@
 
 import hashlib
 import json
+import threading
 
 import numpy as np
 
-from engine.numerics.jit import Floats, kernel
+from engine.numerics.jit import Floats, Integers, kernel
+from engine.numerics.moments import project
+
+_this_thread = threading.local()
 
 
-def stream_key(*parts: object) -> int:
-    """A number that stands for these settings on every machine and in every release."""
-    return int.from_bytes(hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).digest()[:16], "little")
+def stream_key(*parts: object) -> bytes:
+    """Bytes that stand for these settings on every machine and in every release."""
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).digest()
 
 
-def generator(key: int, block: int = 0) -> np.random.Generator:
-    """A generator of its own for each block: one shared between threads would repeat numbers."""
-    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(key, spawn_key=(block,))))
+def generator(key: bytes, block: int = 0) -> np.random.Generator:
+    """This thread's generator, set to the start of a block's stream. It holds until the next call.
+
+    Threads must not share a generator, and handing numba a new one costs more than drawing a tile.
+    """
+    if not hasattr(_this_thread, "rng"):
+        _this_thread.rng = np.random.Generator(np.random.SFC64(0))
+    words = np.frombuffer(hashlib.sha256(key + block.to_bytes(8, "little")).digest(), "<u8")
+    rng: np.random.Generator = _this_thread.rng
+    rng.bit_generator.state = {"bit_generator": "SFC64", "state": {"state": words}, "has_uint32": 0, "uinteger": 0}
+    return rng
 
 
 @kernel
@@ -38,3 +50,28 @@ def draw_ar1(
             for r in range(lanes):
                 state[r] = rho * state[r] + scale * shock[r]
                 out[tile, t, r] = level + state[r]
+
+
+@kernel
+def draw_and_project(
+    rng: np.random.Generator,
+    rho: float,
+    sd: float,
+    first_sd: float,
+    mean: Floats,
+    classes: Integers,
+    basis: Floats,
+    dependent: Integers,
+    coordinates: Floats,
+    y: Floats,
+    moments: Floats,
+    outcome: Integers,
+) -> None:
+    """`draw_ar1` then `project` on shared regressors, a tile at a time, so the samples never leave the cache.
+
+    `y` is scratch space for one tile.
+    """
+    for tile in range(len(moments)):
+        draw_ar1(rng, rho, sd, first_sd, mean, y)
+        end = tile + 1
+        project(y, classes, basis, dependent, coordinates[tile:end], y, moments[tile:end], outcome[tile:end])

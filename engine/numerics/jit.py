@@ -2,6 +2,7 @@
 
 import atexit
 import hashlib
+import math
 import os
 import shutil
 import tempfile
@@ -20,6 +21,14 @@ Integers = NDArray[np.int64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 KERNELS: list[Any] = []
+
+
+def aligned(*shape: int) -> Floats:
+    """An empty array that starts on a cache line, so that no vector load straddles two."""
+    size = math.prod(shape)
+    padded = np.empty(size + 8)
+    skip = -padded.__array_interface__["data"][0] % 64 // 8
+    return padded[skip : skip + size].reshape(shape)
 
 
 @cache
@@ -56,7 +65,7 @@ def _compiler(**options: Any) -> Callable[[Function], Function]:
 
 # Without fast-math a sample gets the same bits in a vector lane as it does alone.
 kernel = _compiler(fastmath=False)
-# Called from kernels only; leaving out the Python wrapper shortens the first compile.
-helper = _compiler(fastmath=False, no_cpython_wrapper=True)
+# Called from kernels only, and never allocates: it needs no Python wrapper and counts no references.
+helper = _compiler(fastmath=False, no_cpython_wrapper=True, _nrt=False)
 # Sums across replications vectorise only if they may be regrouped. NaN keeps its meaning.
 kernel_summing = _compiler(fastmath={"reassoc", "nsz"})

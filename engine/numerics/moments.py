@@ -3,15 +3,20 @@
 Samples lie in tiles, [tile, time, lane], so that each inner loop runs across the lanes of a tile.
 Regressors that all samples share have one tile and one lane.
 
-Let z be a row of [Q e]: the orthonormal basis of X, then the OLS residual. The moments are the
-lower triangles of these matrices, which give the AR(1) cross-products at any ρ (see `ar1.py`):
+Let z be a row of [Q e]: the orthonormal basis of X, then the OLS residual. Over neighbouring rows
+s, t whose step is of one class, take the matrices
 
-    FIRST, LAST      z z' of the first and the last row
-    DRIFT            Σ (z_t z_t' − z_s z_s'), over rows s, t one period apart
-    CHANGES + 2c     Σ (z_t − z_s)(z_t − z_s)', over neighbouring rows whose step is of class c
-    LEVELS + 2c      Σ (z_t z_t' + z_s z_s'), over the same
+    D = Σ (z_t − z_s)(z_t − z_s)'        L = Σ (z_t z_t' + z_s z_s')
 
-Changes take the place of lagged products because nothing then cancels as ρ nears 1.
+and let E be z z' of the first row plus that of the last. The moments are the lower triangles of
+
+    CONSTANT, LINEAR, QUADRATIC    D, E − D and (L − E) / 2, for steps of one period
+    FIRST                          z z' of the first row
+    DRIFT                          Σ (z_t z_t' − z_s z_s'), for steps of one period
+    CHANGES + 2c, LEVELS + 2c      D and L for the gaps of class c = 1, 2, …
+
+The first three are the Prais-Winsten cross-products as a polynomial in 1 − ρ. In that variable,
+unlike in ρ, nothing cancels near a unit root.
 """
 
 import numpy as np
@@ -19,7 +24,8 @@ import numpy as np
 from engine.numerics.jit import Floats, Integers, helper, kernel
 from engine.numerics.outcome import Outcome
 
-FIRST, LAST, DRIFT, CHANGES, LEVELS = range(5)
+CONSTANT, LINEAR, QUADRATIC, FIRST, DRIFT = range(5)
+CHANGES, LEVELS = 3, 4
 # A column is taken to depend on those before it when this share of its length is left.
 COLLINEAR_BELOW = 1e-10
 EXACT_BELOW = 1e-13
@@ -36,10 +42,14 @@ def dot(a: Floats, b: Floats, out: Floats) -> None:
     for r in range(lanes):
         out[r] = 0.0
     if a.shape[1] == 1:
-        for t in range(n):
+        for t in range(n % 4):
             shared = a[t, 0]
             for r in range(lanes):
                 out[r] += shared * b[t, r]
+        for t in range(n % 4, n, 4):  # Four rows at a time, because storing `out` is what costs.
+            a0, a1, a2, a3 = a[t, 0], a[t + 1, 0], a[t + 2, 0], a[t + 3, 0]
+            for r in range(lanes):
+                out[r] = out[r] + a0 * b[t, r] + a1 * b[t + 1, r] + a2 * b[t + 2, r] + a3 * b[t + 3, r]
     else:
         for t in range(n):
             for r in range(lanes):
@@ -51,21 +61,20 @@ def project_out(q: Floats, b: Floats, amount: Floats) -> None:
     """Take from b its part along the unit vector q, and say how much that was."""
     dot(q, b, amount)
     n, lanes = b.shape
-    if q.shape[1] == 1:
-        for t in range(n):
+    for t in range(n):
+        if q.shape[1] == 1:
             shared = q[t, 0]
             for r in range(lanes):
                 b[t, r] -= shared * amount[r]
-    else:
-        for t in range(n):
+        else:
             for r in range(lanes):
                 b[t, r] -= q[t, r] * amount[r]
 
 
 @helper
 def copy(source: Floats, target: Floats) -> None:
-    for t in range(target.shape[0]):
-        for r in range(target.shape[1]):
+    for t in range(source.shape[0]):
+        for r in range(source.shape[1]):
             target[t, r] = source[t, r]
 
 
@@ -82,6 +91,18 @@ def spread(source: Floats, target: Floats) -> None:
 
 
 @helper
+def load_tile(of_basis: Floats, of_residuals: Floats, tile: int, out: Floats) -> None:
+    """Put a tile's moments together. Go through the tiles in order: a shared basis is loaded once."""
+    k = len(out) - 1
+    if tile < len(of_basis):
+        for i in range(k):
+            for j in range(i + 1):
+                spread(of_basis[tile, i, j], out[i, j])
+    for j in range(k + 1):
+        copy(of_residuals[tile, j], out[k, j])
+
+
+@helper
 def pair_moments(a: Floats, b: Floats, inner: Floats, classes: Integers, out: Floats) -> None:
     """Every moment of two columns whose inner product is known. `a` may have a single lane."""
     n, lanes = b.shape
@@ -90,27 +111,27 @@ def pair_moments(a: Floats, b: Floats, inner: Floats, classes: Integers, out: Fl
         for r in range(lanes):
             out[moment, r] = 0.0
     for t in range(1, n):
-        changes = CHANGES + 2 * classes[t]
-        if stride == 0:
+        changes = CHANGES + 2 * classes[t] if classes[t] else CONSTANT
+        if stride:
+            for r in range(lanes):
+                out[changes, r] += (a[t, r] - a[t - 1, r]) * (b[t, r] - b[t - 1, r])
+        elif a[t, 0] != a[t - 1, 0]:
             shared = a[t, 0] - a[t - 1, 0]
             for r in range(lanes):
                 out[changes, r] += shared * (b[t, r] - b[t - 1, r])
-        else:
-            for r in range(lanes):
-                out[changes, r] += (a[t, r] - a[t - 1, r]) * (b[t, r] - b[t - 1, r])
-        if classes[t] > 0:
+        if classes[t]:
             for r in range(lanes):
                 now, before = a[t, r * stride] * b[t, r], a[t - 1, r * stride] * b[t - 1, r]
                 out[changes + 1, r] += now + before
-                out[LEVELS, r] -= now + before
+                out[QUADRATIC, r] -= 0.5 * (now + before)
                 out[DRIFT, r] -= now - before
-    # Over all steps the levels and the drift telescope, so only the gaps had to be summed.
+    # Over all steps L and the drift telescope, so only the gaps had to be summed.
     for r in range(lanes):
         first, last = a[0, r * stride] * b[0, r], a[n - 1, r * stride] * b[n - 1, r]
+        out[LINEAR, r] = first + last - out[CONSTANT, r]
+        out[QUADRATIC, r] += inner[r] - first - last
         out[FIRST, r] = first
-        out[LAST, r] = last
         out[DRIFT, r] += last - first
-        out[LEVELS, r] += 2.0 * inner[r] - first - last
 
 
 @kernel
@@ -158,16 +179,15 @@ def project(
     y: Floats,
     classes: Integers,
     basis: Floats,
-    basis_moments: Floats,
     dependent: Integers,
     coordinates: Floats,
     residuals: Floats,
     moments: Floats,
     outcome: Integers,
 ) -> None:
-    """Split y into Q c and its OLS residuals e, and take the moments of [Q e].
+    """Split y into Q c and its OLS residuals e, and take the last row of the moments of [Q e].
 
-    `residuals` with one tile is scratch space; with as many as y, it keeps them all.
+    `residuals` with one tile is scratch space; with as many as y, it keeps them all. It may be y.
     """
     tiles, _, lanes = y.shape
     k = basis.shape[1]
@@ -176,15 +196,14 @@ def project(
     for tile in range(tiles):
         own = tile % len(basis)
         e = residuals[tile % len(residuals)]
-        copy(y[tile], e)
+        if e.ctypes.data != y[tile].ctypes.data:
+            copy(y[tile], e)
         for j in range(k):
             project_out(basis[own, j], e, coordinates[tile, j])
         dot(e, e, squares)
         for j in range(k):
-            for i in range(j + 1):
-                spread(basis_moments[own, j, i], moments[tile, j, i])
-            pair_moments(basis[own, j], e, zeros, classes, moments[tile, k, j])
-        pair_moments(e, e, squares, classes, moments[tile, k, k])
+            pair_moments(basis[own, j], e, zeros, classes, moments[tile, j])
+        pair_moments(e, e, squares, classes, moments[tile, k])
         for r in range(lanes):
             total = squares[r]
             for j in range(k):

@@ -1,12 +1,11 @@
 """What every regression method is given: many samples, and the work on them that methods share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from engine.numerics.jit import Floats, Integers
+from engine.numerics.jit import Floats, Integers, aligned
 from engine.numerics.moments import moment_count, orthonormalise, project
 from engine.numerics.spacing import Spacing
 
@@ -30,7 +29,7 @@ class Regressors:
     def __init__(self, values: Floats, names: tuple[str, ...], spacing: Spacing) -> None:
         tiles, self.k, self.n, lanes = values.shape
         self.values, self.names, self.spacing = values, names, spacing
-        self.basis = np.empty_like(values)
+        self.basis = aligned(*values.shape)
         self.inverse = np.zeros((tiles, self.k, self.k, lanes))
         self.moments = np.empty((tiles, self.k, self.k, moment_count(len(spacing.lengths)), lanes))
         self.dependent = np.full((tiles, lanes), -1, np.int64)
@@ -50,7 +49,7 @@ class Regressors:
 
 class Projection(NamedTuple):
     coordinates: Floats
-    moments: Floats
+    moments: tuple[Floats, Floats]  # Of the basis, and of the residuals.
     outcome: Integers
 
 
@@ -59,29 +58,30 @@ class TrueErrors(NamedTuple):
     starts_at_zero: bool
 
 
-@dataclass(frozen=True)
 class Batch:
-    """Samples y[tile, time, lane]. `true_errors` is known only in an experiment."""
+    """Samples y[tile, time, lane], made when first asked for. `true_errors` is known only in an experiment."""
 
-    y: Floats
-    regressors: Regressors
-    true_errors: TrueErrors | None = None
+    def __init__(
+        self,
+        make_y: Callable[[], Floats],
+        shape: tuple[int, int],
+        regressors: Regressors,
+        true_errors: TrueErrors | None = None,
+    ) -> None:
+        self._make_y, self.shape, self.regressors, self.true_errors = make_y, shape, regressors, true_errors
+        self.n, self.k = regressors.n, regressors.k
+
+    @classmethod
+    def of(cls, y: Floats, regressors: Regressors, true_errors: TrueErrors | None = None) -> "Batch":
+        return cls(lambda: y, (y.shape[0], y.shape[2]), regressors, true_errors)
 
     @classmethod
     def of_one(cls, y: Floats, regressors: Regressors) -> "Batch":
-        return cls(np.array(y[None, :, None], dtype=np.float64, order="C"), regressors)
+        return cls.of(np.array(y[None, :, None], dtype=np.float64, order="C"), regressors)
 
-    @property
-    def shape(self) -> tuple[int, int]:
-        return self.y.shape[0], self.y.shape[2]
-
-    @property
-    def n(self) -> int:
-        return self.regressors.n
-
-    @property
-    def k(self) -> int:
-        return self.regressors.k
+    @once
+    def y(self) -> Floats:
+        return self._make_y()
 
     @property
     def is_simulated(self) -> bool:
@@ -95,8 +95,11 @@ class Batch:
     @once
     def projection(self) -> Projection:
         (tiles, lanes), x = self.shape, self.regressors
-        coordinates, scratch = np.empty((tiles, x.k, lanes)), np.empty((1, x.n, lanes))
-        moments = np.empty((tiles, x.k + 1, x.k + 1, x.moments.shape[3], lanes))
+        coordinates, scratch = np.empty((tiles, x.k, lanes)), aligned(1, x.n, lanes)
+        moments = aligned(tiles, x.k + 1, x.moments.shape[3], lanes)
         outcome = np.empty(self.shape, np.int64)
-        project(self.y, x.spacing.classes, x.basis, x.moments, x.dependent, coordinates, scratch, moments, outcome)
-        return Projection(coordinates, moments, outcome)
+        self._project(x.spacing.classes, x.basis, x.dependent, coordinates, scratch, moments, outcome)
+        return Projection(coordinates, (x.moments, moments), outcome)
+
+    def _project(self, *arrays: Any) -> None:
+        project(self.y, *arrays)

@@ -13,7 +13,8 @@ from engine.regression.transformed import fit_at, require_rows
 
 GROUP = "Feasible GLS"
 DEFAULT_BOUND = 0.9999
-MOST_PASSES = 5000
+# Data are iterated to more digits than an experiment's samples, which takes more passes.
+MOST_PASSES, MOST_SIMULATED_PASSES = 10_000, 1000
 NEEDS_NEIGHBOURS = "It needs some rows that are one period apart."
 
 # How each formula's denominator departs from `bounded`: in the drift, and in the two end rows.
@@ -50,8 +51,9 @@ def feasible_gls(batch: Batch, start: int, formula: str, iterated: bool, bound: 
     if not spacing.counts[0]:
         raise InputError("No two rows are one period apart, so this method cannot estimate ρ. Use ML or REML.")
     rho, passes, outcome = np.empty(batch.shape), np.empty(batch.shape, np.int64), outcome.copy()
-    (drift, ends), most = DENOMINATORS[formula], MOST_PASSES if iterated else 1
-    iterate_rho(moments, spacing.lengths, start, drift, ends, bound, batch.tolerance, most, rho, passes, outcome)
+    drift, ends = DENOMINATORS[formula]
+    most = 1 if not iterated else MOST_SIMULATED_PASSES if batch.is_simulated else MOST_PASSES
+    iterate_rho(*moments, spacing.lengths, start, drift, ends, bound, batch.tolerance, most, rho, passes, outcome)
     fit = fit_at(batch, rho, start, nobs - batch.k, outcome)
     return Estimates(fit.estimate, fit.se, nobs - batch.k, nobs, outcome, ar=rho[None], iterations=passes)
 

@@ -23,7 +23,7 @@ def likelihood_fit(batch: Batch, restricted: bool, asymptotic: bool = False) -> 
     rho, rival = np.empty(batch.shape), np.empty((2, *batch.shape))
     steps, outcome = np.empty(batch.shape, np.int64), outcome.copy()
     maximise_likelihood(
-        moments, spacing.lengths, spacing.counts, powers, GRID, batch.tolerance, rho, rival, steps, outcome
+        *moments, spacing.lengths, spacing.counts, powers, GRID, batch.tolerance, rho, rival, steps, outcome
     )
     fit = fit_at(batch, rho, STATIONARY_START, n if asymptotic else n - k, outcome)
     return Estimates(

@@ -29,7 +29,7 @@ def fit_at(batch: Batch, rho: Floats, start: int, divisor: float, outcome: Integ
     """GLS at each sample's ρ, with variance S / divisor. A breakdown is marked in `outcome`."""
     x, (coordinates, moments, _) = batch.regressors, batch.projection
     fit = TransformedFit(*(np.empty((rows, *batch.shape)) for rows in (x.k, x.k, x.k + 1)))
-    ar1.gls(moments, coordinates, x.inverse, x.spacing.lengths, rho, start, float(divisor), *fit, outcome)
+    ar1.gls(*moments, coordinates, x.inverse, x.spacing.lengths, rho, start, float(divisor), *fit, outcome)
     return fit
 
 

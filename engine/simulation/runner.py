@@ -1,5 +1,6 @@
 """Running an experiment on a pool of threads, as a generator of frozen snapshots."""
 
+import math
 import os
 import threading
 import time
@@ -11,7 +12,7 @@ from dataclasses import dataclass
 from engine.numerics.jit import Floats
 from engine.regression.estimates import Estimates
 from engine.simulation.experiment import Experiment
-from engine.simulation.samples import Sampler
+from engine.simulation.samples import Sampler, block_shape
 from engine.simulation.tally import Tally, histogram_limits, tally_block
 
 # A task is a few blocks of one cell: long enough to make handing it over cheap, short enough to share out.
@@ -56,8 +57,8 @@ class _CellWork:
 
     def __init__(self, experiment: Experiment, index: int, state: CellState, watched: bool) -> None:
         self.experiment, self.index, self.watched = experiment, index, watched
-        self.sampler = Sampler(experiment.cells[index].design, experiment.seed)
-        size = self.sampler.block_size
+        self.design = experiment.cells[index].design
+        self.block_size = size = math.prod(block_shape(self.design))
         self.blocks_left = range(state.replications // size, -(-experiment.replications // size))
         self.blocks_a_task = 1
         self.limits: Floats | None = None
@@ -66,20 +67,23 @@ class _CellWork:
         taken, self.blocks_left = self.blocks_left[: self.blocks_a_task], self.blocks_left[self.blocks_a_task :]
         return taken
 
-    def _fits(self, block: int, count: int) -> list[Estimates]:
-        batch = self.sampler.batch(block, count)
-        return [method.run(batch) for method in self.experiment.methods]
-
     def compute(self, blocks: range, stopped: threading.Event) -> list[Tally]:
-        design, size, tallies = self.sampler.design, self.sampler.block_size, []
+        # Made afresh for each task: a sampler kept for every cell would hold n numbers each.
+        design, size, sampler = self.design, self.block_size, Sampler(self.design, self.experiment.seed)
+
+        def fits(block: int, count: int) -> list[Estimates]:
+            batch = sampler.batch(block, count)
+            return [method.run(batch) for method in self.experiment.methods]
+
         if self.watched and self.limits is None:
-            self.limits = histogram_limits(design, self._fits(0, min(size, PILOT_SAMPLES)))
+            self.limits = histogram_limits(design, fits(0, min(size, PILOT_SAMPLES)))
+        tallies = []
         began = time.perf_counter()
         for block in blocks:
             if stopped.is_set():
                 break
             count = min(size, self.experiment.replications - block * size)
-            tallies.append(tally_block(self.experiment, design, self._fits(block, count), count, self.limits))
+            tallies.append(tally_block(self.experiment, design, fits(block, count), count, self.limits))
         self.blocks_a_task = max(1, int(len(blocks) * TASK_SECONDS / (time.perf_counter() - began + 1e-9)))
         return tallies
 
@@ -100,7 +104,7 @@ def run_experiment(
 ) -> Generator[Snapshot, None, None]:
     """Yield at the start, every `interval` seconds and at the end. Close the generator to stop.
 
-    A faulty design is refused before the first snapshot. Blocks merge in their own order, so
+    Blocks merge in their own order, so
     neither threads nor stopping and resuming from `start` change a digit. A watched run also
     keeps histograms.
     """
@@ -129,7 +133,7 @@ def run_experiment(
                 state = before = states[cell.index]
                 for tally in future.result():
                     total = tally.after(state.whole)
-                    is_whole = tally.replications == cell.sampler.block_size
+                    is_whole = tally.replications == cell.block_size
                     state = CellState(total if is_whole else state.whole, total)
                 states[cell.index] = state
                 done += state.replications - before.replications
