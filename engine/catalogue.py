@@ -114,7 +114,9 @@ def method(
     def register(function: Function) -> Function:
         sentence, _, formula = inspect.cleandoc(function.__doc__ or "").partition("\n\n")
         sentence = " ".join(sentence.split())
-        METHODS[id] = Method(id, title, sentence, group, formula, cites, cannot, options, recommended, function)
+        METHODS[id] = Method(
+            id, title, sentence, group, formula, cites, cannot, options, recommended, function
+        )
         return function
 
     return register
@@ -138,7 +140,8 @@ def choose(label: str) -> Chosen:
         settings[key] = options[key].parse(text)
         if settings[key] is None:
             raise InputError(
-                f"The option {key} of {entry.id} cannot be {quoted(text)}. Use {options[key].allowed}.", "methods"
+                f"The option {key} of {entry.id} cannot be {quoted(text)}. Use {options[key].allowed}.",
+                "methods",
             )
     return Chosen(label, entry, {option.name: option.default for option in entry.options} | settings)
 

@@ -14,7 +14,9 @@ def read_bytes(path: Path, most_megabytes: int) -> bytes:
         with path.open("rb") as file:
             # A pipe or device has no size to ask for, so the read is capped as well.
             if path.stat().st_size > limit or len(content := file.read(limit + 1)) > limit:
-                raise InputError(f"{name} is over the limit of {most_megabytes} MB. Save a smaller part of it.")
+                raise InputError(
+                    f"{name} is over the limit of {most_megabytes} MB. Save a smaller part of it."
+                )
     except FileNotFoundError:
         raise InputError(f"There is no file {name} in {path.parent}. Check its name and folder.") from None
     except OSError as error:

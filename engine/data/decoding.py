@@ -49,6 +49,8 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None
     try:
         return content.decode(encoding).lstrip("\ufeff"), guess
     except LookupError:
-        raise InputError(f"There is no encoding {quoted(encoding)}. Try utf-8 or cp1252.", "encoding") from None
+        raise InputError(
+            f"There is no encoding {quoted(encoding)}. Try utf-8 or cp1252.", "encoding"
+        ) from None
     except ValueError:
         raise InputError(f"The file is not {encoding} text. Save it again as UTF-8.", "encoding") from None

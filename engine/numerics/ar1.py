@@ -46,7 +46,9 @@ def add_moment(moments: Floats, moment: int, weight: Floats, out: Floats) -> Non
 
 
 @helper
-def cross_products(moments: Floats, lengths: Integers, rho: Floats, start: int, weights: Floats, out: Floats) -> None:
+def cross_products(
+    moments: Floats, lengths: Integers, rho: Floats, start: int, weights: Floats, out: Floats
+) -> None:
     """The lower triangle of M(ρ). `weights` is scratch space for two rows."""
     lanes = len(rho)
     for i in range(len(out)):

@@ -45,7 +45,9 @@ def deviance_slope(
     for i in range(m):
         for j in range(i + 1):
             for r in range(lanes):
-                change[i, j, r] = 2.0 * (rho[r] - 1.0) * moments[i, j, QUADRATIC, r] - moments[i, j, LINEAR, r]
+                change[i, j, r] = (
+                    2.0 * (rho[r] - 1.0) * moments[i, j, QUADRATIC, r] - moments[i, j, LINEAR, r]
+                )
     for r in range(lanes):
         slope[r] = 0.0
     for c in range(1, len(lengths)):
@@ -61,7 +63,9 @@ def deviance_slope(
             for j in range(p + 1, i + 1):
                 for r in range(lanes):
                     left, right = lower[i, p, r], lower[j, p, r]
-                    change[i, j, r] -= left * (change[j, p, r] - right * change[p, p, r]) + right * change[i, p, r]
+                    change[i, j, r] -= (
+                        left * (change[j, p, r] - right * change[p, p, r]) + right * change[i, p, r]
+                    )
         if powers[p]:
             for r in range(lanes):
                 slope[r] += change[p, p, r] * lower[p, p, r]
@@ -72,7 +76,9 @@ def deviance_slope(
 
 
 @helper
-def deviance(matrix: Floats, lane: int, lengths: Integers, counts: Integers, powers: Floats, rho: float) -> float:
+def deviance(
+    matrix: Floats, lane: int, lengths: Integers, counts: Integers, powers: Floats, rho: float
+) -> float:
     total = -np.log((1.0 - rho) * (1.0 + rho))
     for j in range(len(powers)):
         total += powers[j] * np.log(matrix[j, j, lane])

@@ -26,7 +26,12 @@ def generator(key: bytes, block: int = 0) -> np.random.Generator:
         _this_thread.rng = np.random.Generator(np.random.SFC64(0))
     words = np.frombuffer(hashlib.sha256(key + block.to_bytes(8, "little")).digest(), "<u8")
     rng: np.random.Generator = _this_thread.rng
-    rng.bit_generator.state = {"bit_generator": "SFC64", "state": {"state": words}, "has_uint32": 0, "uinteger": 0}
+    rng.bit_generator.state = {
+        "bit_generator": "SFC64",
+        "state": {"state": words},
+        "has_uint32": 0,
+        "uinteger": 0,
+    }
     return rng
 
 

@@ -43,7 +43,9 @@ def cache_folder() -> Path:
         if path.parent.name == "numerics" or b"\n@kernel" in source or b"\n@helper" in source:
             digest.update(source)
     chosen = os.environ.get("RHOLAB_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
-    folder = Path(chosen or platformdirs.user_cache_dir("rholab", False)) / f"kernels-{digest.hexdigest()[:16]}"
+    folder = (
+        Path(chosen or platformdirs.user_cache_dir("rholab", False)) / f"kernels-{digest.hexdigest()[:16]}"
+    )
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

@@ -49,11 +49,15 @@ def feasible_gls(batch: Batch, start: int, formula: str, iterated: bool, bound: 
     require_rows(batch, spare=2)
     spacing, (_, moments, outcome) = batch.regressors.spacing, batch.projection
     if not spacing.counts[0]:
-        raise InputError("No two rows are one period apart, so this method cannot estimate ρ. Use ML or REML.")
+        raise InputError(
+            "No two rows are one period apart, so this method cannot estimate ρ. Use ML or REML."
+        )
     rho, passes, outcome = np.empty(batch.shape), np.empty(batch.shape, np.int64), outcome.copy()
     drift, ends = DENOMINATORS[formula]
     most = 1 if not iterated else MOST_SIMULATED_PASSES if batch.is_simulated else MOST_PASSES
-    iterate_rho(*moments, spacing.lengths, start, drift, ends, bound, batch.tolerance, most, rho, passes, outcome)
+    iterate_rho(
+        *moments, spacing.lengths, start, drift, ends, bound, batch.tolerance, most, rho, passes, outcome
+    )
     fit = fit_at(batch, rho, start, nobs - batch.k, outcome)
     return Estimates(fit.estimate, fit.se, nobs - batch.k, nobs, outcome, ar=rho[None], iterations=passes)
 

@@ -52,7 +52,9 @@ def gls(batch: Batch, rho: float | None) -> Estimates:
     start = STATIONARY_START
     if rho is None:
         if batch.true_errors is None:
-            raise InputError("GLS needs a known ρ. Give one, as in gls:rho=0.5, or let Prais-Winsten estimate it.")
+            raise InputError(
+                "GLS needs a known ρ. Give one, as in gls:rho=0.5, or let Prais-Winsten estimate it."
+            )
         rho = batch.true_errors.rho
         start = ZERO_START if batch.true_errors.starts_at_zero else STATIONARY_START
     known, outcome, df = np.full(batch.shape, rho), batch.projection.outcome.copy(), batch.n - batch.k

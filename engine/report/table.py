@@ -15,7 +15,7 @@ SMALLEST_PLAIN, LARGEST_PLAIN = 1e-5, 1e10
 class Column:
     title: str
     # A group column shows a value once for a run of rows that share it.
-    kind: Literal["text", "group", "number", "count", "p", "share"] = "text"
+    kind: Literal["text", "group", "number", "count", "p", "share", "rho"] = "text"
 
     @property
     def is_numeric(self) -> bool:
@@ -39,7 +39,9 @@ class Table:
 
 def decimals_for(values: Sequence[Cell], digits: int = 3) -> int:
     """Enough for `digits` significant digits in the smallest ordinary entry."""
-    sizes = [abs(v) for v in values if isinstance(v, float | int) and SMALLEST_PLAIN <= abs(v) < LARGEST_PLAIN]
+    sizes = [
+        abs(v) for v in values if isinstance(v, float | int) and SMALLEST_PLAIN <= abs(v) < LARGEST_PLAIN
+    ]
     return max(0, digits - 1 - math.floor(math.log10(min(sizes)))) if sizes else digits
 
 
@@ -65,6 +67,8 @@ def _shown(column: Column, cells: list[Cell]) -> list[str]:
             return "" if cell is None else str(cell)
         if column.kind == "p":
             return p_value(cell)
+        if column.kind == "rho":  # More digits near a unit root, so that none shows as 1.
+            return fixed(cell, 6 if 0.9999 < abs(cell) < 1 else 4)
         if column.kind == "count":
             return fixed(cell, 0 if float(cell).is_integer() else 1)
         return fixed(cell, 3) if column.kind == "share" else number(cell, decimals)

@@ -30,20 +30,22 @@ LATEX = {letter: f"\\{letter}" for letter in "&%$#_{}"} | {
 }
 
 
-def _one_line(text: str) -> str:
+def one_line(text: str) -> str:
     """Without line breaks, or the control codes that a terminal would obey."""
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def _width(text: str) -> int:
-    return sum(0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)
+    return sum(
+        0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text
+    )
 
 
 def _escaped(table: Table, escape: Callable[[str], str]) -> tuple[str, list[list[str]], list[str]]:
     """The title, the heading and rows, and the notes."""
     rows = [[column.title for column in table.columns], *table.shown()]
-    cells = [[escape(_one_line(cell)) for cell in row] for row in rows]
-    return escape(_one_line(table.title)), cells, [escape(_one_line(note)) for note in table.notes]
+    cells = [[escape(one_line(cell)) for cell in row] for row in rows]
+    return escape(one_line(table.title)), cells, [escape(one_line(note)) for note in table.notes]
 
 
 def as_text(table: Table) -> str:
@@ -154,6 +156,8 @@ WRITERS: dict[str, Callable[[Table], str | bytes]] = {
 
 def save_table(table: Table, path: Path) -> None:
     if (writer := WRITERS.get(path.suffix.lower())) is None:
-        raise InputError(f"A table cannot be saved as {quoted(path.name)}. End the name in {listed(WRITERS, 'or')}.")
+        raise InputError(
+            f"A table cannot be saved as {quoted(path.name)}. End the name in {listed(WRITERS, 'or')}."
+        )
     content = writer(table)
     write_atomically(path, content.encode() if isinstance(content, str) else content)

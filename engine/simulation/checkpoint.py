@@ -34,7 +34,9 @@ class Checkpoints:
     def pack(self, snapshot: Snapshot) -> bytes:
         arrays = {"format": np.array(FORMAT), "experiment": np.array(self._fingerprint)}
         for part in PARTS:
-            tallies = {index: tally for index, state in enumerate(snapshot.cells) if (tally := getattr(state, part))}
+            tallies = {
+                index: tally for index, state in enumerate(snapshot.cells) if (tally := getattr(state, part))
+            }
             arrays[f"{part}_cells"] = np.array(list(tallies), dtype=np.int64)
             arrays[f"{part}_sums"] = np.array([tally.sums for tally in tallies.values()])
             arrays[f"{part}_outcomes"] = np.array([tally.outcomes for tally in tallies.values()])
@@ -50,6 +52,14 @@ class Checkpoints:
                 for part in PARTS:
                     columns = (archive[f"{part}_{name}"] for name in ("cells", "sums", "outcomes"))
                     parts.append({int(index): Tally(*tally) for index, *tally in zip(*columns, strict=True)})
-        except (zipfile.BadZipFile, ValueError, KeyError, EOFError, OSError, RuntimeError, TypeError) as error:
+        except (
+            zipfile.BadZipFile,
+            ValueError,
+            KeyError,
+            EOFError,
+            OSError,
+            RuntimeError,
+            TypeError,
+        ) as error:
             raise DamagedCheckpoint from error
         return tuple(CellState(*(part.get(index) for part in parts)) for index in range(self._cells))

@@ -74,7 +74,9 @@ def _header(document: Mapping[str, Any]) -> Header:
 
 def build_experiment(document: Mapping[str, Any]) -> Experiment:
     if type(version := document.get("format")) is int and version > FORMAT:
-        raise InputError(f"The experiment has format {version}, and this Rholab reads {FORMAT}. Update Rholab.")
+        raise InputError(
+            f"The experiment has format {version}, and this Rholab reads {FORMAT}. Update Rholab."
+        )
     # A run folder's copy adds the versions that it was run with.
     grid.refuse_unknown_keys(document, [*Header.model_fields, *Design.model_fields, "versions"])
     settings = grid.with_defaults(document)

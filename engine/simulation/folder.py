@@ -60,9 +60,13 @@ def _held(folder: Path) -> Iterator[None]:
         folder.mkdir(parents=True, exist_ok=True)
         lock.acquire()
     except filelock.Timeout:
-        raise InputError(f"Another run is using {folder}. Wait for it, or choose another folder.", "out") from None
+        raise InputError(
+            f"Another run is using {folder}. Wait for it, or choose another folder.", "out"
+        ) from None
     except OSError as error:
-        raise InputError(f"{folder} cannot be used: {error.strerror}. Choose another folder.", "out") from None
+        raise InputError(
+            f"{folder} cannot be used: {error.strerror}. Choose another folder.", "out"
+        ) from None
     try:
         yield
     finally:
@@ -98,7 +102,9 @@ def run_in_folder(
             )
         if start and versions != VERSIONS:
             notify("This run began under other versions, so its last digits may differ from a fresh run's.")
-        write_atomically(folder / RESOLVED, tomli_w.dumps({**experiment.document, "versions": VERSIONS}).encode())
+        write_atomically(
+            folder / RESOLVED, tomli_w.dumps({**experiment.document, "versions": VERSIONS}).encode()
+        )
         with closing(run_experiment(experiment, threads, start)) as snapshots:
             latest = saved = next(snapshots)
             if start and not latest.is_complete:

@@ -41,7 +41,9 @@ def explain(error: ValidationError) -> InputError:
     fault = error.errors()[0]
     name, limits = ".".join(str(part) for part in fault["loc"]), fault.get("ctx", {})
     if fault["type"] == "missing":
-        return InputError(f"The experiment has no {name}. Add a line that sets it, above the first [table].", name)
+        return InputError(
+            f"The experiment has no {name}. Add a line that sets it, above the first [table].", name
+        )
     remedy = fault["msg"].replace("Input should be", "Use").replace("a valid integer", "a whole number")
     for key, words in {"le": "at most", "ge": "at least", "lt": "below", "gt": "above"}.items():
         if key in limits:
@@ -89,7 +91,9 @@ def with_defaults(given: Mapping[str, Any]) -> dict[str, Any]:
         raise InputError("The experiment has no n. Add a line such as n = 50, above the first [table].", "n")
     regressors = _table(given.get("regressors", {}), ("regressors",))
     if len(regressors) > MOST_REGRESSORS:
-        raise InputError(f"There are {len(regressors)} regressors, and the limit is {MOST_REGRESSORS}. Use fewer.")
+        raise InputError(
+            f"There are {len(regressors)} regressors, and the limit is {MOST_REGRESSORS}. Use fewer."
+        )
     return {
         **{key: given.get(key, Design.model_fields[key].default) for key in ("n", "intercept", "level")},
         "errors": _with_defaults(_table(given.get("errors", {}), ("errors",)), Series, ("errors",)),
@@ -142,7 +146,9 @@ def _design(flat: Mapping[Address, Any], numeric: Mapping[str, Address]) -> Desi
 
 
 def _is_numeric(address: Address) -> bool:
-    fields = (Design if len(address) == 1 else Regressor if address[0] == "regressors" else Series).model_fields
+    fields = (
+        Design if len(address) == 1 else Regressor if address[0] == "regressors" else Series
+    ).model_fields
     return fields[address[-1]].annotation in (int, float)
 
 
@@ -156,7 +162,9 @@ def cross(settings: Mapping[str, Any]) -> tuple[tuple[str, ...], tuple[Cell, ...
     for address, levels in factors.items():
         name = dotted(address)
         if not levels or any(isinstance(level, list | dict) for level in levels):
-            raise InputError(f"{name} must be one value or a plain list of values. Give it at least one.", name)
+            raise InputError(
+                f"{name} must be one value or a plain list of values. Give it at least one.", name
+            )
         if len(set(levels)) < len(levels):
             raise InputError(f"{name} lists a value twice. Remove the repeat.", name)
     numeric = {dotted(address): address for address in flat if _is_numeric(address)}

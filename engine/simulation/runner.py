@@ -64,7 +64,10 @@ class _CellWork:
         self.limits: Floats | None = None
 
     def take(self) -> range:
-        taken, self.blocks_left = self.blocks_left[: self.blocks_a_task], self.blocks_left[self.blocks_a_task :]
+        taken, self.blocks_left = (
+            self.blocks_left[: self.blocks_a_task],
+            self.blocks_left[self.blocks_a_task :],
+        )
         return taken
 
     def compute(self, blocks: range, stopped: threading.Event) -> list[Tally]:

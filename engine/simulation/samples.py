@@ -57,7 +57,9 @@ class _Stream:
 class _StreamedBatch(Batch):
     """Samples on fixed regressors. Their moments are taken as they are drawn, and y is kept only on demand."""
 
-    def __init__(self, y: _Stream, block: int, shape: tuple[int, int], x: Regressors, errors: TrueErrors) -> None:
+    def __init__(
+        self, y: _Stream, block: int, shape: tuple[int, int], x: Regressors, errors: TrueErrors
+    ) -> None:
         super().__init__(lambda: y.draw(block, shape), shape, x, errors)
         self._stream, self._block = y, block
 

@@ -59,5 +59,7 @@ def outcome_notes(experiment: Experiment, tallies: list[Tally]) -> list[str]:
         for code, words in WORDS.items():
             if counts[code]:
                 fate = "They are left out of its measures." if code >= FAILED else "They are kept."
-                notes.append(f"{method.title}: in {counts[code]:,} of {counts.sum():,} samples {words}. {fate}")
+                notes.append(
+                    f"{method.title}: in {counts[code]:,} of {counts.sum():,} samples {words}. {fate}"
+                )
     return notes

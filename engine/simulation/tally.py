@@ -75,7 +75,9 @@ def tally_block(
     for index, fit in enumerate(fits):
         se = fit.se.reshape(len(fit.se), -1) if any(measure.needs_se for measure in measures) else NO_ROWS
         outcome, critical = fit.outcome.ravel(), critical_value(fit.df, design.level)
-        sum_block(values[index], se, outcome, first, fits[0].outcome.ravel(), count, truth, critical, sums[index])
+        sum_block(
+            values[index], se, outcome, first, fits[0].outcome.ravel(), count, truth, critical, sums[index]
+        )
         outcomes[index] = np.bincount(outcome[:count], minlength=CODES)
         if bins is not None and limits is not None:
             count_bins(values[index], outcome, count, limits, bins[index])

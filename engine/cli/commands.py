@@ -1,0 +1,149 @@
+"""The commands."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from engine import __version__
+from engine.cli.options import FLAGS, PATH, prints_results, reads_data
+from engine.cli.output import explaining_compilation, follow, note, report
+from engine.problems import InputError, counted
+
+if TYPE_CHECKING:
+    from engine.data.dataset import Dataset
+
+
+@click.group(
+    context_settings={"help_option_names": ["-h", "--help"]}, subcommand_metavar="[FILE | COMMAND ...]"
+)
+@click.version_option(__version__, prog_name="Rholab")
+def rholab() -> None:
+    """Regression on time series with autocorrelated errors.
+
+    With no command, Rholab opens its window, and the data or experiment FILE in it.
+    """
+
+
+@rholab.command()
+@prints_results
+def methods(as_json: bool, out: Path | None) -> None:
+    """List the methods and their options."""
+    from engine.analysis.method_list import methods_json, methods_table
+    from engine.methods import METHODS
+
+    report([methods_table(METHODS.values())], methods_json(METHODS.values()), as_json, out)
+
+
+@rholab.command()
+@reads_data
+@prints_results
+def describe(data: "Dataset", as_json: bool, out: Path | None) -> None:
+    """Show what is read from FILE: columns, time, gaps and notes."""
+    from engine.analysis import description
+
+    report([description.description_table(data)], description.describe(data), as_json, out)
+
+
+@rholab.command()
+@click.option("--y", metavar="TERM", required=True, help="The dependent variable.")
+@click.option("--x", metavar="TERM", multiple=True, help="A regressor. Repeat it for more.")
+@click.option(
+    "--method",
+    "labels",
+    metavar="METHOD",
+    multiple=True,
+    help="Repeat it for more. Default: the recommended ones.",
+)
+@click.option("--no-constant", is_flag=True, help="Leave out the constant.")
+@click.option(
+    "--level", type=float, default=0.05, help="The tests' level. The default, 0.05, gives 95% intervals."
+)
+@reads_data
+@prints_results
+def fit(
+    data: "Dataset",
+    y: str,
+    x: tuple[str, ...],
+    labels: tuple[str, ...],
+    no_constant: bool,
+    level: float,
+    as_json: bool,
+    out: Path | None,
+) -> None:
+    """Fit a regression by several methods, side by side.
+
+    A TERM is a column, trend, season, step(PERIOD), ramp(PERIOD), log(T), diff(T), lag(T, k),
+    cumsum(T) or T^k. A METHOD is id or id:option=value,option=value; see `rholab methods`.
+    """
+    from engine.analysis import comparison_report
+    from engine.analysis.compare import compare
+    from engine.data.model import build_model
+    from engine.methods import choose, recommended
+
+    if not 0 < level < 1:
+        raise InputError(f"--level cannot be {level:g}. Use a number between 0 and 1, such as 0.05.")
+    chosen = [choose(label) for label in labels or recommended()]
+    model = build_model(data, y, x, constant=not no_constant)
+    with explaining_compilation():
+        comparison = compare(model, chosen, level)
+    if all(fit.error for fit in comparison.fits):
+        raise InputError(" ".join(comparison_report.method_notes(comparison)))
+    tables = [comparison_report.coefficient_table(comparison), comparison_report.method_table(comparison)]
+    report(tables, comparison_report.as_json(comparison) | {"notes": list(data.notes)}, as_json, out)
+    for message in data.notes:
+        note(f"Note: {message}")
+
+
+@rholab.command()
+@click.argument("file", metavar="EXPERIMENT.toml", type=PATH)
+@click.option("--out", metavar="DIR", type=PATH, required=True, help="The run's folder.")
+@click.option("--threads", metavar="N", type=click.IntRange(1, 1024), help="Default: every core.")
+@click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON too.")
+def run(file: Path, out: Path, threads: int | None, as_json: bool) -> None:
+    """Run a Monte Carlo experiment, and write DIR/summary.csv.
+
+    On the same DIR it resumes, and a larger `replications` extends the run.
+    """
+    import engine.methods  # noqa: F401
+    from engine.simulation.experiment import read_experiment
+    from engine.simulation.folder import SUMMARY, run_in_folder
+    from engine.simulation.summary import outcome_notes, summary_table
+
+    experiment = read_experiment(file)
+    with explaining_compilation(), closing(run_in_folder(experiment, out, threads, note)) as snapshots:
+        last = follow(snapshots)
+    notes = outcome_notes(experiment, [state.total for state in last.cells if state.total])
+    for message in notes:
+        note(f"Note: {message}")
+    if as_json:
+        table = summary_table(last)
+        rows = [
+            {column.title: cell for column, cell in zip(table.columns, row, strict=True)}
+            for row in table.rows
+        ]
+        report([], {"rows": rows, "notes": notes}, as_json, None)
+    else:
+        size = f"{counted(len(last.cells), 'cell')} of {counted(experiment.replications, 'replication')}"
+        click.echo(f"{size}. The results are in {out / SUMMARY}")
+
+
+def run_command(arguments: list[str]) -> int:
+    """Run a command and give its exit status: 2 for a fault in the input, 130 when interrupted."""
+    try:
+        rholab.main(arguments, prog_name="rholab", standalone_mode=False)
+    except InputError as error:
+        note(f"Error: {error} (Use {FLAGS[error.setting]}.)" if error.setting in FLAGS else f"Error: {error}")
+        return 2
+    except click.ClickException as error:
+        command = arguments[0] + " " if arguments and arguments[0] in rholab.commands else ""
+        note(f"Error: {error.format_message()} See `rholab {command}--help`.")
+        return 2
+    except MemoryError:
+        note("Error: There is not enough memory for this. Use fewer rows, terms or threads.")
+        return 2
+    except click.Abort:
+        note("Stopped. The same command carries on from here." if arguments[0] == "run" else "Stopped.")
+        return 130
+    return 0

@@ -1,0 +1,87 @@
+"""Results to standard output; notes and progress to standard error."""
+
+import json
+import math
+import sys
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from engine.files import write_atomically
+from engine.report.table import Table
+from engine.report.writers import as_text, one_line, save_table
+
+if TYPE_CHECKING:
+    from engine.simulation.runner import Snapshot
+
+
+def note(message: str) -> None:
+    print(one_line(message), file=sys.stderr, flush=True)
+
+
+def _defined(value: Any) -> Any:
+    """JSON has no NaN or infinity: an undefined number is null."""
+    if isinstance(value, dict):
+        return {key: _defined(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_defined(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def report(tables: Sequence[Table], document: dict[str, Any], as_json: bool, out: Path | None) -> None:
+    """Print the tables or the JSON, and save the first table if asked to."""
+    text = json.dumps(_defined(document), indent=2, allow_nan=False) + "\n"
+    if out and out.suffix.lower() == ".json":
+        write_atomically(out, text.encode())
+    elif out:
+        save_table(tables[0], out)
+    click.echo(text if as_json else "\n".join(map(as_text, tables)), nl=False)
+
+
+@contextmanager
+def explaining_compilation() -> Iterator[None]:
+    """Say why a first run is slow, if it turns out to be one."""
+    from engine.numerics import compiling
+
+    finished = threading.Event()
+
+    def watch() -> None:
+        while not finished.wait(0.2):
+            if compiling.is_compiling():
+                note(compiling.MESSAGE)
+                return
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        finished.set()
+
+
+def follow(snapshots: Iterable["Snapshot"]) -> "Snapshot":
+    """Drive a run to its end, with a bar on a terminal and a line for each tenth in a log."""
+    from rich import progress
+    from rich.console import Console
+
+    console, tenth = Console(stderr=True), 0
+    columns = [
+        "Replications",
+        progress.BarColumn(),
+        "{task.completed:,} of {task.total:,}",
+        progress.TimeRemainingColumn(),
+    ]
+    with progress.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = None
+        for snapshot in snapshots:
+            task = bar.add_task("", total=snapshot.planned) if task is None else task
+            bar.update(task, completed=snapshot.done)
+            if not console.is_terminal and tenth < (reached := 10 * snapshot.done // snapshot.planned) < 10:
+                note(
+                    f"{snapshot.done:,} of {snapshot.planned:,} replications ({snapshot.done / snapshot.planned:.0%})"
+                )
+                tenth = reached
+    return snapshot

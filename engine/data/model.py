@@ -1,0 +1,94 @@
+"""From a data set and terms to y, the design matrix and the period of each row."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.data.dataset import Dataset
+from engine.data.terms import Term, Values, evaluate, parse_term, seasons
+from engine.data.timeline import Timeline, common_step
+from engine.problems import InputError, counted, listed, quoted
+
+MOST_TERMS = 200
+
+
+@dataclass(frozen=True)
+class Model:
+    """The rows that have every term."""
+
+    y_name: str
+    y: Values
+    names: tuple[str, ...]
+    x: Values  # [row, term]
+    time: Timeline
+    notes: Sequence[str]
+
+
+def _at_own_frequency(data: Dataset, terms: Sequence[Term], notes: list[str]) -> Dataset:
+    """Columns filled only every second year are read as if the rows between were absent."""
+    used = {name: data.variables[name] for term in terms for name in term.columns}
+    present = np.flatnonzero(np.isfinite([variable.numbers() for variable in used.values()]).all(axis=0))
+    if len(present) < 3 or (step := common_step(data.time.ordinals[present])) == data.time.step:
+        return data
+    rows = np.flatnonzero((data.time.ordinals - data.time.ordinals[present[0]]) % step == 0)
+    time = data.time.of(rows)
+    notes.append(f"These columns have values {time.frequency}, so that is one period for trend, lags and ρ.")
+    return replace(
+        data, time=time, variables={name: replace(v, values=v.values[rows]) for name, v in used.items()}
+    )
+
+
+def _left_out(time: Timeline, kept: NDArray[np.bool_]) -> str:
+    rows = np.flatnonzero(~kept)
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+    spans = (time.span(int(time.ordinals[run[0]]), int(time.ordinals[run[-1]])) for run in runs)
+    return f"{counted(len(rows), 'row')} left out for a missing value: {listed(spans)}."
+
+
+def build_model(data: Dataset, y: str, x: Sequence[str], constant: bool = True) -> Model:
+    if len(x) > MOST_TERMS:
+        raise InputError(f"There are {len(x)} terms, and the limit is {MOST_TERMS}. Use fewer.")
+    if not x and not constant:
+        raise InputError("The model has no terms. Add a regressor, or keep the constant.")
+    response, *terms = (parse_term(text, data.variables) for text in (y, *x))
+    for index, (text, term) in enumerate(zip(x, terms, strict=True)):
+        if term == response:
+            raise InputError(
+                f"{quoted(text)} is both the dependent variable and a regressor. Remove the regressor."
+            )
+        if term in terms[:index] or (constant and text.strip() == "const"):
+            raise InputError(f"The regressor {quoted(text)} is in the model twice. Remove one.")
+    notes: list[str] = []
+    if any(term.columns for term in (response, *terms)):
+        data = _at_own_frequency(data, [response, *terms], notes)
+    values = evaluate(response, data)
+    columns = [
+        (text.strip(), term, None if term.kind == "season" else evaluate(term, data))
+        for text, term in zip(x, terms, strict=True)
+    ]
+    kept = ~np.isnan([values, *(column for _, _, column in columns if column is not None)]).any(axis=0)
+    design = [("const", np.ones(data.rows))] if constant else []
+    for name, _, column in columns:
+        if column is not None:
+            design.append((name, column))
+            continue
+        dummies = [
+            (f"season[{part}]", dummy) for part, dummy in seasons(data.time).items() if dummy[kept].any()
+        ]
+        design += dummies[1:] if constant else dummies
+    if kept.sum() <= len(design):
+        raise InputError(
+            f"Too few rows: {kept.sum()} with a value for every term, and {counted(len(design), 'coefficient')} to "
+            f"estimate, which takes at least {len(design) + 1}. Use more rows or fewer regressors."
+        )
+    if not kept.all():
+        notes.append(_left_out(data.time, kept))
+    time = data.time.of(np.flatnonzero(kept))
+    if time.step != data.time.step:
+        notes.append(f"The rows used come {time.frequency}, so ρ is the correlation at that distance.")
+    elif time.gaps():
+        notes.append("Gaps keep their spacing: errors d periods apart have correlation ρ^d.")
+    matrix = np.column_stack([column[kept] for _, column in design])
+    return Model(y.strip(), values[kept], tuple(name for name, _ in design), matrix, time, notes)

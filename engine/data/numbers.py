@@ -1,0 +1,116 @@
+"""Numbers as people write them. The format is decided from whole columns, never from the locale."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.data.grid import Content
+
+MISSING = frozenset(
+    {"", "na", "n/a", "n.a.", "n.a", "nan", "null", "none", "missing", "n.d.", "nd", "<na>", "\\n", "?", ":"}
+    | {".", "..", "...", "…", "-", "--", "---", "–", "—", "−", "[x]", "(na)"}
+    | {"#n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#null!", "#name?"}
+)
+TRUTH = {"true": 1.0, "false": 0.0}
+_SAME = str.maketrans("−–\u00a0\u202f\u2009’", "--   '", "\u200b\u200e\u200f\ufeff")
+_UNIT = r"(?:[%$€£¥₹]|US\$|R\$|USD|EUR|GBP|CHF)"
+_DRESS = re.compile(rf"^(?:'|=\")?([-+(]?) ?{_UNIT}? ?([-+(]?)|(\)?) ?{_UNIT}?(\)?)\"?$")
+_PLAIN = re.compile(r"[-+0-9.eE\n]*")
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands} ']\d{{3}})+|[1-9]\d?(?:[{thousands}]\d\d)+[{thousands}]\d{{3}}"
+    return re.compile(
+        rf"[-+]?(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?", re.ASCII
+    )
+
+
+PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_TO_PYTHON = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
+
+
+def tidy(text: str) -> str:
+    return text.strip() if text.isascii() else text.translate(_SAME).strip()
+
+
+def is_missing(content: Content) -> bool:
+    return isinstance(content, str) and tidy(content).casefold() in MISSING
+
+
+def _undressed(text: str) -> str:
+    """Without currency and percent signs, and with an accountant's brackets as a minus."""
+    bare = _DRESS.sub(r"\1\2\3\4", tidy(text)[:400])
+    return f"-{bare[1:-1].strip()}" if bare.startswith("(") and bare.endswith(")") else bare
+
+
+def read_number(content: Content, decimal: str) -> float | None:
+    if not isinstance(content, str):
+        return content if math.isfinite(content) else None
+    if not PATTERNS[decimal].fullmatch(bare := _undressed(content)):
+        return TRUTH.get(bare.lower())
+    value = float(bare.translate(_TO_PYTHON[decimal]))
+    return value if math.isfinite(value) else None
+
+
+def is_number(content: Content) -> bool:
+    return any(read_number(content, decimal) is not None for decimal in PATTERNS)
+
+
+class Evidence(NamedTuple):
+    decimal: str | None  # The mark that the column's own cells call for.
+    doubtful: int | None  # Otherwise, the first cell that reads differently under the two.
+
+
+def weigh_marks(cells: Sequence[Content]) -> Evidence:
+    votes, doubtful = dict.fromkeys(PATTERNS, 0), None
+    for index, cell in enumerate(cells):
+        if isinstance(cell, str) and ("." in cell or "," in cell):
+            bare = _undressed(cell)
+            fitting = [mark for mark, pattern in PATTERNS.items() if pattern.fullmatch(bare)]
+            if len(fitting) == 1:
+                votes[fitting[0]] += 1
+                if votes[fitting[0]] > 50:
+                    break
+            elif fitting and doubtful is None:
+                doubtful = index
+    return (
+        Evidence(max(votes, key=votes.__getitem__), None) if any(votes.values()) else Evidence(None, doubtful)
+    )
+
+
+def _read_plain(cells: Sequence[Content], decimal: str) -> NDArray[np.float64] | None:
+    """The quick way, for a column of nothing but bare numbers and blanks."""
+    text = "\n".join(cell for cell in cells if isinstance(cell, str))
+    if not _PLAIN.fullmatch(text) or (decimal == "," and "." in text):
+        return None
+    try:
+        values = np.array([math.nan if cell == "" else float(cell) for cell in cells])
+    except ValueError:
+        return None
+    return None if np.isinf(values).any() else values
+
+
+def read_numbers(
+    cells: Sequence[Content], decimal: str, also_missing: Sequence[str] = ()
+) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    """The values, with NaN where there is none, and which cells are neither a number nor missing."""
+    values, bad = _read_plain(cells, decimal), np.zeros(len(cells), dtype=bool)
+    if values is None:
+        import pandas as pd  # Slow to import, and a plain file does without it.
+
+        codes, distinct = pd.factorize(np.array(cells, dtype=object), use_na_sentinel=False)
+        numbers = [read_number(cell, decimal) for cell in distinct]
+        marks = {tidy(mark).casefold() for mark in also_missing} | MISSING
+        unread = [
+            v is None and tidy(str(cell)).casefold() not in marks
+            for v, cell in zip(numbers, distinct, strict=True)
+        ]
+        values, bad = np.array(numbers, dtype=np.float64)[codes], np.array(unread)[codes]
+    for mark in also_missing:
+        if (code := read_number(mark, ".")) is not None:
+            values[values == code] = math.nan
+    return values, bad

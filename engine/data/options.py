@@ -1,0 +1,15 @@
+"""What a user can say about a file in place of what is detected."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    sheet: str | None = None
+    time: tuple[str, ...] = ()  # One column; or year, then quarter or month, then day; or "none".
+    decimal: str | None = None
+    separator: str | None = None
+    encoding: str | None = None
+    header_row: int | None = None  # Counted from 1; 0 means that there is none.
+    date_order: str | None = None  # "dmy" or "mdy".
+    missing: tuple[str, ...] = ()

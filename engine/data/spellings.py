@@ -1,0 +1,197 @@
+"""The ways in which one period is written. Each reader gives a count of its unit, or None."""
+
+import datetime
+import re
+import unicodedata
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+DAY = 86_400
+FRACTION = 10**6
+YEAR = r"([12]\d{3})"
+ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+# English, German, French, Spanish, Portuguese, Italian and Dutch, without accents.
+_MONTH_NAMES = (
+    "january januar janvier enero janeiro gennaio januari",
+    "february februar fevrier febrero fevereiro febbraio februari",
+    "march marz mars marzo marco maart mrz mrt",
+    "april avril abril aprile",
+    "may mai mayo maio maggio mei",
+    "june juni juin junio junho giugno",
+    "july juli juillet julio julho luglio",
+    "august aout agosto augustus",
+    "september septembre septiembre setembro settembre",
+    "october oktober octobre octubre outubro ottobre",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dezembro dicembre",
+)
+MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTH_NAMES, start=1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"
+}
+_GAP = r"[-/.:_, ]*"
+_CLOCK = re.compile(
+    r"(?:t|,? +)(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)? ?(?:z|utc|gmt|([-+]\d\d):?(\d\d)?)?$"
+)
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
+_FOOTNOTE = re.compile(r"(?<=\d) ?(?:\*+|[(\[][a-z]\w{0,10}[)\]]|[pre])$")
+
+
+def normalised(text: str) -> str:
+    text = text[:80]
+    if not text.isascii():
+        text = unicodedata.normalize("NFKD", re.sub("[–−‐]", "-", text))
+        text = "".join(letter for letter in text if unicodedata.category(letter) not in ("Mn", "Cf"))
+    return _FOOTNOTE.sub("", text.strip().lstrip("'").lower())
+
+
+def _full_year(digits: str, pivot: int) -> int:
+    return int(digits) if len(digits) == 4 else int(digits) + (2000 if int(digits) < pivot else 1900)
+
+
+def _year(text: str) -> int | None:
+    if match := re.fullmatch(rf"(?:fy ?|yr)?{YEAR}(?:[.,]0+)?(?: \[yr\d+\])?", text):
+        return int(match[1])
+    match = re.fullmatch(rf"(?:fy ?)?{YEAR}[-/](\d\d|\d{{4}})", text)
+    return int(match[1]) if match and str(int(match[1]) + 1).endswith(match[2]) else None
+
+
+def _part_of_year(parts: int, letters: str, digits: str, pivot: int = 40) -> Callable[[str], int | None]:
+    """1990Q1, Q1 1990, 1Q90, 1990:1, 1/1990, 199001 and their kin."""
+    part, tag = rf"(?P<part>{digits})", rf"(?:{letters})\.? ?"
+    full, any_year = r"(?P<year>[12]\d{3})", r"(?P<year>[12]\d{3}|\d\d)"
+    forms = [
+        rf"{any_year}{_GAP}{tag}{part}",
+        rf"{tag}{part}{_GAP}{any_year}",
+        rf"{part}(?:st|nd|rd|th|\.)? ?{tag}{_GAP}{any_year}",
+        rf"{full}[-/.:_, ]+{part}(?: ?{tag})?",
+        rf"{part}[-/. ]{full}",
+        rf"{full}(?=\d{{{len(str(parts))}}}$){part}",
+    ]
+    patterns = [re.compile(form) for form in forms]
+
+    def read(text: str) -> int | None:
+        for pattern in patterns:
+            if match := pattern.fullmatch(text):
+                number = ROMAN.get(match["part"]) or int(match["part"])
+                return _full_year(match["year"], pivot) * parts + number - 1
+        return None
+
+    return read
+
+
+def _named_month(text: str, pivot: int) -> int | None:
+    if match := re.fullmatch(rf"([a-z]+){_GAP}'?(\d{{4}}|\d\d)", text):
+        name, year = match.groups()
+    elif match := re.fullmatch(rf"(\d{{4}}|\d\d){_GAP}([a-z]+)", text):
+        year, name = match.groups()
+    else:
+        return None
+    return _full_year(year, pivot) * 12 + MONTHS[name] - 1 if name in MONTHS else None
+
+
+def _month_as_number(text: str) -> int | None:
+    """1990.01 to 1990.12, where a spreadsheet has cut October to 1990.1."""
+    match = re.fullmatch(rf"{YEAR}[.,](0[1-9]|1[0-2]?)", text)
+    return int(match[1]) * 12 + int(match[2].ljust(2, "0")) - 1 if match else None
+
+
+def _decimal_year(text: str, parts: int, within: float) -> int | None:
+    """1990.25, with the fraction at each period's start (within = 0) or middle (0.5)."""
+    if not re.fullmatch(rf"{YEAR}(?:[.,]\d+)?", text):
+        return None
+    count = float(text.replace(",", ".")) * parts - within
+    return round(count) if abs(count - round(count)) < 0.0085 * parts else None
+
+
+def _week(text: str) -> int | None:
+    match = re.fullmatch(rf"{YEAR}{_GAP}(?:w|wk|week|kw) ?(\d\d?)", text)
+    try:
+        return (
+            datetime.date.fromisocalendar(int(match[1]), int(match[2]), 1).toordinal() * DAY
+            if match
+            else None
+        )
+    except ValueError:
+        return None
+
+
+def _moment(text: str, order: str, pivot: int = 40) -> int | None:
+    """A date, perhaps with a time of day, in seconds."""
+    seconds = 0
+    if ":" in text and (clock := _CLOCK.search(text)):
+        hour = int(clock[1]) % 12 + 12 * (clock[4] == "pm") if clock[4] else int(clock[1])
+        seconds, text = hour * 3600 + int(clock[2]) * 60 + int(clock[3] or 0), text[: clock.start()]
+        if clock[5] and seconds:  # Midnight with an offset is still that calendar day.
+            seconds -= int(clock[5]) * 3600 + int(clock[5][0] + (clock[6] or "0")) * 60
+    if order == "ymd":
+        match = re.fullmatch(r"(\d{4})[-/. ](\w+)[-/. ](\d\d?)", text) or re.fullmatch(
+            rf"{YEAR}(\d\d)(\d\d)", text
+        )
+    else:
+        part = r"(\d\d?|[a-z]+)(?:st|nd|rd|th)?"
+        match = re.fullmatch(rf"{part}[-/., ]*?{part}[-/., ]*?(\d{{4}}|\d\d)", _WEEKDAY.sub("", text))
+        if match and not re.search("[a-z]", text) and len(re.findall(r"\d+", text)) != 3:
+            match = None
+    if not match:
+        return None
+    year, month, day = (match[order.index(letter) + 1] for letter in "ymd")
+    try:
+        date = datetime.date(_full_year(year, pivot), MONTHS.get(month) or int(month), int(day))
+    except ValueError:
+        return None
+    return date.toordinal() * DAY + seconds
+
+
+def excel_serial(text: str) -> int | None:
+    """A date that lost its format in a spreadsheet."""
+    if not re.fullmatch(r"[1-6]\d{4}(?:\.\d+)?", text):
+        return None
+    return datetime.date(1899, 12, 30).toordinal() * DAY + round(float(text) * DAY / 60) * 60
+
+
+def _count(text: str) -> int | None:
+    match = re.fullmatch(r"(?:(?:t|day|week|month|quarter|period|year) ?)?(-?\d{1,15})(?:[.,]0+)?", text)
+    return int(match[1]) if match else None
+
+
+def _fraction(text: str) -> int | None:
+    return (
+        round(float(text.replace(",", ".")) * FRACTION)
+        if re.fullmatch(r"-?\d{1,9}(?:[.,]\d+)?", text)
+        else None
+    )
+
+
+class Spelling(NamedTuple):
+    unit: str
+    read: Callable[[str], int | None]
+    date_order: str | None = None
+
+
+# Where two spellings fit a column equally well, the earlier wins. A two-digit year is tried in
+# 1940-2039 and in 1900-1999.
+CALENDAR = (
+    Spelling("year", _year),
+    *(
+        Spelling("quarter", _part_of_year(4, "quarter|quartal|qtr|trim|q|t|k", "0?[1-4]|iv|i{1,3}", p))
+        for p in (40, 0)
+    ),
+    Spelling("month", _part_of_year(12, "m", "1[0-2]|0?[1-9]")),
+    Spelling("half", _part_of_year(2, "h|s", "[12]")),
+    *(Spelling("month", partial(_named_month, pivot=pivot)) for pivot in (40, 0)),
+    Spelling("month", _month_as_number),
+    *(
+        Spelling(unit, partial(_decimal_year, parts=parts, within=within))
+        for unit, parts in (("half", 2), ("quarter", 4), ("month", 12))
+        for within in (0.0, 0.5)
+    ),
+    Spelling("second", _week),
+    Spelling("second", partial(_moment, order="ymd")),
+    *(Spelling("second", partial(_moment, order=o, pivot=p), o) for p in (40, 0) for o in ("dmy", "mdy")),
+)
+COUNTS = (Spelling("period", _count), Spelling("fraction", _fraction))

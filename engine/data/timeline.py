@@ -1,0 +1,146 @@
+"""The period of each row, the frequency, and the gaps."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.data.spellings import CALENDAR, COUNTS, DAY, FRACTION, normalised
+from engine.problems import InputError, quoted
+
+Ordinals = NDArray[np.int64]
+PER_YEAR = {"year": 1, "half": 2, "quarter": 4, "month": 12}
+FREQUENCIES = {
+    ("year", 1): "annual",
+    ("half", 1): "half-yearly",
+    ("quarter", 1): "quarterly",
+    ("month", 1): "monthly",
+    ("day", 7): "weekly",
+    ("day", 1): "daily",
+    ("working day", 1): "working days",
+    ("second", 3600): "hourly",
+    ("period", 1): "numbered",
+    ("row", 1): "rows in order",
+}
+_EPOCH = datetime.date(1970, 1, 1).toordinal()
+
+
+def common_step(ordinals: Ordinals) -> int:
+    return max(1, int(np.gcd.reduce(np.diff(ordinals))))
+
+
+def evenness(ordinals: Ordinals) -> float:
+    """1 for evenly spaced periods; less with gaps or repeats."""
+    distinct = np.unique(ordinals)
+    return len(distinct) / max(len(ordinals), int(distinct[-1] - distinct[0]) // common_step(distinct) + 1)
+
+
+def in_unit(seconds: Ordinals, unit: str) -> Ordinals:
+    """The period that holds each moment."""
+    days = seconds // DAY
+    if unit in PER_YEAR:
+        months = (days - _EPOCH).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) + 1970 * 12
+        return months // (12 // PER_YEAR[unit])
+    if unit == "working day":  # Day 1 is a Monday. A weekend counts with the Monday after it.
+        return (days - 1) // 7 * 5 + np.minimum((days - 1) % 7, 5)
+    return days if unit == "day" else seconds
+
+
+def natural_unit(seconds: Ordinals) -> str:
+    """The coarsest unit in which these moments are still apart."""
+    moments = np.unique(seconds)
+    days = np.unique(moments // DAY)
+    if len(days) < len(moments):
+        return "second"
+    months = in_unit(moments, "month")
+    if len(days) > 1 and np.diff(months).min() > 0 and not (common_step(days) > 1 and evenness(days) > 0.8):
+        day_of_month = days - (months - 1970 * 12).astype("datetime64[M]").astype("datetime64[D]").astype(
+            np.int64
+        )
+        if np.ptp(day_of_month) <= 6 or evenness(months) > 0.7:
+            return next(unit for unit, parts in PER_YEAR.items() if common_step(months) % (12 // parts) == 0)
+    no_weekends = ((days - 1) % 7 < 5).all() and days[-1] - days[0] >= 7
+    return "working day" if no_weekends and common_step(days) == 1 else "day"
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Rows in time order. `ordinals` count `unit`s, and one period is `step` of them."""
+
+    columns: tuple[str, ...]
+    unit: str
+    ordinals: Ordinals
+    labels: Sequence[str]  # As the file writes them.
+
+    @classmethod
+    def of_rows(cls, places: Sequence[int], blanks_are_gaps: bool) -> "Timeline":
+        """Rows in order. In a file of one column, an empty line is a missing value."""
+        steps = np.array(places) - places[0]
+        ordinals = (steps // common_step(steps) if blanks_are_gaps else np.arange(len(places))) + 1
+        return cls((), "row", ordinals, [str(row) for row in ordinals])
+
+    def of(self, rows: NDArray[np.intp]) -> "Timeline":
+        return replace(self, ordinals=self.ordinals[rows], labels=[self.labels[row] for row in rows])
+
+    @property
+    def step(self) -> int:
+        return common_step(self.ordinals)
+
+    @property
+    def periods(self) -> Ordinals:
+        """1, 2, …, jumping over gaps."""
+        periods: Ordinals = (self.ordinals - self.ordinals[0]) // self.step + 1
+        return periods
+
+    @property
+    def frequency(self) -> str:
+        if self.unit == "fraction":
+            return f"every {self.step / FRACTION:g}"
+        return FREQUENCIES.get((self.unit, self.step), f"every {self.step:,} {self.unit}s")
+
+    def label(self, ordinal: int) -> str:
+        """A period's name, whether or not the file has it."""
+        if self.unit in ("half", "quarter", "month"):
+            year, part = divmod(ordinal, PER_YEAR[self.unit])
+            return (
+                f"{year}-{part + 1:02}" if self.unit == "month" else f"{year}{self.unit[0].upper()}{part + 1}"
+            )
+        if self.unit in ("day", "working day", "second"):
+            day = ordinal // 5 * 7 + ordinal % 5 + 1 if self.unit == "working day" else ordinal
+            seconds = ordinal if self.unit == "second" else day * DAY
+            text = str(np.datetime64(seconds - _EPOCH * DAY, "s")).replace("T", " ")
+            return text.removesuffix(":00") if self.unit == "second" else text.partition(" ")[0]
+        return f"{ordinal / FRACTION:.12g}" if self.unit == "fraction" else str(ordinal)
+
+    def span(self, first: int, last: int) -> str:
+        return self.label(first) if first == last else f"{self.label(first)} to {self.label(last)}"
+
+    def gaps(self) -> list[tuple[int, int]]:
+        """The first and last ordinal of each run of absent periods."""
+        step, ordinals = self.step, self.ordinals
+        return [
+            (int(ordinals[i]) + step, int(ordinals[i + 1]) - step)
+            for i in np.flatnonzero(np.diff(ordinals) > step)
+        ]
+
+    def locate(self, text: str) -> int:
+        """The ordinal of a period that the user wrote, in the file's spelling or another."""
+        wanted, first, last = normalised(text), int(self.ordinals[0]), int(self.ordinals[-1])
+        if text.strip() in self.labels:
+            return int(self.ordinals[self.labels.index(text.strip())])
+        found = set()
+        for spelling in (*CALENDAR, *COUNTS):
+            if (count := spelling.read(wanted)) is None:
+                continue
+            if spelling.unit == self.unit.replace("row", "period"):
+                found.add(count)
+            elif spelling.unit == "second" and self.unit not in ("row", "period", "fraction"):
+                found.add(int(in_unit(np.array([count]), self.unit)[0]))
+        if len(inside := [count for count in found if first <= count <= last]) != 1:
+            raise InputError(
+                f"{quoted(text)} is not one period within the data, which run from {self.span(first, last)}. "
+                f"Write it like {self.label((first + last) // 2)}."
+            )
+        return inside[0]

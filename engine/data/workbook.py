@@ -1,0 +1,71 @@
+"""Excel and OpenDocument workbooks."""
+
+import datetime
+import io
+import zipfile
+
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from engine.data.grid import SPARE_ROWS, Content, Grid, check_size
+from engine.data.options import ReadOptions
+from engine.problems import InputError, listed, quoted, suggestion
+
+SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+MOST_UNPACKED_BYTES = 10**9
+
+
+def _content(value: object) -> Content:
+    if isinstance(value, int | float):
+        return float(value)
+    return value.isoformat() if isinstance(value, datetime.date | datetime.time) else str(value)
+
+
+def _rows(sheet: CalamineSheet) -> list[list[Content]]:
+    last_row, last_column = sheet.end or (0, 0)
+    check_size(last_row + 1 - SPARE_ROWS, last_column + 1)
+    # Leading empty rows and columns are kept, so that cell addresses are Excel's own.
+    return [[_content(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
+
+
+def _holds_data(rows: list[list[Content]]) -> bool:
+    def is_figure(cell: Content) -> bool:
+        return isinstance(cell, float) or (any(map(str.isdigit, cell)) and not any(map(str.isalpha, cell)))
+
+    return sum(any(map(is_figure, row)) for row in rows[:500]) >= 3
+
+
+def _read(content: bytes, wanted: str | None) -> Grid:
+    if content.startswith(SIGNATURES[0]):
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
+                raise InputError(
+                    "The workbook is over the limit of 1 GB when unpacked. Save a smaller part of it."
+                )
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    sheets = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    names = tuple(sheet.name for sheet in sheets)
+    if wanted is not None:
+        by_name = {str(place): name for place, name in enumerate(names, start=1)}
+        by_name |= {name.strip().casefold(): name for name in names}
+        if (name := by_name.get(wanted.strip().casefold())) is None:
+            raise InputError(f"There is no sheet {quoted(wanted)}. {suggestion(wanted, names)}", "sheet")
+        return Grid(_rows(workbook.get_sheet_by_name(name)), sheet=name, sheets=names)
+    visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible] or list(names)
+    for name in [*visible, visible[0]]:
+        if _holds_data(rows := _rows(workbook.get_sheet_by_name(name))):
+            break
+    others = [quoted(other) for other in visible if other != name]
+    notes = [f"The sheet {quoted(name)} was read. The workbook also has {listed(others)}."] if others else []
+    return Grid(rows, sheet=name, sheets=names, notes=notes)
+
+
+def read_workbook(content: bytes, options: ReadOptions) -> Grid:
+    try:
+        return _read(content, options.sheet)
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException:  # A malformed sheet can make the reader panic, which is not an Exception.
+        raise InputError(
+            "The file is damaged, has a password, or is not a workbook. "
+            "Open it in a spreadsheet program and save it again as xlsx or CSV."
+        ) from None
