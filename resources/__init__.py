@@ -1,1 +1,57 @@
-"""Example data and experiments."""
+"""What ships with the app: example data and icons."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+FOLDER = Path(__file__).parent
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    file: str
+    about: str
+    credit: str
+    y: str
+    x: tuple[str, ...]
+
+    @property
+    def path(self) -> Path:
+        return FOLDER / "examples" / self.file
+
+
+# All four are in the public domain.
+EXAMPLES = (
+    Example(
+        "Global temperature",
+        "global_temp.csv",
+        "Anomaly in °C against 1951–1980, from 1880 to 2014. How sure is the trend?",
+        "NASA Goddard Institute for Space Studies, GISTEMP. NASA has since revised the series.",
+        "anomaly",
+        ("decades",),
+    ),
+    Example(
+        "Flow of the Nile",
+        "nile.csv",
+        "Annual flow at Aswan, from 1871 to 1970. Did it fall after 1898?",
+        "G. W. Cobb (1978), Biometrika 65.",
+        "flow",
+        ("after_1898",),
+    ),
+    Example(
+        "US Phillips curve",
+        "us_phillips.csv",
+        "Quarterly inflation and unemployment, from 1959 to 2009. Do they trade off?",
+        "US Bureau of Labor Statistics and FRED; compiled by Skipper Seabold.",
+        "inflation",
+        ("unemployment",),
+    ),
+    Example(
+        "Danish money demand",
+        "danish_money.csv",
+        "Money, income and interest rates, from 1974 to 1987. The errors are near a unit root.",
+        "S. Johansen and K. Juselius (1990), Oxford Bulletin of Economics and Statistics 52.",
+        "log_money",
+        ("log_income", "bond_rate", "deposit_rate"),
+    ),
+)

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.catalogue import Chosen
-from engine.data.model import Model
+from engine.catalogue import Chosen, choose
+from engine.data.dataset import Dataset
+from engine.data.model import Model, build_model
 from engine.numerics.jit import Floats
 from engine.numerics.outcome import FAILED, WORDS, Outcome
 from engine.numerics.spacing import Spacing
@@ -82,7 +83,10 @@ def _refuse_collinear(model: Model, x: Regressors) -> None:
 def _notes(result: Estimates, ar: Sequence[float]) -> list[str]:
     notes, outcome = [], result.outcome.item()
     if outcome == Outcome.ON_BOUND:
-        advice = "The errors may have a unit root: test for one, or fit differences, before you trust these intervals."
+        advice = (
+            "The errors may have a unit root: test for one, or fit differences, "
+            "before you trust these intervals."
+        )
         notes.append(
             f"ρ is on its bound of {ar[0]:g}. {advice if ar[0] > 0.99 else 'Treat the result with care.'}"
         )
@@ -156,3 +160,11 @@ def compare(model: Model, methods: Sequence[Chosen], level: float = 0.05) -> Com
     return Comparison(
         model, level, [_fit(method, model, batch, y_unit, x_units, level) for method in methods]
     )
+
+
+def compare_terms(
+    data: Dataset, y: str, x: Sequence[str], constant: bool, labels: Sequence[str], level: float = 0.05
+) -> Comparison:
+    """`compare`, from the terms and methods as a user writes them."""
+    methods = [choose(label) for label in labels]
+    return compare(build_model(data, y, x, constant), methods, level)

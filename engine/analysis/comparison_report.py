@@ -8,21 +8,26 @@ from engine.problems import listed
 from engine.report.table import Cell, Column, Table
 
 
-def confidence(comparison: Comparison) -> str:
-    return f"{100 * (1 - comparison.level):.10g}%"
+def confidence(level: float) -> str:
+    return f"{100 * (1 - level):.10g}%"
+
+
+def empty_coefficient_table(level: float = 0.05) -> Table:
+    share = confidence(level)
+    figures = [Column(title, "number") for title in ("Estimate", "SE", f"{share} low", f"{share} high")]
+    columns = [Column("Term", "group"), Column("Method"), *figures, Column("df", "count"), Column("p", "p")]
+    return Table("Coefficients", columns, [])
 
 
 def coefficient_table(comparison: Comparison, notes: bool = True) -> Table:
     """The methods side by side under each term."""
-    model, share = comparison.model, confidence(comparison)
+    model, columns = comparison.model, empty_coefficient_table(comparison.level).columns
     rows: list[list[Cell]] = []
     for j, term in enumerate(model.names):
         for fit in comparison.fits:
             if not fit.error:
                 c = fit.coefficients[j]
                 rows.append([term, fit.method.title, c.estimate, c.se, c.low, c.high, c.df, c.p])
-    figures = [Column(title, "number") for title in ("Estimate", "SE", f"{share} low", f"{share} high")]
-    columns = [Column("Term", "group"), Column("Method"), *figures, Column("df", "count"), Column("p", "p")]
     sample = f"{len(model.y):,} rows, {model.time.labels[0]} to {model.time.labels[-1]}."
     return Table(
         f"Regression of {model.y_name}",
@@ -68,7 +73,10 @@ def reading(comparison: Comparison, term: int) -> str:
     reject = [title for title, p in tests if p < comparison.level]
     keep = [title for title, p in tests if p >= comparison.level]
     if reject and keep:
-        return f"At {level}, the coefficient of {name} differs from zero by {listed(reject)}, but not by {listed(keep, 'or')}."
+        return (
+            f"At {level}, the coefficient of {name} differs from zero by {listed(reject)}, "
+            f"but not by {listed(keep, 'or')}."
+        )
     if reject:
         return f"At {level}, the coefficient of {name} differs from zero by {listed(reject)}."
     return (

@@ -26,7 +26,10 @@ def time_sentence(data: Dataset) -> str:
     time = data.time
     if not time.columns:
         return f"{data.rows:,} rows, in the file's order."
-    return f"{data.rows:,} rows, {time.frequency}, {time.labels[0]} to {time.labels[-1]}, by {listed(time.columns)}."
+    return (
+        f"{data.rows:,} rows, {time.frequency}, {time.labels[0]} to {time.labels[-1]}, "
+        f"by {listed(time.columns)}."
+    )
 
 
 def describe(data: Dataset) -> dict[str, Any]:

@@ -78,16 +78,13 @@ def fit(
     cumsum(T) or T^k. A METHOD is id or id:option=value,option=value; see `rholab methods`.
     """
     from engine.analysis import comparison_report
-    from engine.analysis.compare import compare
-    from engine.data.model import build_model
-    from engine.methods import choose, recommended
+    from engine.analysis.compare import compare_terms
+    from engine.methods import recommended
 
     if not 0 < level < 1:
         raise InputError(f"--level cannot be {level:g}. Use a number between 0 and 1, such as 0.05.")
-    chosen = [choose(label) for label in labels or recommended()]
-    model = build_model(data, y, x, constant=not no_constant)
     with explaining_compilation():
-        comparison = compare(model, chosen, level)
+        comparison = compare_terms(data, y, x, not no_constant, labels or recommended(), level)
     if all(fit.error for fit in comparison.fits):
         raise InputError(" ".join(comparison_report.method_notes(comparison)))
     tables = [comparison_report.coefficient_table(comparison), comparison_report.method_table(comparison)]

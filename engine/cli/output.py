@@ -68,7 +68,7 @@ def follow(snapshots: Iterable["Snapshot"]) -> "Snapshot":
     from rich.console import Console
 
     console, tenth = Console(stderr=True), 0
-    columns = [
+    columns: list[str | progress.ProgressColumn] = [
         "Replications",
         progress.BarColumn(),
         "{task.completed:,} of {task.total:,}",
@@ -81,7 +81,8 @@ def follow(snapshots: Iterable["Snapshot"]) -> "Snapshot":
             bar.update(task, completed=snapshot.done)
             if not console.is_terminal and tenth < (reached := 10 * snapshot.done // snapshot.planned) < 10:
                 note(
-                    f"{snapshot.done:,} of {snapshot.planned:,} replications ({snapshot.done / snapshot.planned:.0%})"
+                    f"{snapshot.done:,} of {snapshot.planned:,} replications "
+                    f"({snapshot.done / snapshot.planned:.0%})"
                 )
                 tenth = reached
     return snapshot

@@ -23,7 +23,7 @@ def _split(lines: Iterator[str], separator: str, strict: bool = False) -> Iterat
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
-def _find_separator(text: str) -> str:
+def _likeliest_separator(text: str) -> str:
     """The one that splits most lines into the same number of fields."""
     lines = [line for line in text[:300_000].split("\n")[:400] if line.strip() and not COMMENT.match(line)]
     lines = [line for line in lines if re.search(r"\d", line)] or lines
@@ -47,6 +47,11 @@ def _is_one_column(text: str, separator: str) -> bool:
     return separator in ", " and separator not in heading and bool(lines) and all(numbers)
 
 
+def _find_separator(text: str) -> str:
+    separator = _likeliest_separator(text)
+    return "\t" if _is_one_column(text, separator) else separator
+
+
 def read_delimited(content: bytes, options: ReadOptions) -> Grid:
     text, guessed = decode(content, options.encoding)
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00")
@@ -66,8 +71,7 @@ def read_delimited(content: bytes, options: ReadOptions) -> Grid:
         )
     rows: list[list[str]] = []
     try:
-        if separator is None and _is_one_column(text, separator := _find_separator(text)):
-            separator = "\t"
+        separator = separator or _find_separator(text)
         # A space after a closing quote is harmless, but strict reading would refuse it.
         text = re.sub(rf'" +(?={re.escape(separator)}|\n|$)', '"', text) if separator != " " else text
         for row in itertools.islice(

@@ -208,7 +208,8 @@ def _assemble(grid: Grid, heading: list[Content], data: list[Row], notes: list[s
         if len(cells) > len(heading) and _filled(cells[len(heading) :]):
             raise InputError(
                 f"Row {place + 1} has {len(cells)} cells, but there are {len(heading)} names. "
-                f"Put quotation marks round any cell that holds {quoted(grid.separator)}, or add the missing name."
+                f"Put quotation marks round any cell that holds {quoted(grid.separator)}, "
+                "or add the missing name."
             )
     width = max(len(heading), *(len(cells) for _, cells in data))
     every = list(zip(*(cells + [""] * (width - len(cells)) for _, cells in data), strict=True))

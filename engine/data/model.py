@@ -68,7 +68,9 @@ def build_model(data: Dataset, y: str, x: Sequence[str], constant: bool = True) 
         (text.strip(), term, None if term.kind == "season" else evaluate(term, data))
         for text, term in zip(x, terms, strict=True)
     ]
-    kept = ~np.isnan([values, *(column for _, _, column in columns if column is not None)]).any(axis=0)
+    kept = ~np.isnan(values)
+    for _, _, column in columns:
+        kept &= column is None or ~np.isnan(column)
     design = [("const", np.ones(data.rows))] if constant else []
     for name, _, column in columns:
         if column is not None:
@@ -80,7 +82,8 @@ def build_model(data: Dataset, y: str, x: Sequence[str], constant: bool = True) 
         design += dummies[1:] if constant else dummies
     if kept.sum() <= len(design):
         raise InputError(
-            f"Too few rows: {kept.sum()} with a value for every term, and {counted(len(design), 'coefficient')} to "
+            f"Too few rows: {kept.sum()} with a value for every term, "
+            f"and {counted(len(design), 'coefficient')} to "
             f"estimate, which takes at least {len(design) + 1}. Use more rows or fewer regressors."
         )
     if not kept.all():

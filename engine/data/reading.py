@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from engine.data.dataset import Dataset, Variable, matching_name, no_such_column
 from engine.data.delimited import read_delimited
-from engine.data.grid import as_text
+from engine.data.grid import Grid, as_text
 from engine.data.layout import Layout, find_layout
 from engine.data.numbers import is_missing, read_numbers, weigh_marks
 from engine.data.options import ReadOptions
@@ -24,6 +24,14 @@ SENTINELS = (-99, -999, -9999, -99.9, -99.99, -999.9, -999.99)
 Order = NDArray[np.intp]
 
 
+class UnreadFile(InputError):
+    """A fault met part of the way through a file, with the columns and sheets that a form can offer."""
+
+    def __init__(self, fault: InputError, columns: tuple[str, ...], sheets: tuple[str, ...]) -> None:
+        super().__init__(str(fault), fault.setting)
+        self.columns, self.sheets = columns, sheets
+
+
 def _time_column(layout: Layout, options: ReadOptions) -> TimeColumn | None:
     if not options.time:
         return find_time(layout.columns, options.date_order)
@@ -36,7 +44,8 @@ def _time_column(layout: Layout, options: ReadOptions) -> TimeColumn | None:
         names.append(name)
     if len(names) > 3 or (found := read_time(names, layout.columns, options.date_order)) is None:
         raise InputError(
-            f"{listed(map(quoted, names))} cannot be read as periods such as 1990, 1990Q1, 1990-01 or 1990-01-31. "
+            f"{listed(map(quoted, names))} cannot be read as periods such as 1990, 1990Q1, "
+            "1990-01 or 1990-01-31. "
             "Choose another time column, or none.",
             "time",
         )
@@ -60,7 +69,8 @@ def _timeline(layout: Layout, found: TimeColumn, notes: list[str]) -> tuple[Time
     if (repeats := np.flatnonzero(np.diff(time.ordinals) == 0)).size:
         first, second = (layout.address(name, order[repeats[0] + i]) for i in (0, 1))
         raise InputError(
-            f"The period {quoted(time.labels[repeats[0]])} occurs twice, in cells {first} and {second}. Remove one. "
+            f"The period {quoted(time.labels[repeats[0]])} occurs twice, in cells {first} and {second}. "
+            "Remove one. "
             "If the file stacks several groups, keep one group; or choose another time column, or none.",
             "time",
         )
@@ -88,7 +98,8 @@ def _decimal_marks(layout: Layout, time: Sequence[str], separator: str | None) -
                 mark = ","
             elif separator != ",":
                 raise InputError(
-                    f"Cell {layout.address(name, doubtful)} holds {quoted(example)}, and nothing in the file shows "
+                    f"Cell {layout.address(name, doubtful)} holds {quoted(example)}, "
+                    "and nothing in the file shows "
                     "whether that mark is for decimals or for thousands. Say which is the decimal mark.",
                     "decimal",
                 )
@@ -109,7 +120,10 @@ def _variable(layout: Layout, name: str, order: Order, decimal: str, options: Re
             if len(texts) > 1
             else ""
         )
-        fault = f"In column {quoted(name)}, cell {cell}, which is not a number{more}. Correct it or leave it blank."
+        fault = (
+            f"In column {quoted(name)}, cell {cell}, which is not a number{more}. "
+            "Correct it or leave it blank."
+        )
         if variable.is_text:
             fault = f"Column {quoted(name)} is text, not numbers: cell {cell}. Choose a column of numbers."
     elif not variable.count:
@@ -135,7 +149,15 @@ def read_dataset(path: Path, options: ReadOptions | None = None) -> Dataset:
     options, content = options or ReadOptions(), read_bytes(path, most_megabytes=200)
     # By content, not by suffix: exports are often mislabelled.
     grid = (read_workbook if content.startswith(SIGNATURES) else read_delimited)(content, options)
-    layout = find_layout(grid, options.header_row)
+    layout = None
+    try:
+        layout = find_layout(grid, options.header_row)
+        return _dataset(path.name, grid, layout, options)
+    except InputError as fault:
+        raise UnreadFile(fault, tuple(layout.columns) if layout else (), grid.sheets) from None
+
+
+def _dataset(file_name: str, grid: Grid, layout: Layout, options: ReadOptions) -> Dataset:
     notes = grid.notes + layout.notes
     if found := _time_column(layout, options):
         time, order = _timeline(layout, found, notes)
@@ -154,4 +176,4 @@ def read_dataset(path: Path, options: ReadOptions | None = None) -> Dataset:
     variables = {name: _variable(layout, name, order, marks[name], options) for name in layout.columns}
     for name, variable in variables.items():
         notes += [] if name in time.columns else _column_notes(layout, variable)
-    return Dataset(path.name, variables, time, notes, grid.sheet, grid.sheets)
+    return Dataset(file_name, variables, time, notes, grid.sheet, grid.sheets)

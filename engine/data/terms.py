@@ -56,12 +56,11 @@ def parse_term(text: str, names: Collection[str], depth: int = 0) -> Term:
         )
     if function in ("step", "ramp"):
         return Term(function, text=inside.strip().strip("\"'"))
-    lag = 1
-    if function == "lag" and matching_name(inside.strip(), names) is None:
-        if given := re.fullmatch(r"(.*),([^,()]*)", inside, re.DOTALL):
-            if not re.fullmatch(r"\s*[0-9]{1,7}\s*", given[2]):
-                raise InputError(f"In {quoted(text)} the lag must be a whole number of periods, such as 1.")
-            inside, lag = given[1], int(given[2])
+    lag, given = 1, re.fullmatch(r"(.*),([^,()]*)", inside, re.DOTALL)
+    if function == "lag" and given and matching_name(inside.strip(), names) is None:
+        if not re.fullmatch(r"\s*[0-9]{1,7}\s*", given[2]):
+            raise InputError(f"In {quoted(text)} the lag must be a whole number of periods, such as 1.")
+        inside, lag = given[1], int(given[2])
     return Term(function, parse_term(inside, names, depth + 1), number=lag)
 
 
@@ -76,7 +75,8 @@ def _running_sum(values: Values, time: Timeline) -> Values:
     present = np.flatnonzero(np.isfinite(values))
     if (breaks := np.flatnonzero(np.diff(time.periods[present]) > 1)).size:
         raise InputError(
-            f"cumsum cannot go on after {time.labels[present[breaks[0]]]}, because the next value is missing. "
+            f"cumsum cannot go on after {time.labels[present[breaks[0]]]}, "
+            "because the next value is missing. "
             "Fill it in, or use a part of the data without gaps."
         )
     return np.where(np.isfinite(values), np.nancumsum(values), np.nan)
@@ -92,7 +92,8 @@ def seasons(time: Timeline) -> dict[str, Values]:
         names, place = list(WEEKDAYS[:count]), (time.ordinals - (time.unit == "day")) % count
     else:
         raise InputError(
-            f"season needs half-years, quarters, months or days, and the time here is {time.frequency}. Leave it out."
+            f"season needs half-years, quarters, months or days, and the time here is {time.frequency}. "
+            "Leave it out."
         )
     return {name: (place == part).astype(np.float64) for part, name in enumerate(names)}
 
@@ -124,7 +125,8 @@ def evaluate(term: Term, data: Dataset) -> Values:
         what = "The log" if term.kind == "log" else f"The power {term.number:g}"
         source = f" in {quoted(min(term.columns))}" if term.columns else ""
         raise InputError(
-            f"{what} of {values[undefined[0]]:g}{source}, at period {time.labels[undefined[0]]}, is not a finite number. "
+            f"{what} of {values[undefined[0]]:g}{source}, at period {time.labels[undefined[0]]}, "
+            "is not a finite number. "
             "Correct the value, or use another term."
         )
     return result

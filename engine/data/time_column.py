@@ -113,7 +113,8 @@ def read_periods(
         )
         if not (same or clear or np.array_equal(best.ordinals, rival.ordinals)):
             raise InputError(
-                f"Dates such as {quoted(texts[len(texts) // 2])} could have the day or the month first. Say which.",
+                f"Dates such as {quoted(texts[len(texts) // 2])} could have the day or the month first. "
+                "Say which.",
                 "date_order",
             )
     return best

@@ -60,7 +60,7 @@ def cross_products(
     if start != STATIONARY_START:
         for r in range(lanes):
             weights[0, r] = rho[r] * rho[r] if start == ZERO_START else (rho[r] - 1.0) * (rho[r] + 1.0)
-        add_moment(moments, np.int64(FIRST), weights[0], out)
+        add_moment(moments, int(FIRST), weights[0], out)  # numba compiles anew for a bare constant.
     for c in range(1, len(lengths)):
         for r in range(lanes):
             phi, _, g, _ = across_gap(rho[r], lengths[c])

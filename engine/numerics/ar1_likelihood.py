@@ -40,7 +40,7 @@ def deviance_slope(
     """
     m, _, _, lanes = moments.shape
     matrix, lower, change = work[0], work[1], work[2]
-    cross_products(moments, lengths, rho, np.int64(STATIONARY_START), weights, matrix)
+    cross_products(moments, lengths, rho, int(STATIONARY_START), weights, matrix)
     eliminate(matrix, lower, lanes)
     for i in range(m):
         for j in range(i + 1):

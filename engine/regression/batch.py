@@ -59,7 +59,7 @@ class TrueErrors(NamedTuple):
 
 
 class Batch:
-    """Samples y[tile, time, lane], made when first asked for. `true_errors` is known only in an experiment."""
+    """Samples y[tile, time, lane], made on demand. `true_errors` is known only in an experiment."""
 
     def __init__(
         self,

@@ -16,6 +16,7 @@ class Column:
     title: str
     # A group column shows a value once for a run of rows that share it.
     kind: Literal["text", "group", "number", "count", "p", "share", "rho"] = "text"
+    decimals: int | None = None
 
     @property
     def is_numeric(self) -> bool:
@@ -30,6 +31,7 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Sequence[Cell]]
     notes: Sequence[str] = ()
+    minor_rows: Sequence[int] = ()  # Rows that qualify the one above, such as its standard errors.
 
     def shown(self) -> list[list[str]]:
         """The rows as a reader should see them."""
@@ -60,7 +62,7 @@ def p_value(value: float) -> str:
 
 
 def _shown(column: Column, cells: list[Cell]) -> list[str]:
-    decimals = decimals_for(cells)
+    decimals = decimals_for(cells) if column.decimals is None else column.decimals
 
     def text(cell: Cell) -> str:
         if cell is None or isinstance(cell, str) or not column.is_numeric:

@@ -93,7 +93,8 @@ def as_html(table: Table) -> str:
 
     def line(row: list[str], tag: str, style: str = "") -> str:
         cells = (
-            f'<{tag} style="padding: 4px 8px; text-align: {"right" if column.is_numeric else "left"}{style}">{cell}</{tag}>'
+            f'<{tag} style="padding: 4px 8px; text-align: '
+            f'{"right" if column.is_numeric else "left"}{style}">{cell}</{tag}>'
             for cell, column in zip(row, table.columns, strict=True)
         )
         return f"<tr>{''.join(cells)}</tr>"

@@ -11,7 +11,7 @@ from pydantic import Field, ValidationError
 from engine.catalogue import Chosen, choose
 from engine.data.decoding import decode
 from engine.files import read_bytes
-from engine.problems import InputError, quoted, suggestion
+from engine.problems import InputError, counted, listed, quoted, suggestion
 from engine.simulation import grid
 from engine.simulation.design import Design, Settings
 from engine.simulation.measures import DEFAULT_MEASURES, MEASURES
@@ -28,7 +28,7 @@ class Header(Settings):
     replications: Annotated[int, Field(ge=1, le=10**10)] = 10_000
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
     methods: list[str]
-    measures: list[str] = list(DEFAULT_MEASURES)
+    measures: list[str] = Field(default_factory=lambda: list(DEFAULT_MEASURES))
 
 
 @dataclass(frozen=True)
@@ -48,9 +48,18 @@ class Experiment:
         terms = self.cells[0].design.terms, earlier.cells[0].design.terms
         return terms[0] == terms[1] and all(getattr(self, name) == getattr(earlier, name) for name in same)
 
-    def cell_label(self, index: int) -> str:
-        levels = self.cells[index].levels
-        return ", ".join(f"{factor} = {level}" for factor, level in zip(self.factors, levels, strict=True))
+    def cell_label(self, index: int, short_names: Mapping[str, str]) -> str:
+        pairs = zip(self.factors, self.cells[index].levels, strict=True)
+        return ", ".join(f"{short_names.get(factor, factor)} = {level}" for factor, level in pairs)
+
+    @property
+    def description(self) -> str:
+        lines = [
+            f"{counted(len(self.cells), 'cell')} of {counted(self.replications, 'replication')}.",
+            f"Factors: {listed(self.factors) or 'none'}.",
+            f"Methods: {listed(method.title for method in self.methods)}.",
+        ]
+        return "\n\n".join([self.title, *lines]).strip()
 
 
 def _header(document: Mapping[str, Any]) -> Header:

@@ -115,7 +115,7 @@ def run_in_folder(
                 for latest in snapshots:
                     if (began := time.monotonic()) >= due:
                         write_atomically(folder / CHECKPOINT, checkpoints.pack(saved := latest))
-                        # A very large grid saves less often, so that saving takes a tenth of the time at most.
+                        # Saving never takes over a tenth of the time, however large the grid.
                         due = began + max(CHECKPOINT_SECONDS, 10 * (time.monotonic() - began))
                     yield latest
             finally:

@@ -79,7 +79,8 @@ def _regressor(name: str, given: Any) -> dict[str, Any]:
             for key in (key for key in keys if key not in used):
                 if key in given:
                     raise InputError(
-                        f'{dotted(place)}.{key} has no effect on this regressor. Remove it, or set process = "{process}".'
+                        f"{dotted(place)}.{key} has no effect on this regressor. Remove it, "
+                        f'or set process = "{process}".'
                     )
                 settings.pop(key, None)
     return {"process": settings.pop("process"), **settings}
@@ -139,7 +140,8 @@ def _design(flat: Mapping[Address, Any], numeric: Mapping[str, Address]) -> Desi
         raise explain(error) from None
     if design.n < len(design.terms) + 2:
         raise InputError(
-            f"n = {design.n} is too short to estimate ρ and the coefficients. Use at least {len(design.terms) + 2}.",
+            f"n = {design.n} is too short to estimate ρ and the coefficients. "
+            f"Use at least {len(design.terms) + 2}.",
             "n",
         )
     return design

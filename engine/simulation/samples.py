@@ -55,7 +55,7 @@ class _Stream:
 
 
 class _StreamedBatch(Batch):
-    """Samples on fixed regressors. Their moments are taken as they are drawn, and y is kept only on demand."""
+    """Samples on fixed regressors. Moments are taken as they are drawn; y is kept only on demand."""
 
     def __init__(
         self, y: _Stream, block: int, shape: tuple[int, int], x: Regressors, errors: TrueErrors

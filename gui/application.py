@@ -1,0 +1,33 @@
+"""Starting and ending the window's process."""
+
+import gc
+import os
+import signal
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from gui.window import MainWindow
+from gui.worker import collect_garbage_on_this_thread, wait_for_jobs
+
+
+def run_window(file: Path | None) -> int:
+    application = QApplication(["Rholab"])
+    # A compiling thread is pure Python, and would otherwise keep the window waiting 5 ms for every call.
+    sys.setswitchinterval(0.0005)
+    collect_garbage_on_this_thread(application)
+    window = MainWindow()
+    window.show()
+    gc.freeze()  # What exists now lives to the end, and scanning it again would stall the window.
+    if file:
+        window.open(file)
+    QTimer.singleShot(100, window, window.start_warming_up)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: window.close())
+    status = application.exec()
+    if not wait_for_jobs(seconds=1):
+        # A compiler cannot be interrupted, and would crash if Python were torn down around it.
+        os._exit(status)
+    return status

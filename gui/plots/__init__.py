@@ -1,0 +1,1 @@
+"""Plots, drawn in the theme's colours."""

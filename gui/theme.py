@@ -1,0 +1,152 @@
+"""Colours by role, for widgets and plots alike, in light and dark."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import QByteArray, QRectF, Qt
+from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPainter, QPalette, QPixmap
+from PySide6.QtSvg import QSvgRenderer
+from PySide6.QtWidgets import QApplication
+
+import resources
+
+
+@dataclass(frozen=True)
+class Theme:
+    surface: str
+    panel: str
+    rail: str
+    line: str
+    outline: str
+    text: str
+    muted: str
+    accent: str
+    on_accent: str
+    warning: str
+    warning_surface: str
+    error: str
+    error_surface: str
+    series: tuple[str, ...]  # Okabe and Ito's colour-blind-safe hues.
+
+
+LIGHT = Theme(
+    surface="#FFFFFF",
+    panel="#F5F6F8",
+    rail="#E8EBEF",
+    line="#D9DDE3",
+    outline="#8B949F",
+    text="#1B1F24",
+    muted="#59626D",
+    accent="#0069A5",
+    on_accent="#FFFFFF",
+    warning="#855400",
+    warning_surface="#FFF5DE",
+    error="#B3261E",
+    error_surface="#FDEDEB",
+    series=("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#444444", "#E69F00", "#56B4E9"),
+)
+DARK = Theme(
+    surface="#1A1D21",
+    panel="#23272C",
+    rail="#14161A",
+    line="#383E46",
+    outline="#7A848F",
+    text="#E7EAEE",
+    muted="#A2ABB5",
+    accent="#56B4E9",
+    on_accent="#0D1A22",
+    warning="#F0BE5C",
+    warning_surface="#352C18",
+    error="#FF9C92",
+    error_surface="#3C2220",
+    series=("#56B4E9", "#E69F00", "#009E73", "#CC79A7", "#CCCCCC", "#F0E442", "#D55E00"),
+)
+
+STYLE = """
+QFrame#rail {{ background: {rail}; }}
+QFrame#rail QToolButton {{
+    border: 2px solid transparent; border-radius: 8px; padding: 8px 4px; color: {muted}; }}
+QFrame#rail QToolButton:hover {{ background: {line}; color: {text}; }}
+QFrame#rail QToolButton:checked {{ background: {surface}; color: {accent}; }}
+QFrame#rail QToolButton:focus {{ border-color: {accent}; }}
+QWidget#options {{ background: {panel}; }}
+QWidget#results {{ background: {surface}; }}
+QSplitter::handle {{ background: {line}; }}
+QStatusBar {{ background: {rail}; color: {muted}; }}
+QLabel[role="muted"] {{ color: {muted}; }}
+QFrame[role="error"] {{ background: {error_surface}; border-radius: 6px; }}
+QFrame[role="warning"] {{ background: {warning_surface}; border-radius: 6px; }}
+QFrame#drop {{ border: 2px dashed {outline}; border-radius: 12px; }}
+QPushButton {{ padding: 6px 16px; border: 1px solid {outline}; border-radius: 6px; background: {surface}; }}
+QPushButton:hover, QPushButton:focus {{ border-color: {accent}; background: {rail}; }}
+QPushButton:disabled {{ color: {outline}; border-color: {line}; background: transparent; }}
+QPushButton[role="primary"]:enabled {{ background: {accent}; color: {on_accent}; border-color: {accent}; }}
+QPushButton[role="primary"]:hover, QPushButton[role="primary"]:focus {{ border-color: {text}; }}
+QPushButton[role="link"] {{
+    border-color: transparent; background: none; color: {accent}; padding: 2px 4px; }}
+QPushButton[role="link"]:hover, QPushButton[role="link"]:focus {{ border-color: {accent}; }}
+QPushButton[role="card"] {{ border-color: {line}; background: {panel}; padding: 0; }}
+QPushButton[role="card"]:hover, QPushButton[role="card"]:focus {{ border-color: {accent}; }}
+QCheckBox::indicator:unchecked, QListView::indicator:unchecked {{
+    width: 12px; height: 12px; border: 1px solid {outline}; border-radius: 2px; background: {surface}; }}
+QListView::item {{ padding: 3px 4px; color: {text}; background: transparent; }}
+QListView::item:focus, QListView::item:selected {{ background: {rail}; }}
+QTableView {{ border: none; border-top: 1px solid {text}; border-bottom: 1px solid {text}; background: {surface}; }}
+QTableView:focus {{ border-color: {accent}; }}
+QHeaderView {{ background: {surface}; }}
+QHeaderView::section {{
+    background: {surface}; border: none; border-bottom: 1px solid {outline}; padding: 4px; }}
+QProgressBar {{ border: none; border-radius: 3px; background: {line}; max-height: 6px; }}
+QProgressBar::chunk {{ border-radius: 3px; background: {accent}; }}
+QScrollBar {{ background: transparent; width: 10px; height: 10px; }}
+QScrollBar::handle {{
+    background: {outline}; border-radius: 3px; margin: 2px; min-width: 24px; }}
+QScrollBar::handle:vertical {{ min-width: 0; min-height: 24px; }}
+QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
+QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
+"""
+
+_current = LIGHT
+
+
+def current() -> Theme:
+    return _current
+
+
+def of_system() -> Theme:
+    return DARK if QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else LIGHT
+
+
+def apply(theme: Theme) -> None:
+    """Plots and icons follow, on the palette change that Qt then sends to every widget."""
+    global _current
+    _current, role = theme, QPalette.ColorRole
+    palette = QPalette(QColor(theme.panel), QColor(theme.panel))
+    for roles, colour in (
+        ((role.WindowText, role.Text, role.ButtonText, role.ToolTipText), theme.text),
+        ((role.Base, role.Button, role.ToolTipBase), theme.surface),
+        ((role.Highlight, role.Accent, role.Link), theme.accent),
+        ((role.HighlightedText,), theme.on_accent),
+        ((role.PlaceholderText,), theme.muted),
+    ):
+        for one in roles:
+            palette.setColor(one, QColor(colour))
+    for one in (role.WindowText, role.Text, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, one, QColor(theme.outline))
+    application = QApplication.instance()
+    assert isinstance(application, QApplication)
+    application.setStyleSheet("")  # A style sheet holds on to the palette that it began with.
+    application.setStyle("Fusion")
+    application.setPalette(palette)
+    application.setStyleSheet(STYLE.format(**vars(theme)))
+
+
+def icon(name: str, colour: str = "", checked_colour: str = "") -> QIcon:
+    source, result = (resources.FOLDER / "icons" / f"{name}.svg").read_text(), QIcon()
+    for state, ink in ((QIcon.State.Off, colour), (QIcon.State.On, checked_colour or colour)):
+        picture = QPixmap(96, 96)
+        picture.fill(Qt.GlobalColor.transparent)
+        with QPainter(picture) as painter:
+            drawing = QByteArray(source.replace("currentColor", ink).encode())
+            QSvgRenderer(drawing).render(painter, QRectF(picture.rect()))
+        result.addPixmap(picture, QIcon.Mode.Normal, state)
+    return result

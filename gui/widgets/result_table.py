@@ -1,0 +1,132 @@
+"""A table of results in the style of a journal: a title, three rules, and notes beneath."""
+
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QMimeData, QModelIndex, QPersistentModelIndex, Qt, QTimer
+from PySide6.QtGui import QColor, QFont, QGuiApplication, QKeySequence, QResizeEvent, QShortcut
+from PySide6.QtWidgets import QHeaderView, QTableView, QWidget
+
+from engine.report.table import Table
+from engine.report.writers import as_csv, as_html
+from gui import theme
+from gui.widgets.layout import SECTION, button, column, fill, growing, heading, label, row
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+NO_PARENT = QModelIndex()
+LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+def plain_table_view(name: str) -> QTableView:
+    view = QTableView(showGrid=False, wordWrap=False)
+    view.setTabKeyNavigation(False)
+    view.setAccessibleName(name)
+    view.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+    font = QFont()
+    font.setFeature(QFont.Tag("tnum"), 1)
+    view.setFont(font)
+    view.verticalHeader().hide()
+    view.verticalHeader().setMinimumSectionSize(1)
+    view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 6)
+    view.horizontalHeader().setHighlightSections(False)
+    return view
+
+
+class _Model(QAbstractTableModel):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.table = Table("", [], [])
+        self.shown: list[list[str]] = []
+
+    def replace(self, table: Table) -> None:
+        self.beginResetModel()
+        self.table, self.shown = table, table.shown()
+        self.endResetModel()
+
+    def rowCount(self, parent: Index = NO_PARENT) -> int:
+        return len(self.shown)
+
+    def columnCount(self, parent: Index = NO_PARENT) -> int:
+        return len(self.table.columns)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if orientation != Qt.Orientation.Horizontal or section >= len(self.table.columns):
+            return None
+        if role == Role.TextAlignmentRole:
+            return RIGHT if self.table.columns[section].is_numeric else LEFT
+        return self.table.columns[section].title if role == Role.DisplayRole else None
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role == Role.DisplayRole:
+            return self.shown[index.row()][index.column()]
+        if role == Role.ForegroundRole and index.row() in self.table.minor_rows:
+            return QColor(theme.current().muted)
+        if role == Role.TextAlignmentRole:
+            return self.headerData(index.column(), Qt.Orientation.Horizontal, role)
+        return None
+
+
+class ResultTable(QWidget):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self._model, self._view = _Model(self), plain_table_view(name)
+        self._title, self._notes = heading(scale=SECTION), label(role="muted")
+        self.copy_button = button("Copy", self.copy, "link")
+        self.copy_button.setAccessibleName(f"Copy the table: {name}")
+        self._copied = QTimer(self, singleShot=True, interval=1500)
+        self._copied.timeout.connect(lambda: self.copy_button.setText("Copy"))
+        self._view.setModel(self._model)
+        self._view.setSelectionMode(QTableView.SelectionMode.NoSelection)
+        self._view.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._view.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        QShortcut(
+            QKeySequence.StandardKey.Copy, self._view, self.copy, context=Qt.ShortcutContext.WidgetShortcut
+        )
+        fill(self, column(row(growing(self._title), self.copy_button), self._view, self._notes))
+
+    @property
+    def table(self) -> Table:
+        return self._model.table
+
+    def show_table(self, table: Table) -> None:
+        scrolled = self._view.horizontalScrollBar().value()
+        self._model.replace(table)
+        self._title.setText(table.title)
+        self._notes.setText(" ".join(table.notes))
+        self._notes.setVisible(bool(table.notes))
+        self.copy_button.setVisible(bool(table.rows))
+        self._fit()
+        self._view.horizontalScrollBar().setValue(scrolled)
+
+    def copy(self) -> None:
+        """HTML for a word processor, and unrounded text for a spreadsheet."""
+        content = QMimeData()
+        content.setHtml(as_html(self.table))
+        content.setText(as_csv(self.table, "\t"))
+        QGuiApplication.clipboard().setMimeData(content)
+        self.copy_button.setText("Copied")
+        self._copied.start()
+
+    def _fit(self) -> None:
+        """Share the spare width among the columns, and be as tall as the rows."""
+        view, metrics, columns = self._view, self._view.fontMetrics(), self.table.columns
+        needed = [
+            min(
+                360,
+                16
+                + max(
+                    map(metrics.horizontalAdvance, [one.title, *(cells[j] for cells in self._model.shown)])
+                ),
+            )
+            for j, one in enumerate(columns)
+        ]
+        spare = self.width() - sum(needed)
+        for j, width in enumerate(needed):
+            view.setColumnWidth(j, width + max(0, spare) // len(columns))
+        rows = view.horizontalHeader().sizeHint().height() + view.verticalHeader().length()
+        view.setFixedHeight(rows + 4 + (view.horizontalScrollBar().sizeHint().height() if spare < 0 else 0))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit()
