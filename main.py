@@ -5,16 +5,6 @@ import os
 import sys
 from pathlib import Path
 
-NO_DISPLAY = (
-    "Rholab cannot open its window, because there is no display. The commands work without one: "
-    "rholab methods, describe, fit and run. See `rholab --help`."
-)
-
-
-def has_display() -> bool:
-    names = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
-    return sys.platform in ("win32", "darwin") or any(os.environ.get(name) for name in names)
-
 
 def names_a_file(argument: str) -> bool:
     """Anything else is taken for a command, so that a mistyped one gets a suggestion."""
@@ -38,6 +28,8 @@ def main() -> int:
         arguments and (arguments[0] in rholab.commands or not names_a_file(arguments[0]))
     ):
         return run_command(arguments)
+    from gui.display import NO_DISPLAY, has_display
+
     if not has_display():
         print(NO_DISPLAY, file=sys.stderr)
         return 2

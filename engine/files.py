@@ -12,18 +12,20 @@ def read_bytes(path: Path, most_megabytes: int) -> bytes:
         if path.is_dir():
             raise InputError(f"{name} is a folder. Name a file inside it.")
         with path.open("rb") as file:
-            # A pipe or device has no size to ask for, so the read is capped as well.
-            if path.stat().st_size > limit or len(content := file.read(limit + 1)) > limit:
-                raise InputError(
-                    f"{name} is over the limit of {most_megabytes} MB. Save a smaller part of it."
-                )
+            size = path.stat().st_size
+            pieces: list[bytes] = []
+            # A pipe or device has no size to ask for, so what arrives is counted too.
+            while max(size, sum(map(len, pieces))) <= limit:
+                pieces.append(file.read(2**24))
+                if not pieces[-1]:
+                    return b"".join(pieces)
     except FileNotFoundError:
         raise InputError(f"There is no file {name} in {path.parent}. Check its name and folder.") from None
     except OSError as error:
         raise InputError(
             f"{name} cannot be read: {error.strerror}. Check its permissions, and close it in other programs."
         ) from None
-    return content
+    raise InputError(f"{name} is over the limit of {most_megabytes} MB. Save a smaller part of it.")
 
 
 def write_atomically(path: Path, content: bytes) -> None:

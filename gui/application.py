@@ -6,15 +6,25 @@ import signal
 import sys
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QMessageLogContext, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
+from gui.display import NO_DISPLAY
 from gui.window import MainWindow
 from gui.worker import collect_garbage_on_this_thread, wait_for_jobs
 
 
+def _leave_if_fatal(kind: QtMsgType, _: QMessageLogContext, message: str) -> None:
+    """A display may be named and still not answer. Qt would abort, and advise reinstalling."""
+    print(NO_DISPLAY if kind == QtMsgType.QtFatalMsg else message, file=sys.stderr, flush=True)
+    if kind == QtMsgType.QtFatalMsg:
+        os._exit(2)
+
+
 def run_window(file: Path | None) -> int:
+    qInstallMessageHandler(_leave_if_fatal)
     application = QApplication(["Rholab"])
+    qInstallMessageHandler(None)
     # A compiling thread is pure Python, and would otherwise keep the window waiting 5 ms for every call.
     sys.setswitchinterval(0.0005)
     collect_garbage_on_this_thread(application)

@@ -9,12 +9,15 @@ from PySide6.QtWidgets import QApplication
 
 import resources
 
+ICONS = resources.FOLDER / "icons"
+
 
 @dataclass(frozen=True)
 class Theme:
     surface: str
     panel: str
     rail: str
+    raised: str
     line: str
     outline: str
     text: str
@@ -25,6 +28,7 @@ class Theme:
     warning_surface: str
     error: str
     error_surface: str
+    tick: str
     series: tuple[str, ...]  # Okabe and Ito's colour-blind-safe hues.
 
 
@@ -32,6 +36,7 @@ LIGHT = Theme(
     surface="#FFFFFF",
     panel="#F5F6F8",
     rail="#E8EBEF",
+    raised="#FFFFFF",
     line="#D9DDE3",
     outline="#8B949F",
     text="#1B1F24",
@@ -42,12 +47,14 @@ LIGHT = Theme(
     warning_surface="#FFF5DE",
     error="#B3261E",
     error_surface="#FDEDEB",
+    tick="tick-light",
     series=("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#444444", "#E69F00", "#56B4E9"),
 )
 DARK = Theme(
     surface="#1A1D21",
     panel="#23272C",
     rail="#14161A",
+    raised="#2C3138",
     line="#383E46",
     outline="#7A848F",
     text="#E7EAEE",
@@ -58,6 +65,7 @@ DARK = Theme(
     warning_surface="#352C18",
     error="#FF9C92",
     error_surface="#3C2220",
+    tick="tick-dark",
     series=("#56B4E9", "#E69F00", "#009E73", "#CC79A7", "#CCCCCC", "#F0E442", "#D55E00"),
 )
 
@@ -66,7 +74,7 @@ QFrame#rail {{ background: {rail}; }}
 QFrame#rail QToolButton {{
     border: 2px solid transparent; border-radius: 8px; padding: 8px 4px; color: {muted}; }}
 QFrame#rail QToolButton:hover {{ background: {line}; color: {text}; }}
-QFrame#rail QToolButton:checked {{ background: {surface}; color: {accent}; }}
+QFrame#rail QToolButton:checked {{ background: {raised}; color: {accent}; }}
 QFrame#rail QToolButton:focus {{ border-color: {accent}; }}
 QWidget#options {{ background: {panel}; }}
 QWidget#results {{ background: {surface}; }}
@@ -86,11 +94,18 @@ QPushButton[role="link"] {{
 QPushButton[role="link"]:hover, QPushButton[role="link"]:focus {{ border-color: {accent}; }}
 QPushButton[role="card"] {{ border-color: {line}; background: {panel}; padding: 0; }}
 QPushButton[role="card"]:hover, QPushButton[role="card"]:focus {{ border-color: {accent}; }}
-QCheckBox::indicator:unchecked, QListView::indicator:unchecked {{
-    width: 12px; height: 12px; border: 1px solid {outline}; border-radius: 2px; background: {surface}; }}
+QCheckBox::indicator, QListView::indicator {{
+    width: 12px; height: 12px; border: 1px solid {outline}; border-radius: 3px; background: {surface}; }}
+QCheckBox::indicator:checked, QListView::indicator:checked {{
+    background: {accent}; border-color: {accent}; image: url("{icons}/{tick}.svg"); }}
+QCheckBox::indicator:disabled, QListView::indicator:disabled {{ background: {line}; border-color: {line}; }}
+QLineEdit, QListView {{ border: 1px solid {outline}; border-radius: 3px; background: {surface}; }}
+QLineEdit {{ padding: 2px; }}
+QLineEdit:focus, QListView:focus {{ border-color: {accent}; }}
 QListView::item {{ padding: 3px 4px; color: {text}; background: transparent; }}
 QListView::item:focus, QListView::item:selected {{ background: {rail}; }}
-QTableView {{ border: none; border-top: 1px solid {text}; border-bottom: 1px solid {text}; background: {surface}; }}
+QTableView {{
+    border: none; border-top: 1px solid {text}; border-bottom: 1px solid {text}; background: {surface}; }}
 QTableView:focus {{ border-color: {accent}; }}
 QHeaderView {{ background: {surface}; }}
 QHeaderView::section {{
@@ -137,11 +152,11 @@ def apply(theme: Theme) -> None:
     application.setStyleSheet("")  # A style sheet holds on to the palette that it began with.
     application.setStyle("Fusion")
     application.setPalette(palette)
-    application.setStyleSheet(STYLE.format(**vars(theme)))
+    application.setStyleSheet(STYLE.format(icons=ICONS.as_posix(), **vars(theme)))
 
 
 def icon(name: str, colour: str = "", checked_colour: str = "") -> QIcon:
-    source, result = (resources.FOLDER / "icons" / f"{name}.svg").read_text(), QIcon()
+    source, result = (ICONS / f"{name}.svg").read_text(), QIcon()
     for state, ink in ((QIcon.State.Off, colour), (QIcon.State.On, checked_colour or colour)):
         picture = QPixmap(96, 96)
         picture.fill(Qt.GlobalColor.transparent)

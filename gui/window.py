@@ -111,6 +111,8 @@ class MainWindow(QMainWindow):
         for name, button in self.rail.items():
             if button.isChecked():
                 self._stack.setCurrentWidget(self._pages[name])
+                if not button.hasFocus():
+                    self._pages[name].setFocus()  # So that Tab goes on from the page now shown.
 
     def open_example(self, example: Example) -> None:
         self.show_page("Data")

@@ -52,7 +52,7 @@ def method_table(comparison: Comparison) -> Table:
         Column("Autocorrelation, ρ", "rho"),
         Column("Rows", "count"),
         Column("Iterations", "count"),
-        Column("Log-likelihood", "share"),
+        Column("Log-likelihood", "number", decimals=3),
     ]
     rows: list[list[Cell]] = [
         [fit.method.title, fit.ar[0] if fit.ar else None, fit.nobs, fit.iterations, fit.loglik]

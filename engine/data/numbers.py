@@ -16,7 +16,9 @@ MISSING = frozenset(
     | {"#n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#null!", "#name?"}
 )
 TRUTH = {"true": 1.0, "false": 0.0}
-_SAME = str.maketrans("−–\u00a0\u202f\u2009’", "--   '", "\u200b\u200e\u200f\ufeff")
+_SAME = str.maketrans(
+    "−–\u00a0\u202f\u2009’０１２３４５６７８９．，－＋％", "--   '0123456789.,-+%", "\u200b\u200e\u200f\ufeff"
+)
 _UNIT = r"(?:[%$€£¥₹]|US\$|R\$|USD|EUR|GBP|CHF)"
 _DRESS = re.compile(rf"^(?:'|=\")?([-+(]?) ?{_UNIT}? ?([-+(]?)|(\)?) ?{_UNIT}?(\)?)\"?$")
 _PLAIN = re.compile(r"[-+0-9.eE\n]*")

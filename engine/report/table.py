@@ -15,7 +15,7 @@ SMALLEST_PLAIN, LARGEST_PLAIN = 1e-5, 1e10
 class Column:
     title: str
     # A group column shows a value once for a run of rows that share it.
-    kind: Literal["text", "group", "number", "count", "p", "share", "rho"] = "text"
+    kind: Literal["text", "group", "number", "count", "p", "rho"] = "text"
     decimals: int | None = None
 
     @property
@@ -39,22 +39,30 @@ class Table:
         return [list(row) for row in zip(*columns, strict=True)]
 
 
-def decimals_for(values: Sequence[Cell], digits: int = 3) -> int:
-    """Enough for `digits` significant digits in the smallest ordinary entry."""
+def decimals_for(values: Sequence[Cell]) -> int:
+    """Enough for three significant digits in the smallest ordinary entry."""
     sizes = [
         abs(v) for v in values if isinstance(v, float | int) and SMALLEST_PLAIN <= abs(v) < LARGEST_PLAIN
     ]
-    return max(0, digits - 1 - math.floor(math.log10(min(sizes)))) if sizes else digits
+    return max(0, 2 - math.floor(math.log10(min(sizes)))) if sizes else 3
+
+
+def settled_decimals(values: Sequence[float], errors: Sequence[float]) -> int | None:
+    """Down to the first digit that the Monte Carlo error touches; None where that needs an exponent."""
+    largest = max((abs(value) for value in values if math.isfinite(value)), default=0)
+    least = min((error for error in errors if error > 1e-7 * largest), default=1e-3 * largest or 1e-3)
+    decimals = max(0, -math.floor(math.log10(least)))
+    return decimals if decimals <= 8 and largest < LARGEST_PLAIN else None
 
 
 def fixed(value: float, decimals: int) -> str:
     return DASH if not math.isfinite(value) else f"{value:z,.{decimals}f}".replace("-", MINUS)
 
 
-def number(value: float, decimals: int | None = None) -> str:
+def number(value: float, decimals: int) -> str:
     if math.isfinite(value) and value and not SMALLEST_PLAIN <= abs(value) < LARGEST_PLAIN:
         return f"{value:.2e}".replace("-", MINUS)
-    return fixed(value, decimals_for([value]) if decimals is None else decimals)
+    return fixed(value, decimals)
 
 
 def p_value(value: float) -> str:
@@ -62,7 +70,7 @@ def p_value(value: float) -> str:
 
 
 def _shown(column: Column, cells: list[Cell]) -> list[str]:
-    decimals = decimals_for(cells) if column.decimals is None else column.decimals
+    decimals = decimals_for(cells)
 
     def text(cell: Cell) -> str:
         if cell is None or isinstance(cell, str) or not column.is_numeric:
@@ -73,7 +81,7 @@ def _shown(column: Column, cells: list[Cell]) -> list[str]:
             return fixed(cell, 6 if 0.9999 < abs(cell) < 1 else 4)
         if column.kind == "count":
             return fixed(cell, 0 if float(cell).is_integer() else 1)
-        return fixed(cell, 3) if column.kind == "share" else number(cell, decimals)
+        return number(cell, decimals) if column.decimals is None else fixed(cell, column.decimals)
 
     repeats = [column.kind == "group" and i > 0 and cell == cells[i - 1] for i, cell in enumerate(cells)]
     return ["" if repeat else text(cell) for cell, repeat in zip(cells, repeats, strict=True)]

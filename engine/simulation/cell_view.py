@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.catalogue import Chosen
 from engine.numerics.jit import Floats
-from engine.report.table import Cell, Column, Table, decimals_for
+from engine.report.table import Cell, Column, Table, settled_decimals
 from engine.simulation import sums as at
 from engine.simulation.measures import MEASURES
 from engine.simulation.runner import Snapshot
@@ -62,16 +62,16 @@ def _measure_table(snapshot: Snapshot, cell: int, quantity: str, tally: Tally) -
     }
     methods = [method for method in experiment.methods if any(label == method.label for label, _ in found)]
     measures = [name for name in experiment.measures if any(name == measure for _, measure in found)]
+    columns, values, errors = [], [], []
+    for name in measures:
+        own = [found.get((method.label, name)) for method in methods]
+        values.append([row.value if row else math.nan for row in own])
+        errors.append([row.mcse if row else math.nan for row in own])
+        columns.append(Column(MEASURES[name].title, "number", settled_decimals(values[-1], errors[-1])))
     rows: list[list[Cell]] = []
-    for method in methods:
-        own = [found.get((method.label, name)) for name in measures]
-        rows.append([method.title, *(row.value if row else math.nan for row in own)])
-        rows.append(["± Monte Carlo SE", *(row.mcse if row else math.nan for row in own)])
-    # The last digit shown is the first that the Monte Carlo error touches.
-    columns = [
-        Column(MEASURES[name].title, "number", decimals_for([row[j] for row in rows[1::2]], digits=1))
-        for j, name in enumerate(measures, start=1)
-    ]
+    for m, method in enumerate(methods):
+        rows.append([method.title, *(column[m] for column in values)])
+        rows.append(["± Monte Carlo SE", *(column[m] for column in errors)])
     notes = [_reading(quantity, design.truth[quantity], design.level)]
     if "relative-mse" in measures:
         notes.append(f"Relative MSE is against {experiment.methods[0].title}, on the same samples.")

@@ -37,7 +37,7 @@ Notify = Callable[[str], None]
 
 def _earlier_versions(folder: Path, experiment: Experiment) -> object:
     """The versions that last ran this experiment in the folder. Any other content is refused."""
-    elsewhere = "It was left as it is. Choose another folder."
+    elsewhere = "It is left as it is. Choose another folder."
     if not (folder / RESOLVED).exists():
         for name in (SUMMARY, CHECKPOINT):
             if (folder / name).exists():
@@ -97,7 +97,7 @@ def run_in_folder(
         start = _stored_states(folder, checkpoints, notify)
         if start and (most := max(state.replications for state in start)) > experiment.replications:
             raise InputError(
-                f"{folder} already holds {most:,} replications of this experiment, and was left as it is. "
+                f"{folder} already holds {most:,} replications of this experiment, and is left as it is. "
                 "Ask for at least that many, or choose another folder."
             )
         if start and versions != VERSIONS:

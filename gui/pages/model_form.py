@@ -1,6 +1,7 @@
 """Choosing y, the regressors and the methods."""
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from engine.data.dataset import Dataset
@@ -19,16 +20,11 @@ class _TermList(QListWidget):
         self.setAccessibleName("Regressors")
         self.setSelectionMode(QListWidget.SelectionMode.NoSelection)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self._pressed = Qt.CheckState.Unchecked
-        self.itemPressed.connect(self._remember)
-        self.itemClicked.connect(self._tick)
 
-    def _remember(self, item: QListWidgetItem) -> None:
-        self._pressed = item.checkState()
-
-    def _tick(self, item: QListWidgetItem) -> None:
-        is_ticked = self._pressed == Qt.CheckState.Checked
-        item.setCheckState(Qt.CheckState.Unchecked if is_ticked else Qt.CheckState.Checked)
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton and (item := self.itemAt(event.position().toPoint())):
+            is_ticked = item.checkState() == Qt.CheckState.Checked
+            item.setCheckState(Qt.CheckState.Unchecked if is_ticked else Qt.CheckState.Checked)
 
     def add(self, term: str, ticked: bool) -> None:
         item = QListWidgetItem(term)

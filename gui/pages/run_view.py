@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QProgressBar, QWidget
 from engine.simulation.cell_view import CellView, view_cell
 from engine.simulation.runner import Snapshot
 from gui.plots.density_plot import DensityPlot, quantity_name
+from gui.plots.legend import Legend
 from gui.widgets import layout
 from gui.widgets.layout import STRETCH, column, growing, heading, label, row
 from gui.widgets.notice import Notice
@@ -40,7 +41,9 @@ class RunView(QWidget):
         self.cell, self.quantity = layout.chooser("Cell", width=24), layout.chooser("Quantity", width=18)
         self._cell_choice = row(label("Cell", wrap=False), self.cell)
         choices = row(row(label("Show", wrap=False), self.quantity), self._cell_choice, STRETCH, spacing=16)
-        self._results = column(growing(self.plot), self.table, self.warnings, spacing=16)
+        self._legend = Legend()
+        self._figure = column(self._legend, growing(self.plot), spacing=0)
+        self._results = column(growing(self._figure), self.table, self.warnings, spacing=16)
         self._content = column(choices, growing(self._results))
         top = column(self._title, self.status, self._bar, spacing=4)
         layout.fill(
@@ -106,7 +109,8 @@ class RunView(QWidget):
         self._content.show()
         if view:
             self.plot.show_view(view)
-            self.plot.setVisible(bool(view.densities))
+            self._legend.show_methods([density.method for density in view.densities])
+            self._figure.setVisible(bool(view.densities))
             self.table.show_table(view.table)
             self.warnings.say_all(view.warnings)
             self.updated.emit(view)

@@ -1,12 +1,9 @@
 """The distribution of each method's estimates."""
 
-import html
-
 import pyqtgraph as pg
 from PySide6.QtGui import QColor
 
 from engine.simulation.cell_view import CellView
-from gui import theme
 from gui.plots.plot import Plot, looks
 
 
@@ -19,13 +16,6 @@ class DensityPlot(Plot):
         super().__init__("Distribution of the estimates")
         self._shown: CellView | None = None
         self.setMinimumHeight(230)
-        # In a column of its own, so that it never covers a curve.
-        self._legend = pg.LegendItem(verSpacing=-4, horSpacing=8, frame=False)
-        self._legend.setEnabled(False)
-        self._legend.setFlag(self._legend.GraphicsItemFlag.ItemIgnoresTransformations, False)
-        self.plotItem.layout.addItem(self._legend, 2, 3)
-        self.plotItem.setContentsMargins(0, 10, 0, 0)
-        self._named: object = None
 
     def show_view(self, view: CellView | None) -> None:
         self._shown = view
@@ -34,16 +24,9 @@ class DensityPlot(Plot):
     def draw(self) -> None:
         densities = self._shown.densities if self._shown else []
         styles = looks([density.method for density in densities])
-        if self._named != (named := ([density.method.title for density in densities], theme.current())):
-            self._named = named
-            self._legend.clear()
-            self._legend.setLabelTextColor(theme.current().text)
-            self._legend.setLabelTextSize(f"{self.font().pointSize()}pt")
-            for title, look in zip(named[0], styles, strict=True):
-                self._legend.addItem(pg.PlotDataItem(pen=look.pen), html.escape(title))
         for density, look in zip(densities, styles, strict=True):
             shade = QColor(look.colour)
-            shade.setAlpha(16)
+            shade.setAlpha(40 // len(densities))
             self.addItem(
                 pg.PlotCurveItem(density.x, density.y, pen=look.pen, fillLevel=0, brush=shade, antialias=True)
             )

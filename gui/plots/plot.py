@@ -4,7 +4,7 @@ import html
 from typing import Any, NamedTuple
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QColor, QPen, QWheelEvent
 
 from engine.catalogue import Chosen
@@ -65,6 +65,9 @@ class Plot(pg.PlotWidget):
         self.plotItem.hideButtons()
         self.plotItem.setContentsMargins(0, 10, 24, 0)
         self._theme: theme.Theme | None = None
+
+    def sizeHint(self) -> QSize:
+        return QSize(320, self.minimumHeight())
 
     def draw(self) -> None:
         raise NotImplementedError

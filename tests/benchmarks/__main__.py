@@ -1,0 +1,144 @@
+"""The benchmark: `./dev bench [SECTION ...]`. It prints the tables of docs/performance.md.
+
+Run it on an idle machine. Ratios are taken within each round, so a drifting machine cancels out.
+"""
+
+import argparse
+import os
+import platform
+import sys
+import tempfile
+import time
+from statistics import median
+
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+# An empty cache, so that compiling can be timed and the machine code read.
+cache = tempfile.TemporaryDirectory()
+os.environ["RHOLAB_CACHE_DIR"] = cache.name
+
+from engine.numerics.jit import KERNELS  # noqa: E402
+from tests.benchmarks.peers import PEERS  # noqa: E402
+from tests.benchmarks.timing import time_drawing, time_run  # noqa: E402
+from tests.benchmarks.vectors import vector_loops  # noqa: E402
+
+TARGETS = {"prais-winsten": 40, "ml": 100, "reml": 4000}
+THREAD_TARGET = 1.7
+MUST_BE_VECTORISED = (
+    "dot project_out pair_moments cross_products eliminate deviance_slope iterate_rho gls sum_block"
+)
+shortfalls = []
+
+
+def table(heading, rows):
+    for row in (heading, ["---"] * len(heading), *rows):
+        print(f"| {' | '.join(row)} |", flush=True)
+    print()
+
+
+def spread(values, form):
+    return f"{median(values):{form}} ({min(values):{form}}–{max(values):{form}})"
+
+
+def against(name, values, target, form):
+    if median(values) < target:
+        shortfalls.append(name)
+    return [spread(values, form), f"{target:,}"]
+
+
+def peers(rounds):
+    def row(method, peer):
+        if not peer.is_installed:
+            shortfalls.append(f"{peer.name} is not installed (Debian: gretl, r-cran-nlme)")
+            return [f"`{method}`", "", peer.name, "not installed", "", "", "", ""]
+        results = [
+            (time_run([method], 50, 2_000_000), *peer.measure(50), time_drawing(50, 2_000_000))
+            for _ in range(rounds)
+        ]
+        ours, theirs, rho, limits = zip(*results, strict=True)
+        rates = [timing.per_cpu_second for timing in ours]
+        return [
+            f"`{method}`",
+            f"{median(rates):,.0f}",
+            peer.name,
+            f"{median(theirs):,.0f}",
+            *against(method, [a / b for a, b in zip(rates, theirs, strict=True)], TARGETS[method], ",.0f"),
+            f"{median(a / b for a, b in zip(rates, limits, strict=True)):.0%} of {median(limits):,.0f}",
+            f"{ours[0].mean_rho:.3f}, {rho[0]:.3f}",
+        ]
+
+    heading = [
+        "Method",
+        "Rholab",
+        "Peer",
+        "Peer's rate",
+        "Ratio",
+        "Target",
+        "Share of the limit",
+        "Mean ρ: ours, peer's",
+    ]
+    table(heading, (row(method, peer) for method, peer in PEERS.items()))
+
+
+def threads(rounds):
+    def row(method):
+        pairs = [
+            [time_run([method], 50, 3_000_000, count).per_second for count in (1, 2)] for _ in range(rounds)
+        ]
+        return [
+            f"`{method}`",
+            *against(f"{method} on two threads", [two / one for one, two in pairs], THREAD_TARGET, ".2f"),
+        ]
+
+    table(["Method", "Two threads over one", "Target"], map(row, TARGETS))
+
+
+def lengths(rounds):
+    sizes = (50, 500, 5000)
+
+    def row(method):
+        rates = [
+            [time_run([method], n, 50_000_000 // n).per_cpu_second for n in sizes] for _ in range(rounds)
+        ]
+        times = [1e6 / median(column) for column in zip(*rates, strict=True)]
+        return [
+            f"`{method}`",
+            *(f"{t:.3g} µs ({1000 * t / n:.1f} ns)" for t, n in zip(times, sizes, strict=True)),
+        ]
+
+    table(["A replication (a row)", *(f"n = {n:,}" for n in sizes)], map(row, TARGETS))
+
+
+def vectors(_):
+    loops = {
+        kernel.__name__: vector_loops(kernel)
+        for kernel in KERNELS
+        if kernel.__name__ in MUST_BE_VECTORISED.split()
+    }
+    shortfalls.extend(
+        f"{name} has no vector loop" for name in MUST_BE_VECTORISED.split() if not loops.get(name)
+    )
+    widest = {name: max(widths, default=0) for name, widths in loops.items()}
+    rows = [[f"`{name}`", str(loops[name][bits]), f"{bits} bits"] for name, bits in widest.items()]
+    table(["Kernel", "Vector loops", "Width"], rows)
+
+
+def main():
+    sections = {section.__name__: section for section in (peers, threads, lengths, vectors)}
+    parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(sections))
+    parser.add_argument("--rounds", type=int, default=7)
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(sections):
+        parser.error(f"no section {unknown.pop()}")
+    began = time.perf_counter()
+    time_run(list(TARGETS), 50, 20_000)
+    print(
+        f"{platform.machine()}, {os.cpu_count()} cores. Compiling took {time.perf_counter() - began:.1f} s.\n"
+    )
+    for name in arguments.sections or sections:
+        sections[name](arguments.rounds)
+    print(f"Short of the target: {'; '.join(shortfalls)}." if shortfalls else "Every target measured is met.")
+    return bool(shortfalls)
+
+
+sys.exit(main())

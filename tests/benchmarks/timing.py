@@ -1,0 +1,51 @@
+"""Timing Rholab's whole `run` path, from the experiment's settings to summary.csv on disk."""
+
+import csv
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+import engine.methods  # noqa: F401
+from engine.numerics.draws import draw_ar1, generator, stream_key
+from engine.simulation.experiment import build_experiment
+from engine.simulation.folder import SUMMARY, run_in_folder
+
+
+class Timing(NamedTuple):
+    per_cpu_second: float
+    per_second: float
+    mean_rho: float | None
+
+
+def time_run(methods, n, replications, threads=1, regressor=None):
+    document = {
+        "format": 1,
+        "kind": "regression",
+        "n": n,
+        "replications": replications,
+        "methods": methods,
+        "regressors": {"x": regressor or {"process": "trend", "coefficient": 1 / n}},
+        "errors": {"ar1": 0.8},
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        cpu, wall = time.process_time(), time.perf_counter()
+        for _ in run_in_folder(build_experiment(document), Path(folder), threads, print):
+            pass
+        cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
+        rows = csv.DictReader(Path(folder, SUMMARY).read_text().splitlines())
+    rho = next(
+        (float(row["value"]) for row in rows if (row["quantity"], row["measure"]) == ("ar1", "mean")), None
+    )
+    return Timing(replications / cpu, replications / wall, rho)
+
+
+def time_drawing(n, replications):
+    """The limit: series per CPU second when nothing is done but draw them, into memory that stays cached."""
+    out, mean, rng = np.empty((8, n, 128)), np.zeros(n), generator(stream_key("benchmark"))
+    calls, began = max(1, replications // 1024), time.process_time()
+    for _ in range(calls):
+        draw_ar1(rng, 0.8, 1.0, 1 / 0.6, mean, out)
+    return calls * 1024 / (time.process_time() - began)

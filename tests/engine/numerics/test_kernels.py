@@ -1,0 +1,54 @@
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from scipy import signal, stats
+
+from engine.numerics.draws import draw_ar1, generator, stream_key
+from tests.support import ROOT
+
+COUNT_COMPILATIONS = """
+import engine.methods
+from engine.analysis.warm_up import warm_up
+from engine.numerics.jit import KERNELS
+list(warm_up())
+print(sum(sum(k.stats.cache_misses.values()) for k in KERNELS), max(len(k.signatures) for k in KERNELS))
+"""
+
+
+def python(script, **environment):
+    command = [sys.executable, "-c", script]
+    done = subprocess.run(
+        command, cwd=ROOT, env=os.environ | environment, capture_output=True, text=True, check=True
+    )
+    return done.stdout.split()
+
+
+def test_each_kernel_compiles_once_and_a_second_process_compiles_nothing(tmp_path):
+    compiled, variants = map(int, python(COUNT_COMPILATIONS, RHOLAB_CACHE_DIR=str(tmp_path)))
+    assert compiled > 10
+    assert variants == 1
+    assert python(COUNT_COMPILATIONS, RHOLAB_CACHE_DIR=str(tmp_path)) == ["0", "1"]
+
+
+def test_an_unwritable_cache_falls_back_on_a_temporary_one(saved):
+    script = "import engine.methods; from engine.numerics.jit import cache_folder; print(cache_folder().name)"
+    assert python(script, RHOLAB_CACHE_DIR=str(saved("a file, not a folder")))[0].startswith(
+        "rholab-kernels-"
+    )
+
+
+def test_draws_are_numpys_normals_through_the_ar1_filter():
+    key, out = stream_key(1, "test"), np.empty((2, 9, 16))
+    draw_ar1(generator(key, 3), 0.7, 2.0, 5.0, np.arange(9.0), out)
+    shocks = generator(key, 3).standard_normal(out.shape) * np.array([5.0] + [2.0] * 8)[:, None]
+    assert out == pytest.approx(signal.lfilter([1], [1, -0.7], shocks, axis=1) + np.arange(9)[:, None])
+
+
+def test_neighbouring_blocks_start_independently():
+    first = np.array([generator(stream_key(1), block).standard_normal(2) for block in range(20_000)])
+    assert stats.kstest(first[:, 0], "norm").pvalue > 0.001
+    assert abs(np.corrcoef(first[1:, 0], first[:-1, 0])[0, 1]) < 3.5 / np.sqrt(20_000)
+    assert abs(np.corrcoef(first.T)[0, 1]) < 3.5 / np.sqrt(20_000)

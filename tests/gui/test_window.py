@@ -1,0 +1,221 @@
+import json
+import os
+import subprocess
+import sys
+import threading
+
+import pytest
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QColor, QDropEvent, QGuiApplication
+from PySide6.QtWidgets import QLabel
+
+from engine.catalogue import Chosen
+from gui import theme
+from gui.worker import wait_for_jobs
+from resources import EXAMPLES
+from tests.support import DATA, ROOT
+
+PATIENCE = 120_000  # The first test to run may have to compile.
+
+
+@pytest.fixture
+def click(qtbot):
+    def press(button):
+        assert button.isVisible()
+        assert button.isEnabled()
+        button.click()
+
+    return press
+
+
+@pytest.fixture
+def until(qtbot):
+    return lambda condition: qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE)
+
+
+def tick(form, term):
+    (item,) = form.terms.findItems(term, Qt.MatchFlag.MatchExactly)
+    item.setCheckState(Qt.CheckState.Checked)
+
+
+def test_from_an_example_to_a_fit_to_a_run_that_is_watched_stopped_and_closed(
+    window, click, until, monkeypatch
+):
+    threads, run = set(), Chosen.run
+    monkeypatch.setattr(
+        Chosen, "run", lambda *arguments: threads.add(threading.current_thread()) or run(*arguments)
+    )
+
+    click(window.data.example_buttons[0])
+    until(lambda: window.project.data)
+    assert window.windowTitle() == "global_temp.csv – Rholab"
+    assert window.data.table.view.model().rowCount() == 135
+    assert len(window.data.plot.plotItem.items[0].xData) == 135
+
+    click(window.data.analyse_button)
+    until(lambda: window.analyse.comparison)
+    peer = next(
+        case for case in json.loads((DATA / "peers.json").read_text()) if case["id"] == "global_temp/reml-ar1"
+    )
+    assert window.analyse.coefficients.isVisible()
+    term, method, *numbers = window.analyse.coefficients.table.rows[-1][:4]
+    assert (term, method) == ("decades", "REML")
+    assert numbers == pytest.approx([peer["expect"][key][term] for key in ("coef", "se")], rel=peer["rtol"])
+
+    click(window.rail["Experiments"])
+    page, views = window.experiments, []
+    page.view.updated.connect(views.append)
+    page.form.replications.setValue(2_000_000_000)
+    click(page.run_button)
+    until(lambda: len({view.replications for view in views}) >= 2)
+    assert [density.method.title for density in views[-1].densities] == ["OLS", "Prais-Winsten", "REML"]
+    assert page.view.table.table.rows[0][0] == "OLS"
+    assert page.view.status.text().startswith("Running")
+
+    click(page.stop_button)
+    stopped = page.view.snapshot
+    assert "partial" in page.view.status.text()
+    assert wait_for_jobs(seconds=60)
+    QGuiApplication.processEvents()
+    assert page.view.snapshot is stopped
+
+    click(page.resume_button)
+    until(lambda: page.view.snapshot.done > stopped.done)
+    assert page.runner.is_busy
+    assert window.close()
+    assert wait_for_jobs(seconds=60)
+    assert threads
+    assert threading.main_thread() not in threads
+
+
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.file)
+def test_every_example_fits(window, until, example):
+    window.open_example(example)
+    until(lambda: window.analyse.comparison)
+    assert window.analyse.comparison.model.names == ("const", *example.x)
+    assert [fit.error for fit in window.analyse.comparison.fits] == [None] * 3
+
+
+def test_a_dropped_file_opens_and_problems_show_in_place_until_mended(window, until, click):
+    content, page = QMimeData(), window.analyse
+    content.setUrls([QUrl.fromLocalFile(DATA / "saved" / "typo.csv")])
+    no = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier
+    window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, content, *no))
+    until(lambda: window.project.data)
+    assert "O.61" in window.data.notes.text
+    click(window.rail["Analyse"])
+    assert page.status.text() == "Choose a dependent variable."
+    page.form.y_box.setCurrentText("rate")
+    until(lambda: page.problem.isVisible())
+    assert 'B6 holds "O.61"' in page.problem.text
+    page.form.y_box.setCurrentText("income")
+    tick(page.form, "trend")
+    click(page.form.methods.more_button)
+    click(page.form.methods.entries["gls"].box)
+    until(lambda: page.comparison)
+    assert not page.problem.isVisible()
+    assert "known ρ" in page.warnings.text
+    assert len(page.coefficients.table.rows) == 6
+    page.form.methods.entries["gls"].fields["rho"].setText("0,5")
+    until(lambda: len(page.coefficients.table.rows) == 8)
+    click(page.coefficients.copy_button)
+    assert "trend\tGLS (rho=0.5)\t" in QGuiApplication.clipboard().text()
+    QGuiApplication.clipboard().clear()
+
+
+def test_a_click_on_a_regressors_name_or_box_ticks_it_once(window, until, qtbot):
+    window.open_example(EXAMPLES[0])
+    until(lambda: window.project.data)
+    window.show_page("Analyse")
+    terms = window.analyse.form.terms
+    place = terms.visualItemRect(terms.item(0))
+    qtbot.mouseClick(terms.viewport(), Qt.MouseButton.LeftButton, pos=place.center())
+    assert window.analyse.form.regressors == ["trend", "decades"]
+    until(lambda: "collinear" in window.analyse.problem.text)
+    place.setWidth(22)
+    qtbot.mouseClick(terms.viewport(), Qt.MouseButton.LeftButton, pos=place.center())
+    assert window.analyse.form.regressors == ["decades"]
+
+
+def test_an_ambiguous_file_is_asked_about_and_the_open_data_stay(window, until, saved):
+    window.open_example(EXAMPLES[1])
+    until(lambda: window.project.data)
+    window.open(saved("year;<b>y</b>\n1990;1.234\n1991;2.345\n1992;3.456\n", "<i>.csv"))
+    until(lambda: window.data.problem.text)
+    assert "decimal mark" in window.data.problem.text
+    assert window.project.data.name == "nile.csv"
+    window.data.form.boxes["decimal"].setCurrentIndex(2)
+    until(lambda: window.project.data.name == "<i>.csv")
+    assert window.project.data.variables["<b>y</b>"].values[0] == 1234
+    assert "&lt;b&gt;" in window.data.plot.getAxis("left").labelText
+    assert {one.textFormat() for one in window.findChildren(QLabel) if "<i>" in one.text()} == {
+        Qt.TextFormat.PlainText
+    }
+
+
+@pytest.mark.parametrize(
+    ("field", "text", "words"),
+    [("rho", "1.2", "explosive"), ("rho", "0,5", "with a point"), ("n", "3", "too short")],
+)
+def test_a_faulty_design_is_named_in_the_form(window, until, click, field, text, words):
+    window.show_page("Experiments")
+    page = window.experiments
+    getattr(page.form, field).setText(text)
+    click(page.run_button)
+    until(lambda: page.form.problem.isVisible())
+    assert words in page.form.problem.text
+    assert page.run_button.isEnabled()
+
+
+def test_an_experiment_file_gives_the_command_lines_summary(window, until, click, rholab, tmp_path):
+    file, page = DATA / "run-format-1" / "resolved.toml", window.experiments
+    window.open(file)
+    click(page.run_button)
+    until(lambda: page.view.status.text().startswith("Finished"))
+    page.save(tmp_path / "window.csv")
+    until(lambda: "saved" in page.view.status.text())
+    rholab("run", file, "--out", tmp_path)
+    assert (tmp_path / "window.csv").read_bytes() == (tmp_path / "summary.csv").read_bytes()
+
+
+def test_plots_follow_a_change_of_theme(window, until):
+    window.open_example(EXAMPLES[0])
+    until(lambda: window.project.data)
+    window.choose_theme(theme.DARK)
+    until(lambda: window.data.plot.backgroundBrush().color() == QColor(theme.DARK.surface))
+    assert window.data.plot.plotItem.items[0].opts["pen"].color() == QColor(theme.DARK.series[0])
+
+
+def luminance(colour):
+    linear = [
+        c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in QColor(colour).getRgbF()[:3]
+    ]
+    return 0.2126 * linear[0] + 0.7152 * linear[1] + 0.0722 * linear[2]
+
+
+@pytest.mark.parametrize("colours", [theme.LIGHT, theme.DARK], ids=["light", "dark"])
+def test_text_has_the_contrast_that_wcag_asks_for(colours):
+    for ink in (colours.text, colours.muted, colours.accent, colours.error):
+        for paper in (colours.surface, colours.panel, colours.rail, colours.raised):
+            darker, lighter = sorted([luminance(ink), luminance(paper)])
+            assert (lighter + 0.05) / (darker + 0.05) >= 4.5
+
+
+CLOSE_WHILE_COMPILING = """
+from engine.numerics.compiling import is_compiling
+from gui import application, window
+def close_if_compiling(self):
+    if is_compiling():
+        print("compiling", flush=True)
+        self.close()
+window.MainWindow._show_compiling = close_if_compiling
+raise SystemExit(application.run_window(None))
+"""
+
+
+def test_closing_during_the_first_compile_exits_cleanly(tmp_path):
+    environment = os.environ | {"RHOLAB_CACHE_DIR": str(tmp_path)}
+    command = [sys.executable, "-c", CLOSE_WHILE_COMPILING]
+    done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True, timeout=120)
+    assert (done.returncode, done.stdout) == (0, "compiling\n")
+    assert "Traceback" not in done.stderr

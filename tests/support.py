@@ -1,0 +1,64 @@
+"""Small ways to get at the product, shared by the tests."""
+
+from pathlib import Path
+
+import numpy as np
+
+from engine.analysis.compare import compare, compare_terms
+from engine.catalogue import choose
+from engine.data.model import Model
+from engine.data.reading import read_dataset
+from engine.data.timeline import Timeline
+from engine.simulation.experiment import build_experiment
+from engine.simulation.runner import run_experiment
+from engine.simulation.summary import cell_rows
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
+
+
+def fit_file(name, y, x, method):
+    return compare_terms(read_dataset(DATA / "series" / name), y, x, True, [method]).fits[0]
+
+
+def fit_arrays(y, x, method, periods=None, level=0.05):
+    """The first column of x is called const."""
+    periods = np.arange(len(y)) if periods is None else np.asarray(periods)
+    time = Timeline(("t",), "period", periods, [str(period) for period in periods])
+    names = ("const", *(f"x{j}" for j in range(1, x.shape[1])))
+    return compare(Model("y", np.asarray(y, float), names, x, time, []), [choose(method)], level).fits[0]
+
+
+def figures(fit, name):
+    return np.array([getattr(coefficient, name) for coefficient in fit.coefficients])
+
+
+def sample(rng, n=30, k=3, rho=0.6, periods=None):
+    """A constant, a trend and positive random regressors, with AR(1) errors."""
+    periods = np.arange(n) if periods is None else np.asarray(periods)
+    x = np.column_stack([np.ones(len(periods)), periods + 1.0, 1 + rng.random((len(periods), k))])[:, :k]
+    root = np.linalg.cholesky(rho ** np.abs(np.subtract.outer(periods, periods)))
+    return x @ np.linspace(1, 0.1, k) + root @ rng.standard_normal(len(periods)), x
+
+
+def experiment(**changes):
+    document = {
+        "format": 1,
+        "kind": "regression",
+        "n": 20,
+        "replications": 1000,
+        "methods": ["ols", "prais-winsten", "reml"],
+        "regressors": {"x": {"process": "trend"}},
+        "errors": {"ar1": 0.5},
+    }
+    return build_experiment(document | changes)
+
+
+def finished(plan, **options):
+    *_, last = run_experiment(plan, **options)
+    return last
+
+
+def measured(plan, cell=0):
+    """One cell's rows, by (method, quantity, measure)."""
+    return {row[:3]: row for row in cell_rows(plan, cell, finished(plan).cells[cell].total)}
