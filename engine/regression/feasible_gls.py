@@ -40,7 +40,7 @@ OPTIONS = (
     ),
     Choice("iterate", "Steps", {"yes": "Iterated", "no": "Two-step"}),
     ORDER,
-    Number("bound", "Bound on |ρ|", DEFAULT_BOUND, 0, 1),
+    Number("bound", "Bound on ρ", DEFAULT_BOUND, 0, 1),
 )
 
 

@@ -20,7 +20,7 @@ from engine.simulation.design import Design, Regressor, Series
 
 # Large enough that Python's share of a block is small, and small enough to stay in the cache.
 BLOCK_NUMBERS = 2**20
-MOST_TILES = 64
+MOST_TILES = 128
 LANES = 128
 LARGEST_TILE = 2**22
 

@@ -121,9 +121,9 @@ def test_a_run_folder_of_format_1_extends_to_what_a_fresh_run_gives(run, tmp_pat
     longer = (
         (tmp_path / "out" / "resolved.toml")
         .read_text()
-        .replace("replications = 9000", "replications = 20000")
+        .replace("replications = 17000", "replications = 40000")
     )
-    assert "Carrying on from 18,000" in run(longer).err
+    assert "Carrying on from 34,000" in run(longer).err
     run(longer, "fresh")
     # Another kind of processor may round the stored sums differently.
     pd.testing.assert_frame_equal(

@@ -1,0 +1,9 @@
+"""Write docs/methods/ from the catalogue: `./dev docs`."""
+
+from pathlib import Path
+
+from engine.analysis.manual import method_pages
+from engine.methods import METHODS
+
+for name, text in method_pages(METHODS.values()).items():
+    (Path(__file__).parent / "methods" / name).write_text(text, encoding="utf-8", newline="\n")
