@@ -6,9 +6,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+import numpy as np
+
 from engine.problems import InputError, listed, quoted, suggestion
 
 Value = str | float | int | bool | None
+Settings = Mapping[str, Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -62,7 +65,21 @@ class Number:
         return value if self.low < value < self.high else None
 
 
-Option = Choice | Number
+@dataclass(frozen=True)
+class ColumnName:
+    """An option that names a column of the data, or a regressor in an experiment."""
+
+    name: str
+    label: str
+    unset: str
+    default = None
+    allowed = "a column's name"
+
+    def parse(self, text: str) -> str | None:
+        return text or None
+
+
+Option = Choice | Number | ColumnName
 
 
 @dataclass(frozen=True)
@@ -76,6 +93,9 @@ class Method:
     cannot: str
     options: tuple[Option, ...]
     recommended: bool
+    # Roughly how many times slower than OLS it is, as a power of two. A slow method is run in smaller
+    # pieces, which fixes the last digits of stored runs: so never change it for a released method.
+    effort: Callable[[Settings], int]
     run: Callable[..., Any]
 
 
@@ -85,7 +105,11 @@ class Chosen:
 
     label: str
     method: Method
-    settings: Mapping[str, Value]
+    settings: Settings
+
+    @property
+    def effort(self) -> int:
+        return self.method.effort(self.settings)
 
     @property
     def title(self) -> str:
@@ -93,7 +117,8 @@ class Chosen:
         return f"{self.method.title} ({given.replace(',', ', ')})" if given else self.method.title
 
     def run(self, batch: Any) -> Any:
-        return self.method.run(batch, **self.settings)
+        with np.errstate(all="ignore"):  # A failed sample holds anything, and is marked by its outcome.
+            return self.method.run(batch, **self.settings)
 
 
 METHODS: dict[str, Method] = {}
@@ -108,6 +133,7 @@ def method(
     options: tuple[Option, ...] = (),
     cannot: str = "",
     recommended: bool = False,
+    effort: Callable[[Settings], int] = lambda _: 1,
 ) -> Callable[[Function], Function]:
     """Register a function of a batch. Its docstring is one plain paragraph, then its formula."""
 
@@ -115,7 +141,7 @@ def method(
         sentence, _, formula = inspect.cleandoc(function.__doc__ or "").partition("\n\n")
         sentence = " ".join(sentence.split())
         METHODS[id] = Method(
-            id, title, sentence, group, formula, cites, cannot, options, recommended, function
+            id, title, sentence, group, formula, cites, cannot, options, recommended, effort, function
         )
         return function
 

@@ -3,7 +3,13 @@
 # isort: off
 import engine.regression.least_squares
 import engine.regression.feasible_gls
-import engine.regression.likelihood  # noqa: F401
+import engine.regression.likelihood
+import engine.regression.rho_formulas
+import engine.regression.robust
+import engine.regression.heteroscedastic
+import engine.regression.banded
+import engine.regression.effective_size
+import engine.regression.differences  # noqa: F401
 
 # isort: on
 from engine.catalogue import METHODS, choose, recommended

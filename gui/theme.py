@@ -110,6 +110,9 @@ QTableView:focus {{ border-color: {accent}; }}
 QHeaderView {{ background: {surface}; }}
 QHeaderView::section {{
     background: {surface}; border: none; border-bottom: 1px solid {outline}; padding: 4px; }}
+QTabBar::tab {{ padding: 6px 2px; margin-right: 20px; color: {muted}; border-bottom: 2px solid transparent; }}
+QTabBar::tab:selected:enabled {{ color: {text}; border-color: {accent}; }}
+QTabBar::tab:selected:focus {{ background: {rail}; }}
 QProgressBar {{ border: none; border-radius: 3px; background: {line}; max-height: 6px; }}
 QProgressBar::chunk {{ border-radius: 3px; background: {accent}; }}
 QScrollBar {{ background: transparent; width: 10px; height: 10px; }}

@@ -1,7 +1,7 @@
 """The textbook formulas on full n × n matrices. Nothing here uses the product's code."""
 
 import numpy as np
-from scipy import optimize
+from scipy import linalg, optimize, signal
 
 
 def ar1_covariance(rho, periods):
@@ -62,3 +62,35 @@ def feasible_gls(y, x, rho_of, first_row, passes, periods=None):
         rows = whitener(rho, periods, first_row)
         estimate, se, _ = least_squares(rows @ y, rows @ x)
     return rho, estimate, se
+
+
+def arma_covariance(ar, ma, n):
+    """From the weights of the moving-average form, summed until they vanish."""
+    weights = signal.lfilter([1, *ma], [1, *(-np.asarray(ar))], np.arange(20_000) == 0)
+    return linalg.toeplitz([weights[lag:] @ weights[: len(weights) - lag] for lag in range(n)])
+
+
+def gls(y, x, covariance):
+    rows = np.linalg.inv(np.linalg.cholesky(covariance))
+    return least_squares(rows @ y, rows @ x)
+
+
+def banded_correlations(series, screened):
+    n, z = len(series), series - series.mean()
+    r = np.array([z[lag:] @ z[:-lag] / (z @ z) for lag in range(1, n // 4 + 1)])
+    if screened:
+        r = r * (np.abs(r) > 2 * np.sqrt((1 + 2 * (np.cumsum(r**2) - r**2)) / n))
+    return linalg.toeplitz([1, *r, *np.zeros(n - 1 - len(r))])
+
+
+def banded_gls(y, x, screened, most):
+    """The estimates, their standard errors, the last matrix, and how many matrices were repaired."""
+    estimate, repairs = least_squares(y, x)[0], 0
+    for count in range(most):
+        matrix, earlier = banded_correlations(y - x @ estimate, screened), estimate
+        if (roots := np.linalg.eigvalsh(matrix))[0] <= 0:
+            matrix, repairs = (matrix + np.ptp(roots) * np.eye(len(y))) / (1 + np.ptp(roots)), repairs + 1
+        estimate, se, _ = gls(y, x, matrix)
+        if count and np.abs(estimate - earlier)[1:].max() <= 0.001:
+            break
+    return estimate, se, matrix, repairs

@@ -3,9 +3,11 @@
 from pathlib import Path
 
 import numpy as np
+import pytest
 
+import engine.methods  # noqa: F401
 from engine.analysis.compare import compare, compare_terms
-from engine.catalogue import choose
+from engine.catalogue import METHODS, Choice, choose
 from engine.data.model import Model
 from engine.data.reading import read_dataset
 from engine.data.timeline import Timeline
@@ -62,3 +64,25 @@ def finished(plan, **options):
 def measured(plan, cell=0):
     """One cell's rows, by (method, quantity, measure)."""
     return {row[:3]: row for row in cell_rows(plan, cell, finished(plan).cells[cell].total)}
+
+
+def assert_within_error(row, expected, other_error=0.0):
+    assert row.value == pytest.approx(expected, abs=3.5 * np.hypot(row.mcse, other_error))
+
+
+def every_variant():
+    """Each method with its defaults, with each other value of each choice, and with higher orders."""
+    labels = []
+    for method in METHODS.values():
+        settings = [
+            f"{o.name}={value}"
+            for o in method.options
+            if isinstance(o, Choice)
+            for value in list(o.values)[1:]
+        ]
+        settings += [f"{o.name}={o.default + 1}" for o in method.options if o.name in ("ar", "ma")]
+        for setting in ["", *settings]:
+            needs_rho = method.id == "gls" or setting == "correlation=known"
+            options = ",".join(filter(None, [setting, "rho=0.4" * needs_rho]))
+            labels.append(f"{method.id}:{options}" if options else method.id)
+    return [*labels, "ml:ar=2,test=lr", "reml:ma=1,df=satterthwaite", "box:correlation=banded,screened=yes"]

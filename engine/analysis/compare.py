@@ -1,19 +1,18 @@
 """Fitting one model by several methods."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from engine.analysis.prepared import Prepared, prepare
 from engine.catalogue import Chosen, choose
 from engine.data.dataset import Dataset
 from engine.data.model import Model, build_model
 from engine.numerics.jit import Floats
 from engine.numerics.outcome import FAILED, WORDS, Outcome
-from engine.numerics.spacing import Spacing
-from engine.problems import InputError, counted, listed, quoted
-from engine.regression.batch import Batch, Regressors
+from engine.problems import InputError, counted
 from engine.regression.estimates import Estimates
 
 EXACT_FIT = (
@@ -34,6 +33,15 @@ class Coefficient:
 
 
 @dataclass(frozen=True)
+class JointTest:
+    test: str  # "overall": all slopes are zero. "ar1": ρ is zero.
+    statistic: float
+    df: int
+    residual_df: float  # Infinite for χ², and otherwise the statistic is F.
+    p: float
+
+
+@dataclass(frozen=True)
 class Fit:
     method: Chosen
     error: str | None = None
@@ -44,6 +52,14 @@ class Fit:
     loglik: float | None = None
     iterations: int | None = None
     notes: list[str] = field(default_factory=list)
+    details: Sequence[str] = ()  # How the method was set, as against `notes`, which are warnings.
+    tests: Sequence[JointTest] = ()
+    variance_power: float | None = None
+    is_on_bound: bool = False
+    whiten: Callable[[Floats], Floats] | None = None
+
+    def coefficient(self, term: str) -> Coefficient | None:
+        return next((one for one in self.coefficients if one.term == term), None)
 
 
 @dataclass(frozen=True)
@@ -53,113 +69,125 @@ class Comparison:
     fits: Sequence[Fit]
 
 
-def _unit(values: Floats) -> float:
-    """A power of two to divide by, where squares would overflow or vanish. It changes no digit."""
-    size = float(np.abs(values).max())
-    if not math.isfinite(size):
-        raise InputError("A term is too large to compute with. Rescale its column.")
-    return 1.0 if size == 0 or 1e-30 < size < 1e30 else 2.0 ** (math.frexp(size)[1] - 1)
+def _flat(values: Floats | None) -> list[float]:
+    return [] if values is None else values.ravel().tolist()
 
 
-def _refuse_collinear(model: Model, x: Regressors) -> None:
-    if (j := int(x.dependent[0, 0])) < 0:
-        return
-    name, column = quoted(model.names[j]), x.values[0, j, :, 0]
-    if np.ptp(column) == 0:
-        raise InputError(
-            f"The regressor {name} is constant: it is {model.x[0, j]:g} in every row used. Remove it."
+def _on_bound(ar: list[float], ma: list[float]) -> str:
+    unit_root = (
+        "The errors may have a unit root: test for one, or fit differences, before you trust these intervals."
+    )
+    if len(ar) == 1 and not ma:
+        return (
+            f"ρ is on its bound of {ar[0]:g}. {unit_root if ar[0] > 0.99 else 'Treat the result with care.'}"
         )
-    earlier = x.values[0, :j, :, 0]
-    shares = np.abs(x.inverse[0, :j, :j, 0] @ (x.basis[0, :j, :, 0] @ column)) * np.linalg.norm(
-        earlier, axis=1
-    )
-    others = [quoted(model.names[i]) for i in np.flatnonzero(shares > 1e-7 * np.linalg.norm(column))]
-    raise InputError(
-        f"The regressor {name} is collinear with {listed(others)}, so their effects cannot be told apart. "
-        "Remove one of them."
+    if ma and np.abs(np.roots([1, *ma])).max() > 0.9999:
+        return (
+            "A root of the MA part is on its bound. "
+            "The model may have more terms than the data need: try a lower order."
+        )
+    return (
+        "A root of the AR part is on its bound. "
+        f"{unit_root if sum(ar) > 0.99 else 'Treat the result with care.'}"
     )
 
 
-def _notes(result: Estimates, ar: Sequence[float]) -> list[str]:
+def _notes(result: Estimates, ar: list[float], ma: list[float]) -> list[str]:
     notes, outcome = [], result.outcome.item()
     if outcome == Outcome.ON_BOUND:
-        advice = (
-            "The errors may have a unit root: test for one, or fit differences, "
-            "before you trust these intervals."
+        notes.append(_on_bound(ar, ma))
+    if outcome == Outcome.CLIPPED:
+        notes.append(
+            f"ρ came out at {ar[0]:.4f}, beyond its bound, and was clipped to ±0.9999 for the coefficients."
+        )
+    if outcome == Outcome.UNSETTLED:
+        count = (
+            "" if result.iterations is None else f" after {counted(result.iterations.item(), 'iteration')}"
         )
         notes.append(
-            f"ρ is on its bound of {ar[0]:g}. {advice if ar[0] > 0.99 else 'Treat the result with care.'}"
+            f"It did not converge: it had not settled{count}, and these are the last figures. "
+            "Treat them with care."
         )
-    if outcome == Outcome.UNSETTLED and result.iterations is not None:
+    if result.rival is not None and np.isfinite(result.rival).all():
+        *rival, shortfall = _flat(result.rival)
+        place = f"ρ = {rival[0]:.6g}"
+        if len(rival) > 1 or ma:
+            place = ", ".join(
+                f"{name} = {value:.4g}" for name, value in zip(result.parameters, rival, strict=True)
+            )
         notes.append(
-            f"ρ did not converge: it had not settled after {counted(result.iterations.item(), 'iteration')}, "
-            "and these are the last one's figures. Prefer ML or REML."
-        )
-    if result.rival is not None and math.isfinite(result.rival[0].item()):
-        rho, shortfall = result.rival.ravel()
-        notes.append(
-            f"The likelihood has a second maximum at ρ = {rho:.6g}, lower by {shortfall:.3g} in logs. "
+            f"The likelihood has a second maximum at {place}, lower by {shortfall:.3g} in logs. "
             "The higher one is reported."
         )
+    if np.min(result.df) <= 0:
+        notes.append("No degrees of freedom are left, so p is 1 and there is no interval.")
     return notes
 
 
-def _fit(method: Chosen, model: Model, batch: Batch, y_unit: float, x_units: Floats, level: float) -> Fit:
+def _joint_tests(result: Estimates) -> list[JointTest]:
+    tests = {name: compute() for name, compute in result.tests.items()}
+    return [
+        JointTest(
+            name, test.statistic.item(), test.df, float(np.ravel(test.residual_df)[0]), test.p_values().item()
+        )
+        for name, test in tests.items()
+        if np.isfinite(test.statistic).all()
+    ]
+
+
+@np.errstate(all="ignore")
+def fit_by(method: Chosen, prepared: Prepared, level: float = 0.05) -> Fit:
+    batch, names, units = prepared.batch, prepared.model.names, prepared.y_unit / prepared.x_units
     try:
         result: Estimates = method.run(batch)
     except InputError as error:
         return Fit(method, str(error))
-    with np.errstate(over="ignore"):
-        units, outcome = y_unit / x_units, Outcome(result.outcome.item())
+    outcome = Outcome(result.outcome.item())
     if not (np.isfinite(units).all() and units.min() > 1e-300):
         return Fit(
             method, "The coefficients are too large or too small to represent. Rescale y or a regressor."
         )
     if outcome == Outcome.EXACT_FIT:
         exact = batch.regressors.inverse[0, :, :, 0] @ batch.projection.coordinates[0, :, 0] * units
-        rows = [Coefficient(*pair) for pair in zip(model.names, exact.tolist(), strict=True)]
+        rows = [Coefficient(*pair) for pair in zip(names, exact.tolist(), strict=True)]
         return Fit(method, None, result.nobs, rows, notes=[EXACT_FIT])
     if outcome >= FAILED:
         return Fit(
-            method, f"There is no result, because {WORDS[outcome]}. Try another method, or fewer regressors."
+            method, f"There is no result, because {WORDS[outcome]}. Try another method, or other regressors."
         )
     estimate, se, low, high = (
         a.ravel() * units for a in (result.estimate, result.se, *result.interval(level))
     )
-    figures = np.column_stack(
-        [estimate, se, np.full(batch.k, result.df), result.p_values().ravel(), low, high]
-    )
+    df = np.broadcast_to(result.df, result.se.shape).ravel()
+    figures = np.column_stack([estimate, se, df, result.p_values().ravel(), low, high]).tolist()
     loglik = None
     if result.loglik is not None:
-        loglik = result.loglik.item() - batch.n * math.log(y_unit)
+        loglik = result.loglik().item() - batch.n * math.log(prepared.y_unit)
         loglik += float(np.log(units).sum()) if result.loglik_is_restricted else 0.0
-    ar = [] if result.ar is None else result.ar.ravel().tolist()
+    ar, ma = _flat(result.ar), _flat(result.ma)
     return Fit(
         method,
         nobs=result.nobs,
-        coefficients=[
-            Coefficient(name, *row) for name, row in zip(model.names, figures.tolist(), strict=True)
+        coefficients=[Coefficient(name, *row) for name, row in zip(names, figures, strict=True)][
+            result.first_term :
         ],
         ar=ar,
+        ma=ma,
         loglik=loglik,
         iterations=None if result.iterations is None else result.iterations.item(),
-        notes=_notes(result, ar),
+        notes=_notes(result, ar, ma),
+        details=result.notes(),
+        tests=_joint_tests(result),
+        variance_power=None if result.variance_power is None else result.variance_power.item(),
+        is_on_bound=outcome == Outcome.ON_BOUND,
+        whiten=result.whiten,
     )
 
 
 def compare(model: Model, methods: Sequence[Chosen], level: float = 0.05) -> Comparison:
     """A fault of the model is raised. A method that cannot run says why in its own entry."""
-    if np.ptp(model.y) == 0:
-        raise InputError(
-            f"{quoted(model.y_name)} is constant, so there is nothing to explain. Choose another column."
-        )
-    y_unit, x_units = _unit(model.y), np.array([_unit(column) for column in model.x.T])
-    regressors = Regressors.shared(model.x / x_units, model.names, Spacing.of(model.time.periods))
-    _refuse_collinear(model, regressors)
-    batch = Batch.of_one(model.y / y_unit, regressors)
-    return Comparison(
-        model, level, [_fit(method, model, batch, y_unit, x_units, level) for method in methods]
-    )
+    prepared = prepare(model)
+    return Comparison(model, level, [fit_by(method, prepared, level) for method in methods])
 
 
 def compare_terms(

@@ -1,87 +1,140 @@
 """A comparison of methods as tables, sentences and JSON."""
 
+import math
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from typing import Any
 
-from engine.analysis.compare import Comparison
+from engine.analysis.compare import Comparison, Fit
 from engine.problems import listed
 from engine.report.table import Cell, Column, Table
+
+# The window calls a method by its title; a command, by the text that was given.
+Naming = Callable[[Fit], str]
+NULLS = {"overall": "All slopes are zero", "ar1": "ρ is zero"}
+
+
+def by_title(fit: Fit) -> str:
+    return fit.method.title
+
+
+def by_label(fit: Fit) -> str:
+    return fit.method.label
 
 
 def confidence(level: float) -> str:
     return f"{100 * (1 - level):.10g}%"
 
 
+def _shared(notes: Iterable[tuple[str, str]]) -> list[str]:
+    """A note that several methods share is given once."""
+    methods: dict[str, list[str]] = {}
+    for name, note in notes:
+        methods.setdefault(note, []).append(name)
+    return [f"{listed(names)}: {note}" for note, names in methods.items()]
+
+
+def warnings(comparison: Comparison, name: Naming) -> list[str]:
+    """Why a method has no result, or why its result is doubtful."""
+    return _shared(
+        (name(fit), note) for fit in comparison.fits for note in ([fit.error] if fit.error else fit.notes)
+    )
+
+
+def sample_sentence(comparison: Comparison) -> str:
+    labels = comparison.model.time.labels
+    return f"{len(labels):,} rows, {labels[0]} to {labels[-1]}."
+
+
 def empty_coefficient_table(level: float = 0.05) -> Table:
     share = confidence(level)
-    figures = [Column(title, "number") for title in ("Estimate", "SE", f"{share} low", f"{share} high")]
+    figures = [
+        Column(title, "number", unit="y over x")
+        for title in ("Estimate", "SE", f"{share} low", f"{share} high")
+    ]
     columns = [Column("Term", "group"), Column("Method"), *figures, Column("df", "count"), Column("p", "p")]
     return Table("Coefficients", columns, [])
 
 
-def coefficient_table(comparison: Comparison, notes: bool = True) -> Table:
+def coefficient_table(comparison: Comparison, name: Naming) -> Table:
     """The methods side by side under each term."""
-    model, columns = comparison.model, empty_coefficient_table(comparison.level).columns
-    rows: list[list[Cell]] = []
-    for j, term in enumerate(model.names):
-        for fit in comparison.fits:
-            if not fit.error:
-                c = fit.coefficients[j]
-                rows.append([term, fit.method.title, c.estimate, c.se, c.low, c.high, c.df, c.p])
-    sample = f"{len(model.y):,} rows, {model.time.labels[0]} to {model.time.labels[-1]}."
+    rows: list[list[Cell]] = [
+        [term, name(fit), c.estimate, c.se, c.low, c.high, c.df, c.p]
+        for term in comparison.model.names
+        for fit in comparison.fits
+        if (c := fit.coefficient(term))
+    ]
+    details = _shared((name(fit), detail) for fit in comparison.fits for detail in fit.details)
     return Table(
-        f"Regression of {model.y_name}",
-        columns,
+        "Coefficients",
+        empty_coefficient_table(comparison.level).columns,
         rows,
-        [sample, *model.notes, *(method_notes(comparison) if notes else ())],
+        [*comparison.model.notes, *details],
     )
 
 
-def method_notes(comparison: Comparison) -> list[str]:
-    """A note that several methods share is given once."""
-    methods: dict[str, list[str]] = {}
-    for fit in comparison.fits:
-        for note in [fit.error] if fit.error else fit.notes:
-            methods.setdefault(note, []).append(fit.method.title)
-    return [f"{listed(titles)}: {note}" for note, titles in methods.items()]
-
-
-def method_table(comparison: Comparison) -> Table:
-    columns = [
-        Column("Method"),
-        Column("Autocorrelation, ρ", "rho"),
-        Column("Rows", "count"),
-        Column("Iterations", "count"),
-        Column("Log-likelihood", "number", decimals=3),
-    ]
-    rows: list[list[Cell]] = [
-        [fit.method.title, fit.ar[0] if fit.ar else None, fit.nobs, fit.iterations, fit.loglik]
-        for fit in comparison.fits
-        if not fit.error
-    ]
-    restricted = any(fit.method.method.id == "reml" and not fit.error for fit in comparison.fits)
+def error_table(comparison: Comparison, name: Naming) -> Table:
+    """What each method made of the errors. A column that none has is left out."""
+    fits = [fit for fit in comparison.fits if not fit.error]
+    columns: dict[Column, list[Cell]] = {Column("Method"): [name(fit) for fit in fits]}
+    is_plain = all(len(fit.ar) <= 1 and not fit.ma for fit in fits)
+    for part in ("ar", "ma"):
+        lists = [getattr(fit, part) for fit in fits]
+        for lag in range(max(map(len, lists), default=0)):
+            title = "Autocorrelation, ρ" if is_plain else f"{part.upper()} {lag + 1}"
+            columns[Column(title, "rho")] = [values[lag] if lag < len(values) else None for values in lists]
+    columns[Column("Variance power, γ", "number", 3)] = [fit.variance_power for fit in fits]
+    columns[Column("Rows", "count")] = [fit.nobs for fit in fits]
+    columns[Column("Iterations", "count")] = [fit.iterations for fit in fits]
+    columns[Column("Log-likelihood", "number", 3)] = [fit.loglik for fit in fits]
+    kept = {column: cells for column, cells in columns.items() if any(cell is not None for cell in cells)}
+    restricted = any(fit.method.method.id == "reml" for fit in fits)
     notes = [
         "REML's log-likelihood is the restricted one, and cannot be compared with the others."
     ] * restricted
-    return Table("Errors", columns, rows, notes)
+    return Table("Errors", list(kept), list(zip(*kept.values(), strict=True)), notes)
 
 
-def reading(comparison: Comparison, term: int) -> str:
+def joint_test_table(comparison: Comparison, name: Naming) -> Table:
+    """With one slope the overall test is that slope's own, so it is left out."""
+    rows: list[list[Cell]] = []
+    for null, words in NULLS.items():
+        for fit in comparison.fits:
+            for test in (
+                test for test in fit.tests if test.test == null and (null != "overall" or test.df > 1)
+            ):
+                law = (
+                    f"χ²({test.df})"
+                    if math.isinf(test.residual_df)
+                    else f"F({test.df}, {round(test.residual_df, 1):.10g})"
+                )
+                rows.append([words, name(fit), law, test.statistic, test.p])
+    columns = [Column("Null hypothesis", "group"), Column("Method"), Column("Distribution")]
+    return Table("Further tests", [*columns, Column("Statistic", "number", 3), Column("p", "p")], rows)
+
+
+def printed_tables(comparison: Comparison) -> list[Table]:
+    """For a command. The first table stands on its own, with every note."""
+    first = coefficient_table(comparison, by_label)
+    notes = [sample_sentence(comparison), *first.notes, *warnings(comparison, by_label)]
+    first = Table(f"Regression of {comparison.model.y_name}", first.columns, first.rows, notes)
+    return [
+        first,
+        *(table for make in (error_table, joint_test_table) if (table := make(comparison, by_label)).rows),
+    ]
+
+
+def reading(comparison: Comparison, term: str) -> str:
     """One sentence on what the methods' tests of a coefficient say."""
-    name, level = comparison.model.names[term], f"{100 * comparison.level:.10g}%"
-    tests = [(fit.method.title, fit.coefficients[term].p) for fit in comparison.fits if not fit.error]
-    reject = [title for title, p in tests if p < comparison.level]
-    keep = [title for title, p in tests if p >= comparison.level]
-    if reject and keep:
-        return (
-            f"At {level}, the coefficient of {name} differs from zero by {listed(reject)}, "
-            f"but not by {listed(keep, 'or')}."
-        )
+    tests = [(fit.method.title, c.p) for fit in comparison.fits if (c := fit.coefficient(term))]
+    reject = listed(title for title, p in tests if p < comparison.level)
+    keep = listed((title for title, p in tests if p >= comparison.level), "or")
+    level = f"At {100 * comparison.level:.10g}%"
     if reject:
-        return f"At {level}, the coefficient of {name} differs from zero by {listed(reject)}."
-    return (
-        f"At {level}, a zero coefficient of {name} is not rejected by {listed(keep, 'or')}." if keep else ""
-    )
+        return f"{level}, the coefficient of {term} differs from zero by {reject}" + (
+            f", but not by {keep}." if keep else "."
+        )
+    return f"{level}, a zero coefficient of {term} is not rejected by {keep}." if keep else ""
 
 
 def as_json(comparison: Comparison) -> dict[str, Any]:
@@ -93,9 +146,11 @@ def as_json(comparison: Comparison) -> dict[str, Any]:
             "coefficients": [asdict(coefficient) for coefficient in fit.coefficients],
             "ar": list(fit.ar),
             "ma": list(fit.ma),
+            "variance_power": fit.variance_power,
             "loglik": fit.loglik,
             "iterations": fit.iterations,
-            "notes": [*fit.notes, *comparison.model.notes],
+            "tests": [asdict(test) for test in fit.tests],
+            "notes": [*fit.notes, *fit.details, *comparison.model.notes],
         }
         for fit in comparison.fits
     ]

@@ -2,17 +2,27 @@
 
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from engine import __version__
-from engine.cli.options import FLAGS, PATH, prints_results, reads_data
+from engine.cli.options import FLAGS, PATH, prints_results, reads_data, takes_a_model
 from engine.cli.output import explaining_compilation, follow, note, report
 from engine.problems import InputError, counted
+from engine.report.table import Table
 
 if TYPE_CHECKING:
     from engine.data.dataset import Dataset
+
+
+def _report_on(
+    data: "Dataset", tables: list[Table], document: dict[str, Any], as_json: bool, out: Path | None
+) -> None:
+    """A result, and the notes on how its data were read."""
+    report(tables, document | {"notes": [*document.get("notes", ()), *data.notes]}, as_json, out)
+    for message in data.notes:
+        note(f"Note: {message}")
 
 
 @click.group(
@@ -47,8 +57,7 @@ def describe(data: "Dataset", as_json: bool, out: Path | None) -> None:
 
 
 @rholab.command()
-@click.option("--y", metavar="TERM", required=True, help="The dependent variable.")
-@click.option("--x", metavar="TERM", multiple=True, help="A regressor. Repeat it for more.")
+@takes_a_model
 @click.option(
     "--method",
     "labels",
@@ -56,7 +65,6 @@ def describe(data: "Dataset", as_json: bool, out: Path | None) -> None:
     multiple=True,
     help="Repeat it for more. Default: the recommended ones.",
 )
-@click.option("--no-constant", is_flag=True, help="Leave out the constant.")
 @click.option(
     "--level", type=float, default=0.05, help="The tests' level. The default, 0.05, gives 95% intervals."
 )
@@ -86,11 +94,71 @@ def fit(
     with explaining_compilation():
         comparison = compare_terms(data, y, x, not no_constant, labels or recommended(), level)
     if all(fit.error for fit in comparison.fits):
-        raise InputError(" ".join(comparison_report.method_notes(comparison)))
-    tables = [comparison_report.coefficient_table(comparison), comparison_report.method_table(comparison)]
-    report(tables, comparison_report.as_json(comparison) | {"notes": list(data.notes)}, as_json, out)
-    for message in data.notes:
-        note(f"Note: {message}")
+        raise InputError(" ".join(comparison_report.warnings(comparison, comparison_report.by_label)))
+    _report_on(
+        data,
+        comparison_report.printed_tables(comparison),
+        comparison_report.as_json(comparison),
+        as_json,
+        out,
+    )
+
+
+@rholab.command()
+@takes_a_model
+@click.option("--lags", metavar="L", type=int, help="For Breusch-Godfrey and Ljung-Box. Default: up to 4.")
+@click.option(
+    "--by", metavar="COLUMN", help="The positive column for Racine's severity. Default: the last regressor."
+)
+@reads_data
+@prints_results
+def diagnose(
+    data: "Dataset",
+    y: str,
+    x: tuple[str, ...],
+    no_constant: bool,
+    lags: int | None,
+    by: str | None,
+    as_json: bool,
+    out: Path | None,
+) -> None:
+    """Test the OLS residuals for autocorrelation, unequal variance and non-normality."""
+    from engine.analysis import diagnosis
+    from engine.data.model import build_model
+
+    with explaining_compilation():
+        found = diagnosis.diagnose(build_model(data, y, x, not no_constant), lags, by)
+    _report_on(data, [diagnosis.diagnosis_table(found)], diagnosis.as_json(found), as_json, out)
+
+
+@rholab.command()
+@takes_a_model
+@click.option(
+    "--max-ar", type=click.IntRange(0, 24), default=3, show_default=True, help="The highest AR order."
+)
+@click.option(
+    "--max-ma", type=click.IntRange(0, 12), default=2, show_default=True, help="The highest MA order."
+)
+@reads_data
+@prints_results
+def orders(
+    data: "Dataset",
+    y: str,
+    x: tuple[str, ...],
+    no_constant: bool,
+    max_ar: int,
+    max_ma: int,
+    as_json: bool,
+    out: Path | None,
+) -> None:
+    """Compare orders of ARMA errors by AIC and BIC."""
+    import engine.methods  # noqa: F401
+    from engine.analysis import orders
+    from engine.data.model import build_model
+
+    with explaining_compilation():
+        *_, found = orders.compare_orders(build_model(data, y, x, not no_constant), max_ar, max_ma)
+    _report_on(data, [orders.order_table(found)], orders.as_json(found), as_json, out)
 
 
 @rholab.command()

@@ -22,6 +22,7 @@ FLAGS = {
     "encoding": "--encoding NAME",
     "header_row": "--header-row N",
     "date_order": "--date-order dmy or --date-order mdy",
+    "missing": "--missing MARK",
     "out": "--out DIR",
 }
 
@@ -66,3 +67,11 @@ def prints_results(command: Command) -> Command:
     formats = "Also save the table: .csv, .tsv, .xlsx, .md, .tex, .html, .txt or .json."
     command = click.option("--out", metavar="PATH", type=PATH, help=formats)(command)
     return click.option("--json", "as_json", is_flag=True, help="Print JSON, unrounded.")(command)
+
+
+def takes_a_model(command: Command) -> Command:
+    command = click.option("--no-constant", is_flag=True, help="Leave out the constant.")(command)
+    command = click.option("--x", metavar="TERM", multiple=True, help="A regressor. Repeat it for more.")(
+        command
+    )
+    return click.option("--y", metavar="TERM", required=True, help="The dependent variable.")(command)

@@ -28,7 +28,7 @@ class Variable:
 
     def numbers(self) -> NDArray[np.float64]:
         if self.fault:
-            raise InputError(self.fault)
+            raise InputError(self.fault, "missing" if self.texts and not self.is_text else None)
         return self.values
 
 

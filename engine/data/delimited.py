@@ -19,7 +19,7 @@ COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?(?:[,;\t|]|$))|//")  # But #N/A and #DIV
 
 def _split(lines: Iterator[str], separator: str, strict: bool = False) -> Iterator[list[str]]:
     if separator == " ":
-        lines = (line.strip() + "\n" for line in lines)
+        lines = (re.sub("^# +", "#", line.strip()) + "\n" for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
@@ -53,6 +53,8 @@ def _find_separator(text: str) -> str:
 
 
 def read_delimited(content: bytes, options: ReadOptions) -> Grid:
+    if options.sheet:
+        raise InputError("The file is text, not a workbook, so it has no sheets. Leave the sheet out.")
     text, guessed = decode(content, options.encoding)
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00")
     if "\x00" in text or text.lstrip()[:15].lower().startswith(

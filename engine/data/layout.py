@@ -5,14 +5,18 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from engine.data.delimited import COMMENT
+from engine.data.delimited import COMMENT, SEPARATORS
 from engine.data.grid import Content, Grid, as_text, check_size, column_letters
 from engine.data.numbers import is_missing, is_number, tidy
+from engine.data.periods import read_periods
 from engine.data.spellings import CALENDAR, normalised
-from engine.data.time_column import read_periods, role_of
+from engine.data.time_column import role_of
 from engine.problems import InputError, listed, quoted
 
-TOTALS = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average|avg)\b", re.IGNORECASE)
+TOTALS = re.compile(
+    r"(grand )?(totals?|sum|summe|gesamt|mean|average|avg|median|min(imum)?|max(imum)?|std|stdev)\b",
+    re.IGNORECASE,
+)
 
 Row = tuple[int, list[Content]]  # Its place in the file, from 0, and its cells.
 
@@ -124,7 +128,7 @@ def _names(titles: Sequence[Content], places: Sequence[str]) -> list[str]:
     ]
 
 
-def _find_header(rows: list[Row], body: _Body) -> tuple[int | None, int]:
+def _find_header(rows: list[Row], body: _Body, is_spaced: bool) -> tuple[int | None, int]:
     """The index of the header, if there is one, and of the first row of data."""
     holding = (i for i, (_, cells) in enumerate(rows) if body.holds(cells) and not _is_comment(cells))
     first = next((i for i in holding if body.is_wide(rows[i][1])), None)
@@ -145,18 +149,27 @@ def _find_header(rows: list[Row], body: _Body) -> tuple[int | None, int]:
         for i in range(first)
         if body.is_wide(rows[i][1]) or len(_filled(rows[i][1])) >= len(body.usual) - 1 > 0
     ]
+    if is_spaced:  # Any sentence splits into words, so names must match the columns in number.
+        above = [i for i in above if len(rows[first][1]) - len(rows[i][1]) in (0, 1)]
     if not above:
         return (first, first + 1) if not all(body.kinds(rows[first][1])) else (None, first)
 
-    def merit(i: int) -> tuple[bool, int, bool, bool, int]:
+    def merit(i: int) -> tuple[bool, bool, int, bool, bool, int]:
         cells = rows[i][1]
         names = {cells[j] for j in body.usual.intersection(_filled(cells))}
         names_time = any(role_of(as_text(cell)) for cell in cells)
         adjoins = rows[first][0] - rows[i][0] == first - i
-        return not _is_comment(cells), len(names), names_time, adjoins, i if len(body.usual) == 1 else -i
+        return (
+            is_spaced and names_time,
+            not _is_comment(cells),
+            len(names),
+            names_time,
+            adjoins,
+            i if len(body.usual) == 1 else -i,
+        )
 
     header = max(above, key=merit)
-    if _is_comment(rows[above[-1]][1]) and merit(above[-1])[1] > merit(header)[1]:
+    if _is_comment(rows[above[-1]][1]) and merit(above[-1])[2] > merit(header)[2]:
         header = above[-1]
     return header, first
 
@@ -183,7 +196,13 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
     if header_row != 0 and (across := _runs_across(rows)):
         return _turned(rows, *across)
     body, notes = _Body(rows), []
-    header, first = _find_header(rows, body) if header_row is None else (0, 1) if header_row else (None, 0)
+    header, first = (
+        _find_header(rows, body, grid.separator == " ")
+        if header_row is None
+        else (0, 1)
+        if header_row
+        else (None, 0)
+    )
     heading = [] if header is None else rows[header][1]
     if header is None:
         notes.append("No row of names was found, so the columns are named by their letters.")
@@ -200,22 +219,39 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
     return _assemble(grid, heading, data[:end], notes)
 
 
+def _matched_heading(separator: str, heading: list[Content], data: list[Row]) -> list[Content]:
+    """Refuse rows whose cells cannot be put under their names."""
+    labels = [cells[0] for _, cells in data]
+    has_row_names = labels[:3] == ["1", "2", "3"] or not any(map(is_number, labels[:20]))
+    if separator != "," and has_row_names and all(len(cells) == len(heading) + 1 for _, cells in data):
+        return ["", *heading]  # R leaves the column of row names without a heading.
+    for place, cells in data:
+        counts = f"Row {place + 1} has {len(cells)} cells, but there are {len(heading)} names."
+        if len(cells) > len(heading) and _filled(cells[len(heading) :]):
+            mark = SEPARATORS.get(separator, quoted(separator))
+            raise InputError(
+                f"{counts} Put quotation marks round any cell that holds a {mark}, or add the missing name."
+            )
+        if len(cells) < len(heading) and separator == " ":
+            raise InputError(
+                f"{counts} With spaces between cells, there is no telling which is blank. Write NA in it."
+            )
+    return heading
+
+
 def _assemble(grid: Grid, heading: list[Content], data: list[Row], notes: list[str]) -> Layout:
     if not data:
         raise InputError("The file has names but no figures. Check that it is the right file, or sheet.")
     check_size(len(data), 0)
-    for place, cells in data if heading and grid.separator else ():
-        if len(cells) > len(heading) and _filled(cells[len(heading) :]):
-            raise InputError(
-                f"Row {place + 1} has {len(cells)} cells, but there are {len(heading)} names. "
-                f"Put quotation marks round any cell that holds {quoted(grid.separator)}, "
-                "or add the missing name."
-            )
+    if grid.separator and heading:
+        heading = _matched_heading(grid.separator, heading, data)
     width = max(len(heading), *(len(cells) for _, cells in data))
     every = list(zip(*(cells + [""] * (width - len(cells)) for _, cells in data), strict=True))
     titles = heading + [""] * (width - len(heading))
     if _is_comment(titles) and as_text(titles[0]).strip("#/ "):
-        titles[0] = re.sub(r"^(#|//) +", "", as_text(titles[0]))
+        titles[0] = re.sub(
+            r"^(#|//) +|^#(?=\w)" if grid.separator == " " else r"^(#|//) +", "", as_text(titles[0])
+        )
     kept = [j for j in range(width) if not (_is_blank(titles[j]) and all(map(_is_blank, every[j])))]
     names = _names([titles[j] for j in kept], [f"column {column_letters(j)}" for j in kept])
     columns: dict[str, Sequence[Content]] = {name: every[j] for name, j in zip(names, kept, strict=True)}

@@ -1,6 +1,6 @@
 """From a data set and terms to y, the design matrix and the period of each row."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -24,6 +24,7 @@ class Model:
     x: Values  # [row, term]
     time: Timeline
     notes: Sequence[str]
+    other_column: Callable[[str], Values] | None = None  # Any term of the data, on these rows.
 
 
 def _at_own_frequency(data: Dataset, terms: Sequence[Term], notes: list[str]) -> Dataset:
@@ -60,7 +61,7 @@ def build_model(data: Dataset, y: str, x: Sequence[str], constant: bool = True) 
             )
         if term in terms[:index] or (constant and text.strip() == "const"):
             raise InputError(f"The regressor {quoted(text)} is in the model twice. Remove one.")
-    notes: list[str] = []
+    whole, notes = data, list[str]()
     if any(term.columns for term in (response, *terms)):
         data = _at_own_frequency(data, [response, *terms], notes)
     values = evaluate(response, data)
@@ -92,6 +93,20 @@ def build_model(data: Dataset, y: str, x: Sequence[str], constant: bool = True) 
     if time.step != data.time.step:
         notes.append(f"The rows used come {time.frequency}, so ρ is the correlation at that distance.")
     elif time.gaps():
-        notes.append("Gaps keep their spacing: errors d periods apart have correlation ρ^d.")
+        notes.append("Gaps keep their spacing: AR(1) errors d periods apart have correlation ρ^d.")
     matrix = np.column_stack([column[kept] for _, column in design])
-    return Model(y.strip(), values[kept], tuple(name for name, _ in design), matrix, time, notes)
+
+    def other_column(text: str) -> Values:
+        found = evaluate(parse_term(text, whole.variables), whole)[
+            np.searchsorted(whole.time.ordinals, time.ordinals)
+        ]
+        if np.isnan(found).any():
+            raise InputError(
+                f"{quoted(text)} has no value at {time.labels[int(np.isnan(found).argmax())]}. Fill it in, "
+                "or name another column."
+            )
+        return found
+
+    return Model(
+        y.strip(), values[kept], tuple(name for name, _ in design), matrix, time, notes, other_column
+    )

@@ -13,6 +13,7 @@ from engine.data.grid import Content
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "n.a", "nan", "null", "none", "missing", "n.d.", "nd", "<na>", "\\n", "?", ":"}
     | {".", "..", "...", "…", "-", "--", "---", "–", "—", "−", "[x]", "(na)"}
+    | {"*" * length for length in range(2, 9)}
     | {"#n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#null!", "#name?"}
 )
 TRUTH = {"true": 1.0, "false": 0.0}

@@ -42,7 +42,7 @@ def _time_column(layout: Layout, options: ReadOptions) -> TimeColumn | None:
         if (name := matching_name(wanted, layout.columns)) is None:
             raise no_such_column(wanted, layout.columns, "time")
         names.append(name)
-    if len(names) > 3 or (found := read_time(names, layout.columns, options.date_order)) is None:
+    if len(names) > 4 or (found := read_time(names, layout.columns, options.date_order)) is None:
         raise InputError(
             f"{listed(map(quoted, names))} cannot be read as periods such as 1990, 1990Q1, "
             "1990-01 or 1990-01-31. "
@@ -54,37 +54,68 @@ def _time_column(layout: Layout, options: ReadOptions) -> TimeColumn | None:
 
 def _timeline(layout: Layout, found: TimeColumn, notes: list[str]) -> tuple[Timeline, Order]:
     name, texts, reading = found.names[-1], found.texts, found.reading
+    readable = np.delete(np.arange(len(texts)), reading.unread)
+    usual = texts[readable[0]]
     for row in reading.unread:
         others = (cells[row] for other, cells in layout.columns.items() if other not in found.names)
         if not all(map(is_missing, others)):
-            content = f"holds {quoted(texts[row])}, which is not a period" if texts[row] else "has no period"
+            content = (
+                f"holds {quoted(texts[row])}, which is not a period like {quoted(usual)}"
+                if texts[row]
+                else "has no period"
+            )
             raise InputError(
                 f"Cell {layout.address(name, row)} in the time column {quoted(name)} {content}. "
-                "Write it like the others, or choose another time column.",
+                "Correct it, keep rows of one frequency only, or choose another time column.",
                 "time",
             )
     ranks = np.argsort(reading.ordinals, kind="stable")
-    order = np.delete(np.arange(len(texts)), reading.unread)[ranks]
+    order = readable[ranks]
     time = Timeline(found.names, reading.unit, reading.ordinals[ranks], [texts[row] for row in order])
     if (repeats := np.flatnonzero(np.diff(time.ordinals) == 0)).size:
         first, second = (layout.address(name, order[repeats[0] + i]) for i in (0, 1))
         raise InputError(
             f"The period {quoted(time.labels[repeats[0]])} occurs twice, in cells {first} and {second}. "
-            "Remove one. "
-            "If the file stacks several groups, keep one group; or choose another time column, or none.",
+            "Remove a repeated row, keep one group of several, or name the columns that tell the rows apart.",
             "time",
         )
     if (np.diff(ranks) < 0).any():
         notes.append("The rows were sorted into time order.")
     if reading.date_order:
         notes.append(f"Dates were read with the {'day' if reading.date_order == 'dmy' else 'month'} first.")
-    if gaps := time.gaps():
-        absent = int(time.periods[-1]) - len(order)
-        notes.append(f"No row for {counted(absent, 'period')}: {listed(time.span(*gap) for gap in gaps)}.")
+    notes += [reading.note] * bool(reading.note)
     return time, order
 
 
-def _decimal_marks(layout: Layout, time: Sequence[str], separator: str | None) -> dict[str, str]:
+def _rows_in_order(grid: Grid, layout: Layout) -> Timeline:
+    """A row of empty cells is a missing observation. An empty line is one only in a file of one column."""
+    is_row = [len(cells) > 0 or len(layout.columns) == 1 for cells in grid.rows]
+    is_empty = np.array(
+        [
+            kept and not any(as_text(cell).strip() for cell in cells)
+            for kept, cells in zip(is_row, grid.rows, strict=True)
+        ]
+    )
+    skipped = 0 if layout.across else is_empty.cumsum()[layout.row_places]
+    return Timeline.of_rows((np.arange(len(layout.row_places)) + skipped).tolist())
+
+
+def _gap_notes(time: Timeline) -> list[str]:
+    if not (gaps := time.gaps()):
+        return []
+    absent, spans = int(time.periods[-1]) - len(time.labels), listed(time.span(*gap) for gap in gaps)
+    if not time.columns:
+        return [f"Empty rows count as gaps: observation {spans}. Delete them if they are only for spacing."]
+    doubt = (
+        f" That is most of the time, read as {time.frequency}: if the rows are evenly spaced, "
+        "use no time column."
+    )
+    return [f"No row for {counted(absent, 'period')}: {spans}." + doubt * (absent > len(time.labels))]
+
+
+def _decimal_marks(
+    layout: Layout, time: Sequence[str], separator: str | None, notes: list[str]
+) -> dict[str, str]:
     """Each column's decimal mark: from its own cells, then the other columns, then the separator."""
     evidence = {name: weigh_marks(cells) for name, cells in layout.columns.items()}
     elsewhere = {mark for name, (mark, _) in evidence.items() if mark and name not in time}
@@ -103,6 +134,8 @@ def _decimal_marks(layout: Layout, time: Sequence[str], separator: str | None) -
                     "whether that mark is for decimals or for thousands. Say which is the decimal mark.",
                     "decimal",
                 )
+            if (mark or ".") not in example:
+                notes.append(f"In {quoted(name)}, {quoted(example)} was read with a thousands mark.")
         marks[name] = mark or "."
     return marks
 
@@ -122,7 +155,7 @@ def _variable(layout: Layout, name: str, order: Order, decimal: str, options: Re
         )
         fault = (
             f"In column {quoted(name)}, cell {cell}, which is not a number{more}. "
-            "Correct it or leave it blank."
+            "Correct it, leave it blank, or declare it a mark for missing values."
         )
         if variable.is_text:
             fault = f"Column {quoted(name)} is text, not numbers: cell {cell}. Choose a column of numbers."
@@ -163,14 +196,15 @@ def _dataset(file_name: str, grid: Grid, layout: Layout, options: ReadOptions) -
         time, order = _timeline(layout, found, notes)
     else:
         time, order = (
-            Timeline.of_rows(layout.row_places, len(layout.columns) == 1),
+            _rows_in_order(grid, layout),
             np.arange(len(layout.row_places)),
         )
         notes.append("There is no time column, so the rows were taken in order, one period apart.")
+    notes += _gap_notes(time)
     if options.decimal:
         marks = dict.fromkeys(layout.columns, options.decimal)
     else:
-        marks = _decimal_marks(layout, time.columns, grid.separator)
+        marks = _decimal_marks(layout, time.columns, grid.separator, notes)
     if any(mark == "," for name, mark in marks.items() if name not in time.columns):
         notes.append("Commas were read as decimal marks.")
     variables = {name: _variable(layout, name, order, marks[name], options) for name in layout.columns}

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 DAY = 86_400
 FRACTION = 10**6
+PIVOT = 40
 YEAR = r"([12]\d{3})"
 ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 # English, German, French, Spanish, Portuguese, Italian and Dutch, without accents.
@@ -38,7 +39,7 @@ _CLOCK = re.compile(
     r"(?:t|,? +)(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)? ?(?:z|utc|gmt|([-+]\d\d):?(\d\d)?)?$"
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
-_FOOTNOTE = re.compile(r"(?<=\d) ?(?:\*+|[(\[][a-z]\w{0,10}[)\]]|[pre])$")
+_FOOTNOTE = re.compile(r"(?<=\d) ?(?:\*+|[(\[][a-z][\w.]{0,11}[)\]]|[pre])$")
 
 
 def normalised(text: str) -> str:
@@ -50,6 +51,7 @@ def normalised(text: str) -> str:
 
 
 def _full_year(digits: str, pivot: int) -> int:
+    """Two-digit years below the pivot are in the 2000s."""
     return int(digits) if len(digits) == 4 else int(digits) + (2000 if int(digits) < pivot else 1900)
 
 
@@ -60,7 +62,7 @@ def _year(text: str) -> int | None:
     return int(match[1]) if match and str(int(match[1]) + 1).endswith(match[2]) else None
 
 
-def _part_of_year(parts: int, letters: str, digits: str, pivot: int = 40) -> Callable[[str], int | None]:
+def _part_of_year(parts: int, letters: str, digits: str) -> Callable[..., int | None]:
     """1990Q1, Q1 1990, 1Q90, 1990:1, 1/1990, 199001 and their kin."""
     part, tag = rf"(?P<part>{digits})", rf"(?:{letters})\.? ?"
     full, any_year = r"(?P<year>[12]\d{3})", r"(?P<year>[12]\d{3}|\d\d)"
@@ -74,7 +76,7 @@ def _part_of_year(parts: int, letters: str, digits: str, pivot: int = 40) -> Cal
     ]
     patterns = [re.compile(form) for form in forms]
 
-    def read(text: str) -> int | None:
+    def read(text: str, pivot: int = PIVOT) -> int | None:
         for pattern in patterns:
             if match := pattern.fullmatch(text):
                 number = ROMAN.get(match["part"]) or int(match["part"])
@@ -84,7 +86,7 @@ def _part_of_year(parts: int, letters: str, digits: str, pivot: int = 40) -> Cal
     return read
 
 
-def _named_month(text: str, pivot: int) -> int | None:
+def _named_month(text: str, pivot: int = PIVOT) -> int | None:
     if match := re.fullmatch(rf"([a-z]+){_GAP}'?(\d{{4}}|\d\d)", text):
         name, year = match.groups()
     elif match := re.fullmatch(rf"(\d{{4}}|\d\d){_GAP}([a-z]+)", text):
@@ -108,25 +110,33 @@ def _decimal_year(text: str, parts: int, within: float) -> int | None:
     return round(count) if abs(count - round(count)) < 0.0085 * parts else None
 
 
-def _week(text: str) -> int | None:
-    match = re.fullmatch(rf"{YEAR}{_GAP}(?:w|wk|week|kw) ?(\d\d?)", text)
+def _week(text: str, iso: bool) -> int | None:
+    """An ISO week's Monday, or a count in which every year has 52 weeks, as Stata's does."""
+    if not (match := re.fullmatch(rf"{YEAR}{_GAP}(?:w|wk|week|kw) ?(\d\d?)", text)):
+        return None
+    year, week = int(match[1]), int(match[2])
+    if not iso:
+        return year * 52 + week - 1 if 1 <= week <= 52 else None
     try:
-        return (
-            datetime.date.fromisocalendar(int(match[1]), int(match[2]), 1).toordinal() * DAY
-            if match
-            else None
-        )
+        return datetime.date.fromisocalendar(year, week, 1).toordinal() * DAY
     except ValueError:
         return None
 
 
-def _moment(text: str, order: str, pivot: int = 40) -> int | None:
+def _day_of_year(text: str) -> int | None:
+    match = re.fullmatch(rf"{YEAR}d(\d{{1,3}})", text)
+    return (datetime.date(int(match[1]), 1, 1).toordinal() + int(match[2]) - 1) * DAY if match else None
+
+
+def _moment(text: str, order: str, pivot: int = PIVOT, in_utc: bool = False) -> int | None:
     """A date, perhaps with a time of day, in seconds."""
     seconds = 0
+    if in_utc and not re.search(r":\d\d(\.\d+)? ?[-+]\d", text):
+        return None
     if ":" in text and (clock := _CLOCK.search(text)):
         hour = int(clock[1]) % 12 + 12 * (clock[4] == "pm") if clock[4] else int(clock[1])
         seconds, text = hour * 3600 + int(clock[2]) * 60 + int(clock[3] or 0), text[: clock.start()]
-        if clock[5] and seconds:  # Midnight with an offset is still that calendar day.
+        if in_utc and clock[5]:
             seconds -= int(clock[5]) * 3600 + int(clock[5][0] + (clock[6] or "0")) * 60
     if order == "ymd":
         match = re.fullmatch(r"(\d{4})[-/. ](\w+)[-/. ](\d\d?)", text) or re.fullmatch(
@@ -169,29 +179,30 @@ def _fraction(text: str) -> int | None:
 
 class Spelling(NamedTuple):
     unit: str
-    read: Callable[[str], int | None]
+    read: Callable[..., int | None]
     date_order: str | None = None
+    has_pivot: bool = False  # Whether its years may have two digits.
 
 
-# Where two spellings fit a column equally well, the earlier wins. A two-digit year is tried in
-# 1940-2039 and in 1900-1999.
+# Where two spellings fit a column equally well, the earlier wins.
 CALENDAR = (
     Spelling("year", _year),
-    *(
-        Spelling("quarter", _part_of_year(4, "quarter|quartal|qtr|trim|q|t|k", "0?[1-4]|iv|i{1,3}", p))
-        for p in (40, 0)
+    Spelling(
+        "quarter", _part_of_year(4, "quarter|quartal|qtr|trim|q|t|k", "0?[1-4]|iv|i{1,3}"), has_pivot=True
     ),
-    Spelling("month", _part_of_year(12, "m", "1[0-2]|0?[1-9]")),
-    Spelling("half", _part_of_year(2, "h|s", "[12]")),
-    *(Spelling("month", partial(_named_month, pivot=pivot)) for pivot in (40, 0)),
+    Spelling("month", _part_of_year(12, "m", "1[0-2]|0?[1-9]"), has_pivot=True),
+    Spelling("half", _part_of_year(2, "h|s", "[12]"), has_pivot=True),
+    Spelling("month", _named_month, has_pivot=True),
     Spelling("month", _month_as_number),
     *(
         Spelling(unit, partial(_decimal_year, parts=parts, within=within))
         for unit, parts in (("half", 2), ("quarter", 4), ("month", 12))
         for within in (0.0, 0.5)
     ),
-    Spelling("second", _week),
-    Spelling("second", partial(_moment, order="ymd")),
-    *(Spelling("second", partial(_moment, order=o, pivot=p), o) for p in (40, 0) for o in ("dmy", "mdy")),
+    Spelling("second", partial(_week, iso=True)),
+    Spelling("week", partial(_week, iso=False)),
+    Spelling("second", _day_of_year),
+    *(Spelling("second", partial(_moment, order="ymd", in_utc=in_utc)) for in_utc in (False, True)),
+    *(Spelling("second", partial(_moment, order=order), order, has_pivot=True) for order in ("dmy", "mdy")),
 )
 COUNTS = (Spelling("period", _count), Spelling("fraction", _fraction))

@@ -1,26 +1,30 @@
-"""Finding the time column, and deciding its spelling from all of its cells."""
+"""Finding the column, or columns, that hold the time."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.data.grid import Content, as_text
 from engine.data.numbers import is_missing, is_number
+from engine.data.periods import Reading, read_periods
 from engine.data.spellings import CALENDAR, COUNTS, MONTHS, Spelling, excel_serial, normalised
-from engine.data.timeline import Ordinals, evenness, in_unit, natural_unit
-from engine.problems import InputError, quoted
+from engine.data.timeline import PER_YEAR, common_step, evenness
 
 NAMES = {
     "year": "year years yr yyyy jahr annee ano anno jaar ar rok fy",
     "quarter": "quarter quarters qtr q quartal trimestre kwartaal",
     "month": "month months mon mo mm monat mois mes mese maand",
     "week": "week weeks wk woche semaine semana",
-    "day": "day days dd tag jour dia giorno dag",
+    "day": "day days dd dy tag jour dia giorno dag",
+    "day of year": "doy yday",
+    "hour": "hour hr hh",
     "date": "date dates datum fecha data datetime timestamp",
     "period": "period periods periode periodo time t zeit obs observation",
 }
+LETTERS = {"quarter": "Q", "month": "M", "week": "W", "day": "D", "day of year": "D"}
 ROLES = {name: role for role, names in NAMES.items() for name in names.split()}
 # Words that may stand beside those without changing their sense, as in "Fiscal year" or "time_period".
 QUALIFIERS = {
@@ -38,19 +42,12 @@ QUALIFIERS = {
 }
 
 
-class Reading(NamedTuple):
-    unit: str
-    ordinals: Ordinals  # Of the cells that could be read.
-    unread: list[int]
-    date_order: str | None = None
+class Trust(Enum):
+    """The less a column's name says, the more its cells must."""
 
-    @property
-    def evenness(self) -> float:
-        return evenness(self.ordinals)
-
-    @property
-    def distinct_share(self) -> float:
-        return len(np.unique(self.ordinals)) / len(self.ordinals)
+    ANY_PERIODS = auto()
+    EVEN_PERIODS = auto()
+    ORDERED_CALENDAR = auto()
 
 
 class TimeColumn(NamedTuple):
@@ -66,80 +63,34 @@ def role_of(name: str) -> str | None:
     return ROLES[words[-1]] if words and all(word in ROLES for word in words) else None
 
 
-def _readings(texts: Sequence[str], spellings: Sequence[Spelling]) -> Iterator[Reading]:
-    sample = [normalised(text) for text in texts[:: len(texts) // 40 + 1] if not is_missing(text)]
-    fitting = [s for s in spellings if sum(s.read(text) is not None for text in sample) > 0.6 * len(sample)]
-    cells = [normalised(text) for text in texts] if fitting else []
-    for spelling in fitting:
-        counts = [spelling.read(cell) for cell in cells]
-        ordinals = np.array([count for count in counts if count is not None], dtype=np.int64)
-        unit = natural_unit(ordinals) if spelling.unit == "second" else spelling.unit
-        unread = [row for row, count in enumerate(counts) if count is None]
-        yield Reading(
-            unit,
-            in_unit(ordinals, unit) if spelling.unit == "second" else ordinals,
-            unread,
-            spelling.date_order,
-        )
-
-
-def _is_ordered(reading: Reading) -> bool:
-    steps = np.diff(reading.ordinals)
-    return bool((steps >= 0).all() or (steps <= 0).all())
-
-
-def read_periods(
-    texts: Sequence[str], spellings: Sequence[Spelling], date_order: str | None = None
-) -> Reading | None:
-    """The reading that takes in most cells and spaces them most evenly."""
-    readings = list(
-        _readings(texts, [s for s in spellings if not date_order or s.date_order in (None, date_order)])
-    )
-    # One mistyped year must not turn a column of years into a bare count, nor 1990.1 into a tenth.
-    readings = [r for r in readings if r.unit not in ("period", "fraction") or not _outdone(r, readings)]
-    if not readings:
-        return None
-    best = max(readings, key=lambda r: (-len(r.unread), r.evenness, r.unit != "day"))
-    for rival in readings:
-        if (
-            not best.date_order
-            or rival.date_order in (None, best.date_order)
-            or len(rival.unread) > len(best.unread)
-        ):
-            continue
-        same = np.array_equal(np.argsort(best.ordinals), np.argsort(rival.ordinals)) and rival.evenness == 1
-        clear = best.evenness > max(0.5, 1.5 * rival.evenness) or (
-            _is_ordered(best) and not _is_ordered(rival)
-        )
-        if not (same or clear or np.array_equal(best.ordinals, rival.ordinals)):
-            raise InputError(
-                f"Dates such as {quoted(texts[len(texts) // 2])} could have the day or the month first. "
-                "Say which.",
-                "date_order",
-            )
-    return best
-
-
-def _outdone(count: Reading, readings: list[Reading]) -> bool:
-    calendar = [r for r in readings if r.unit not in ("period", "fraction")]
-    return any(
-        r.evenness >= count.evenness and (not r.unread or r.evenness > 2 * count.evenness) for r in calendar
-    )
-
-
 def _joined(names: Sequence[str], columns: Mapping[str, Sequence[Content]]) -> list[str]:
-    """Year and quarter, month or week, and perhaps day, as one text a row."""
-    years, parts, *days = ([as_text(cell).strip() for cell in columns[name]] for name in names)
-    role, texts = role_of(names[1]), []
+    """One text a row from a year and its part, perhaps with a day and an hour; or from a date and a time."""
+    years, parts, *rest = ([as_text(cell).strip() for cell in columns[name]] for name in names)
+    letter, texts = LETTERS.get(role_of(names[1]) or "", " "), []
     for row, part in enumerate(parts):
         # Tables often write the year only beside its first period.
         year = years[row] = years[row] or (years[row - 1] if row else "")
-        if days:
-            texts.append(f"{year}-{part}-{days[0][row]}")
+        if rest:
+            hour = "".join(f" {hours[row]}" + ":00" * hours[row].isdigit() for hours in rest[1:])
+            texts.append(f"{year}-{part}-{rest[0][row]}{hour}")
+        elif role_of(names[1]) == "hour":
+            texts.append(f"{year} {part}" + ":00" * part.isdigit())
         else:
-            letter = role[0].upper() if role in ("quarter", "month", "week") and part.isdigit() else " "
-            texts.append(f"{year}{letter}{part}")
+            texts.append(f"{year}{letter if part.isdigit() else ' '}{part}")
     return texts
+
+
+def _by_financial_year(reading: Reading) -> Reading:
+    """Where each year's rows run from October to September, say, they are already in order."""
+    parts = PER_YEAR.get(reading.unit, 1)
+    for start in range(1, 1 if reading.is_ordered else parts):
+        note = "The years do not begin in January, so each was taken to end in the year that names it."
+        moved = reading._replace(
+            ordinals=reading.ordinals - parts * (reading.ordinals % parts >= start), note=note
+        )
+        if moved.is_ordered and moved.evenness >= reading.evenness:
+            return moved
+    return reading
 
 
 def read_time(
@@ -157,47 +108,69 @@ def read_time(
         )
         spellings = (*CALENDAR, *serial, *COUNTS)
     reading = read_periods(texts, spellings, order)
-    return TimeColumn(tuple(names), texts, reading) if reading else None
+    return reading and TimeColumn(tuple(names), texts, _by_financial_year(reading) if names[1:] else reading)
 
 
-def _candidates(columns: Mapping[str, Sequence[Content]]) -> Iterator[tuple[tuple[str, ...], float]]:
-    """Columns that may be the time, likeliest first, each with the evenness that it must show."""
+def _candidates(columns: Mapping[str, Sequence[Content]]) -> Iterator[tuple[tuple[str, ...], Trust]]:
+    """Columns that may be the time, likeliest first, each with what its cells must show."""
     roles = {name: role_of(name) for name in columns}
     named = {role: name for name, role in reversed(roles.items())}
-    samples = {name: [cell for cell in cells[:30] if not is_missing(cell)] for name, cells in columns.items()}
+    samples = {
+        name: [cell for cell in cells[:: len(cells) // 30 + 1] if not is_missing(cell)]
+        for name, cells in columns.items()
+    }
     is_text = {name: sum(map(is_number, cells)) < len(cells) / 2 for name, cells in samples.items()}
     for name, cells in samples.items():
         words = {normalised(as_text(cell)) for cell in cells} if is_text[name] else set()
         if words and (words <= MONTHS.keys() or all(re.fullmatch(r"[qm]\d\d?", word) for word in words)):
             named.setdefault("month", name)
-    if "year" in named:
-        for parts in (("month", "day"), ("week",), ("month",), ("quarter",), ("period",)):
-            if all(part in named for part in parts):
-                yield (named["year"], *(named[part] for part in parts)), 0.0
-    yield from (((name,), 0.0) for name in columns if is_text[name])
-    # A column of numbers needs a telling name, or to come first and look like a calendar.
+    splits = [
+        ("month", "day", "hour"),
+        ("month", "day"),
+        ("day of year",),
+        ("week",),
+        ("month",),
+        ("quarter",),
+        ("period",),
+    ]
+    for parts in [*(("year", *split) for split in splits), ("date", "hour"), ("date", "period")]:
+        if all(part in named for part in parts):
+            yield tuple(named[part] for part in parts), Trust.ANY_PERIODS
+    varying = [name for name in columns if is_text[name] and len(set(columns[name][:5000])) > 1]
+    yield from (((name,), Trust.ANY_PERIODS) for name in sorted(varying, key=lambda name: not roles[name]))
     for name, role in roles.items():
         if role and not is_text[name]:
-            yield (name,), 0.0 if role in ("year", "date") and name.lower() not in ("ar", "data") else 0.4
-    if not is_text[first := next(iter(columns))] and not roles[first]:
-        yield (first,), 0.7
+            is_telling = role in ("year", "date") and name.lower() not in ("ar", "data")
+            yield (name,), Trust.ANY_PERIODS if is_telling else Trust.EVEN_PERIODS
+    for name, cells in samples.items():
+        texts = [as_text(cell) for cell in cells]
+        if not (is_text[name] or roles[name]) and sorted(set(texts)) in (texts, texts[::-1]):
+            yield (name,), Trust.ORDERED_CALENDAR
+
+
+def _is_credible(found: TimeColumn, trust: Trust) -> bool:
+    reading, spacing = found.reading, evenness(np.unique(found.reading.ordinals))
+    if trust == Trust.ORDERED_CALENDAR:
+        is_close = reading.unit != "year" or common_step(reading.ordinals) <= 10
+        return not reading.is_count and spacing >= 0.7 and reading.is_ordered and is_close
+    if not reading.is_count:
+        return trust == Trust.ANY_PERIODS or spacing >= 0.4
+    # Bare numbers under a name such as T may be a measurement, unless they are in order or number the rows.
+    numbers_rows = spacing == 1 and reading.ordinals.min() in (0, 1)
+    is_named = trust == Trust.EVEN_PERIODS or role_of(found.names[0]) == "year"
+    return is_named and spacing >= 0.4 and (reading.is_ordered or numbers_rows)
 
 
 def find_time(columns: Mapping[str, Sequence[Content]], date_order: str | None) -> TimeColumn | None:
     """The first candidate whose periods are mostly distinct; or else one whose repeats must be reported."""
     repeating = None
-    for names, needed in _candidates(columns):
-        if (found := read_time(names, columns, date_order)) is None:
+    for names, trust in _candidates(columns):
+        if (found := read_time(names, columns, date_order)) is None or not _is_credible(found, trust):
             continue
-        reading, is_count = found.reading, found.reading.unit in ("period", "fraction")
-        if is_count and needed != 0.4 and (role_of(names[0]) != "year" or reading.evenness < 0.4):
-            continue
-        if evenness(np.unique(reading.ordinals)) < needed or (needed == 0.7 and not _is_ordered(reading)):
-            continue
-        if reading.distinct_share > 0.75:
-            if repeating is None or _refines(reading, repeating.reading):
+        if found.reading.distinct_share > 0.75:
+            if repeating is None or _refines(found.reading, repeating.reading):
                 return found
-        elif not is_count and needed < 0.7:
+        elif not found.reading.is_count and trust != Trust.ORDERED_CALENDAR:
             repeating = repeating or found
     return repeating
 
@@ -205,5 +178,5 @@ def find_time(columns: Mapping[str, Sequence[Content]], date_order: str | None) 
 def _refines(fine: Reading, coarse: Reading) -> bool:
     """Whether sorting by the finer time keeps the coarser in order, which a panel's row number would not."""
     if fine.unread or coarse.unread:
-        return fine.unit not in ("period", "fraction")
+        return not fine.is_count
     return bool((np.diff(coarse.ordinals[np.argsort(fine.ordinals)]) >= 0).all())

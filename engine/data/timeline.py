@@ -11,12 +11,13 @@ from engine.data.spellings import CALENDAR, COUNTS, DAY, FRACTION, normalised
 from engine.problems import InputError, quoted
 
 Ordinals = NDArray[np.int64]
-PER_YEAR = {"year": 1, "half": 2, "quarter": 4, "month": 12}
+PER_YEAR = {"year": 1, "half": 2, "quarter": 4, "month": 12, "week": 52}
 FREQUENCIES = {
     ("year", 1): "annual",
     ("half", 1): "half-yearly",
     ("quarter", 1): "quarterly",
     ("month", 1): "monthly",
+    ("week", 1): "weekly",
     ("day", 7): "weekly",
     ("day", 1): "daily",
     ("working day", 1): "working days",
@@ -24,6 +25,20 @@ FREQUENCIES = {
     ("period", 1): "numbered",
     ("row", 1): "rows in order",
 }
+USUAL_STEPS = (
+    10,
+    30,
+    60,
+    120,
+    300,
+    600,
+    900,
+    1800,
+    *(3600 * hours for hours in (1, 2, 3, 4, 6, 8, 12)),
+    DAY,
+    7 * DAY,
+    14 * DAY,
+)
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 
 
@@ -48,6 +63,27 @@ def in_unit(seconds: Ordinals, unit: str) -> Ordinals:
     return days if unit == "day" else seconds
 
 
+def unit_of_months(months: Ordinals) -> str:
+    """Every third month is a quarter, and so on."""
+    return next(unit for unit, parts in PER_YEAR.items() if common_step(months) % (12 // parts) == 0)
+
+
+def snapped(seconds: Ordinals) -> Ordinals | None:
+    """Moments moved onto the regular grid that they stray from, as a logger's or a holiday's do."""
+    moments = np.unique(seconds)
+    if len(moments) < 4:
+        return None
+    typical = float(np.median(np.diff(moments)))
+    step = min(USUAL_STEPS, key=lambda usual: abs(np.log(usual / typical)))
+    strays = (seconds - moments[0] + step // 2) % step - step // 2
+    strays -= int(np.sort(strays)[len(strays) // 2])
+    moved: Ordinals = seconds - strays
+    fits = (
+        np.abs(strays).max() < 0.3 * step and len(np.unique(moved)) == len(moments) and evenness(moved) > 0.5
+    )
+    return moved if fits else None
+
+
 def natural_unit(seconds: Ordinals) -> str:
     """The coarsest unit in which these moments are still apart."""
     moments = np.unique(seconds)
@@ -60,7 +96,7 @@ def natural_unit(seconds: Ordinals) -> str:
             np.int64
         )
         if np.ptp(day_of_month) <= 6 or evenness(months) > 0.7:
-            return next(unit for unit, parts in PER_YEAR.items() if common_step(months) % (12 // parts) == 0)
+            return unit_of_months(months)
     no_weekends = ((days - 1) % 7 < 5).all() and days[-1] - days[0] >= 7
     return "working day" if no_weekends and common_step(days) == 1 else "day"
 
@@ -75,10 +111,10 @@ class Timeline:
     labels: Sequence[str]  # As the file writes them.
 
     @classmethod
-    def of_rows(cls, places: Sequence[int], blanks_are_gaps: bool) -> "Timeline":
-        """Rows in order. In a file of one column, an empty line is a missing value."""
-        steps = np.array(places) - places[0]
-        ordinals = (steps // common_step(steps) if blanks_are_gaps else np.arange(len(places))) + 1
+    def of_rows(cls, numbers: Sequence[int]) -> "Timeline":
+        """Rows in order, under numbers that skip the empty ones."""
+        steps = np.array(numbers) - numbers[0]
+        ordinals = steps // common_step(steps) + 1
         return cls((), "row", ordinals, [str(row) for row in ordinals])
 
     def of(self, rows: NDArray[np.intp]) -> "Timeline":
@@ -102,7 +138,7 @@ class Timeline:
 
     def label(self, ordinal: int) -> str:
         """A period's name, whether or not the file has it."""
-        if self.unit in ("half", "quarter", "month"):
+        if self.unit in ("half", "quarter", "month", "week"):
             year, part = divmod(ordinal, PER_YEAR[self.unit])
             return (
                 f"{year}-{part + 1:02}" if self.unit == "month" else f"{year}{self.unit[0].upper()}{part + 1}"
@@ -136,7 +172,9 @@ class Timeline:
                 continue
             if spelling.unit == self.unit.replace("row", "period"):
                 found.add(count)
-            elif spelling.unit == "second" and self.unit not in ("row", "period", "fraction"):
+            elif spelling.unit == "month" and self.unit in ("year", "half", "quarter") and not found:
+                found.add(count // (12 // PER_YEAR[self.unit]))
+            elif spelling.unit == "second" and self.unit not in ("row", "period", "fraction", "week"):
                 found.add(int(in_unit(np.array([count]), self.unit)[0]))
         if len(inside := [count for count in found if first <= count <= last]) != 1:
             raise InputError(

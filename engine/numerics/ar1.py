@@ -112,15 +112,17 @@ def gls(
     rho: Floats,
     start: int,
     divisor: float,
+    first_slope: int,
     estimate: Floats,
     se: Floats,
     pivots: Floats,
+    wald: Floats,
     outcome: Integers,
 ) -> None:
     """β = R⁻¹ (c + b) and the root of the diagonal of S / divisor × (X*'X*)⁻¹, at each sample's ρ.
 
     estimate, se and pivots are [row, tile, lane]. The last pivot is S, and the product of the
-    others is det(Q*'Q*).
+    others is det(Q*'Q*). `wald` tests that the coefficients from `first_slope` on are all zero.
     """
     tiles, m, count, lanes = of_residuals.shape
     k, own = m - 1, np.empty((m, m, count, lanes))
@@ -160,6 +162,16 @@ def gls(
                 se[j, tile, r] = np.sqrt(variance[r] * matrix[k, k, r] / divisor)
                 sound[r] *= abs(value[r]) + se[j, tile, r] < np.inf
         for r in range(lanes):
+            wald[tile, r] = 0.0
+        for p in range(first_slope, k):  # Σ D (L'θ)², where θ = c + b and L'b is the last row of L.
+            for r in range(lanes):
+                value[r] = coordinates[tile, p, r] + lower[k, p, r]
+            for i in range(p + 1, k):
+                for r in range(lanes):
+                    value[r] += lower[i, p, r] * coordinates[tile, i, r]
+            for r in range(lanes):
+                wald[tile, r] += value[r] ** 2 * matrix[p, p, r] * divisor / matrix[k, k, r]
+        for r in range(lanes):
             if outcome[tile, r] < FAILED and not sound[r]:
                 outcome[tile, r] = Outcome.BREAKDOWN.value
 
@@ -167,9 +179,7 @@ def gls(
 def log_determinant(rho: Floats, lengths: Integers, counts: Integers) -> Floats:
     """log |V| for stationary AR(1) errors with unit innovations."""
     log_spread = np.log((1 - rho) * (1 + rho))
-    with np.errstate(divide="ignore"):
-        log_square = 2 * np.log(np.abs(rho))
     total: Floats = -log_spread
     for length, count in zip(lengths[1:], counts[1:], strict=True):
-        total = total + count * (np.log(-np.expm1(length * log_square)) - log_spread)
+        total = total + count * (np.log(-np.expm1(2 * length * np.log(np.abs(rho)))) - log_spread)
     return total

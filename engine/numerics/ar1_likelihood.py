@@ -5,7 +5,9 @@ With S the transformed residual sum of squares, the deviance (−2 log L, less a
     ML      n log S + log |V|
     REML    (n − k) log S + log |V| + log |X*'X*|
 
-Its derivative is rational in ρ, so the search needs no logarithms and reaches full precision.
+With the first row dropped, log |V| is left out too, and the search is Hildreth and Lu's.
+
+The derivative is rational in ρ, so the search needs no logarithms and reaches full precision.
 The derivative's signs on a grid bracket each maximum; all are refined, and the highest is kept.
 """
 
@@ -13,7 +15,7 @@ import numpy as np
 
 from engine.numerics.ar1 import STATIONARY_START, across_gap, add_moment, cross_products, eliminate
 from engine.numerics.jit import Floats, Integers, helper, kernel
-from engine.numerics.moments import CHANGES, LEVELS, LINEAR, QUADRATIC, load_tile
+from engine.numerics.moments import CHANGES, FIRST, LEVELS, LINEAR, QUADRATIC, load_tile
 from engine.numerics.outcome import FAILED, Outcome
 
 BOUND = 1 - 1e-6
@@ -29,6 +31,7 @@ def deviance_slope(
     lengths: Integers,
     counts: Integers,
     powers: Floats,
+    start: int,
     rho: Floats,
     weights: Floats,
     work: Floats,
@@ -40,7 +43,7 @@ def deviance_slope(
     """
     m, _, _, lanes = moments.shape
     matrix, lower, change = work[0], work[1], work[2]
-    cross_products(moments, lengths, rho, int(STATIONARY_START), weights, matrix)
+    cross_products(moments, lengths, rho, start, weights, matrix)
     eliminate(matrix, lower, lanes)
     for i in range(m):
         for j in range(i + 1):
@@ -49,13 +52,16 @@ def deviance_slope(
                     2.0 * (rho[r] - 1.0) * moments[i, j, QUADRATIC, r] - moments[i, j, LINEAR, r]
                 )
     for r in range(lanes):
-        slope[r] = 0.0
+        slope[r], weights[0, r] = 0.0, 2.0 * rho[r]
+    exact = 1.0 if start == STATIONARY_START else 0.0
+    if not exact:
+        add_moment(moments, int(FIRST), weights[0], change)
     for c in range(1, len(lengths)):
         for r in range(lanes):
             phi, phi_slope, g, g_slope = across_gap(rho[r], lengths[c])
             weights[0, r] = g_slope * phi + g * phi_slope
             weights[1, r] = (1.0 - phi) * (0.5 * g_slope * (1.0 - phi) - g * phi_slope)
-            slope[r] -= counts[c] * g_slope / g
+            slope[r] -= exact * counts[c] * g_slope / g
         add_moment(moments, CHANGES + 2 * c, weights[0], change)
         add_moment(moments, LEVELS + 2 * c, weights[1], change)
     for p in range(m - 1):  # The derivative of each step that `eliminate` took.
@@ -72,16 +78,12 @@ def deviance_slope(
     power = powers[m - 1]
     for r in range(lanes):
         total = slope[r] + power * change[m - 1, m - 1, r] / matrix[m - 1, m - 1, r]
-        slope[r] = total * (1.0 - rho[r]) * (1.0 + rho[r]) + 2.0 * rho[r]
+        slope[r] = total * (1.0 - rho[r]) * (1.0 + rho[r]) + 2.0 * exact * rho[r]
 
 
 @helper
-def deviance(
-    matrix: Floats, lane: int, lengths: Integers, counts: Integers, powers: Floats, rho: float
-) -> float:
+def log_covariance(lengths: Integers, counts: Integers, rho: float) -> float:
     total = -np.log((1.0 - rho) * (1.0 + rho))
-    for j in range(len(powers)):
-        total += powers[j] * np.log(matrix[j, j, lane])
     for c in range(1, len(lengths)):
         total -= counts[c] * np.log(across_gap(rho, lengths[c])[2])
     return float(total)
@@ -131,6 +133,7 @@ def maximise_likelihood(
     lengths: Integers,
     counts: Integers,
     powers: Floats,
+    start: int,
     grid: Floats,
     tolerance: float,
     rho: Floats,
@@ -153,7 +156,7 @@ def maximise_likelihood(
         for g in range(points):
             for r in range(lanes):
                 trial[r] = grid[g]
-            deviance_slope(own, lengths, counts, powers, trial, weights, work, slopes[g])
+            deviance_slope(own, lengths, counts, powers, start, trial, weights, work, slopes[g])
         for g in range(1, points):  # Each minimum of the likelihood parts two maxima.
             for r in range(lanes):
                 peaks[r] += (slopes[g, r] < 0.0) & ~(slopes[g - 1, r] < 0.0)
@@ -175,19 +178,23 @@ def maximise_likelihood(
                         trial[r] += (grid[high] - grid[low]) * falling / (falling - rising)
                         moving[r] = 1
             for _ in range(MOST_STEPS):
-                deviance_slope(own, lengths, counts, powers, trial, weights, work, slope)
+                deviance_slope(own, lengths, counts, powers, start, trial, weights, work, slope)
                 for r in range(lanes):
                     steps[tile, r] += moving[r]
                 if narrow(bracket, trial, slope, tolerance, moving) == 0:
                     break
             if rounds > 1:
-                deviance_slope(own, lengths, counts, powers, trial, weights, work, slope)
+                deviance_slope(own, lengths, counts, powers, start, trial, weights, work, slope)
             for r in range(lanes):
                 if peak >= peaks[r]:
                     continue
                 if moving[r]:
                     outcome[tile, r] = Outcome.UNSETTLED.value
-                height = deviance(work[0], r, lengths, counts, powers, trial[r]) if peaks[r] > 1 else 0.0
+                height = 0.0
+                if peaks[r] > 1:
+                    height = log_covariance(lengths, counts, trial[r]) if start == STATIONARY_START else 0.0
+                    for j in range(m):
+                        height += powers[j] * np.log(work[0, j, j, r])
                 if height < best[r]:
                     rival[0, tile, r], rival[1, tile, r] = rho[tile, r], 0.5 * (best[r] - height)
                     rho[tile, r], best[r] = trial[r], height

@@ -36,10 +36,8 @@ def generator(key: bytes, block: int = 0) -> np.random.Generator:
 
 
 @kernel
-def draw_ar1(
-    rng: np.random.Generator, rho: float, sd: float, first_sd: float, mean: Floats, out: Floats
-) -> None:
-    """out[tile, t, lane] = mean_t + u_t, where u_t = ρ u_(t−1) + sd × a standard normal.
+def draw_ar1(rng: np.random.Generator, rho: float, sd: Floats, mean: Floats, out: Floats) -> None:
+    """out[tile, t, lane] = mean_t + u_t, where u_t = ρ u_(t−1) + sd_t × a standard normal.
 
     Tiles are drawn in order, so drawing fewer of them changes none.
     """
@@ -51,7 +49,7 @@ def draw_ar1(
         for t in range(n):
             for r in range(lanes):
                 shock[r] = rng.standard_normal()
-            scale, level = sd if t else first_sd, mean[t]
+            scale, level = sd[t], mean[t]
             for r in range(lanes):
                 state[r] = rho * state[r] + scale * shock[r]
                 out[tile, t, r] = level + state[r]
@@ -61,8 +59,7 @@ def draw_ar1(
 def draw_and_project(
     rng: np.random.Generator,
     rho: float,
-    sd: float,
-    first_sd: float,
+    sd: Floats,
     mean: Floats,
     classes: Integers,
     basis: Floats,
@@ -77,6 +74,6 @@ def draw_and_project(
     `y` is scratch space for one tile.
     """
     for tile in range(len(moments)):
-        draw_ar1(rng, rho, sd, first_sd, mean, y)
+        draw_ar1(rng, rho, sd, mean, y)
         end = tile + 1
         project(y, classes, basis, dependent, coordinates[tile:end], y, moments[tile:end], outcome[tile:end])

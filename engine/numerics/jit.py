@@ -69,5 +69,6 @@ def _compiler(**options: Any) -> Callable[[Function], Function]:
 kernel = _compiler(fastmath=False)
 # Called from kernels only, and never allocates: it needs no Python wrapper and counts no references.
 helper = _compiler(fastmath=False, no_cpython_wrapper=True, _nrt=False)
-# Sums across replications vectorise only if they may be regrouped. NaN keeps its meaning.
+# Sums vectorise only if they may be regrouped. NaN keeps its meaning.
 kernel_summing = _compiler(fastmath={"reassoc", "nsz"})
+helper_summing = _compiler(fastmath={"reassoc", "nsz"}, no_cpython_wrapper=True, _nrt=False)

@@ -7,10 +7,15 @@ class Outcome(IntEnum):
     FITTED = 0
     ON_BOUND = 1
     UNSETTLED = 2
+    CLIPPED = 3
     COLLINEAR = 8
     EXACT_FIT = 9
     NO_RHO = 10
     BREAKDOWN = 11
+    NOT_APPLICABLE = 12
+    ZERO_RESIDUAL = 13
+    NOT_POSITIVE = 14
+    NO_CHANGE = 15
 
 
 # Codes from here up mean that the sample has no result.
@@ -19,9 +24,13 @@ CODES = 32
 
 WORDS = {
     Outcome.ON_BOUND: "ρ is on its bound",
+    Outcome.CLIPPED: "ρ came out beyond ±0.9999, and was clipped for the coefficients",
     Outcome.UNSETTLED: "the iteration did not settle",
     Outcome.COLLINEAR: "the regressors are collinear",
     Outcome.EXACT_FIT: "the regressors fit y exactly",
     Outcome.NO_RHO: "the residuals give no estimate of ρ",
     Outcome.BREAKDOWN: "the transformed regressors are collinear, or the numbers overflow",
+    Outcome.ZERO_RESIDUAL: "a row is fitted exactly, as one with its own dummy is",
+    Outcome.NOT_POSITIVE: "the column that the variance follows is not positive",
+    Outcome.NO_CHANGE: "a regressor does not change between two rows",
 }

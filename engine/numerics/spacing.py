@@ -26,5 +26,9 @@ class Spacing:
         return cls(np.array([1], np.int64), np.array([n - 1], np.int64), np.zeros(n, np.int64))
 
     @property
+    def periods(self) -> Integers:
+        return np.cumsum(self.lengths[self.classes])
+
+    @property
     def has_gaps(self) -> bool:
         return len(self.lengths) > 1

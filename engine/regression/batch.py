@@ -1,13 +1,14 @@
 """What every regression method is given: many samples, and the work on them that methods share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from engine.numerics.jit import Floats, Integers, aligned
-from engine.numerics.moments import moment_count, orthonormalise, project
+from engine.numerics.moments import CONSTANT, LEVELS, LINEAR, QUADRATIC, moment_count, orthonormalise, project
 from engine.numerics.spacing import Spacing
+from engine.problems import InputError, quoted, suggestion
 
 T = TypeVar("T")
 
@@ -23,7 +24,21 @@ class once(Generic[T]):
         return value
 
 
-class Regressors:
+class Remembering:
+    def remembered(self, compute: Callable[..., T], *settings: Hashable) -> T:
+        """compute(self, *settings), worked out once for all the methods that ask."""
+        results: dict[Hashable, T] = self.__dict__.setdefault("_results", {})
+        if (key := (compute, settings)) not in results:
+            results[key] = compute(self, *settings)
+        return results[key]
+
+
+def by_sample(tiled: Floats) -> Floats:
+    """From [tile, …, lane] to [sample, …]."""
+    return np.moveaxis(tiled, -1, 1).reshape(tiled.shape[0] * tiled.shape[-1], *tiled.shape[1:-1]).copy()
+
+
+class Regressors(Remembering):
     """X = Q R for values[tile, column, time, lane]. With one tile and one lane, all samples share it."""
 
     def __init__(self, values: Floats, names: tuple[str, ...], spacing: Spacing) -> None:
@@ -39,6 +54,10 @@ class Regressors:
     def shared(cls, x: Floats, names: tuple[str, ...], spacing: Spacing) -> "Regressors":
         """From an ordinary matrix x[time, column]."""
         return cls(np.array(x.T[None, :, :, None], dtype=np.float64, order="C"), names, spacing)
+
+    def without(self, dropped: range) -> "Regressors":
+        kept = [j for j in range(self.k) if j not in dropped]
+        return Regressors(self.values[:, kept].copy(), tuple(self.names[j] for j in kept), self.spacing)
 
     @property
     def log_determinant(self) -> Floats:
@@ -56,9 +75,19 @@ class Projection(NamedTuple):
 class TrueErrors(NamedTuple):
     rho: float
     starts_at_zero: bool
+    sd: Floats | None = None  # [sample, time], where the innovations' variance changes.
 
 
-class Batch:
+class Rows(NamedTuple):
+    """A batch laid out [sample, …], for methods that go back to the rows. Shared parts have one sample."""
+
+    basis: Floats
+    inverse: Floats
+    coordinates: Floats
+    residuals: Floats
+
+
+class Batch(Remembering):
     """Samples y[tile, time, lane], made on demand. `true_errors` is known only in an experiment."""
 
     def __init__(
@@ -69,15 +98,34 @@ class Batch:
         true_errors: TrueErrors | None = None,
     ) -> None:
         self._make_y, self.shape, self.regressors, self.true_errors = make_y, shape, regressors, true_errors
-        self.n, self.k = regressors.n, regressors.k
+        self.n, self.k, self.size = regressors.n, regressors.k, shape[0] * shape[1]
+        self.first_slope = int(regressors.names[:1] == ("const",))
+        self.slopes = self.k - self.first_slope
+        self.other_column: Callable[[str], Floats] | None = None
 
     @classmethod
     def of(cls, y: Floats, regressors: Regressors, true_errors: TrueErrors | None = None) -> "Batch":
         return cls(lambda: y, (y.shape[0], y.shape[2]), regressors, true_errors)
 
     @classmethod
-    def of_one(cls, y: Floats, regressors: Regressors) -> "Batch":
-        return cls.of(np.array(y[None, :, None], dtype=np.float64, order="C"), regressors)
+    def of_one(cls, y: Floats, x: Regressors, other_column: Callable[[str], Floats] | None = None) -> "Batch":
+        batch = cls.of(np.array(y[None, :, None], dtype=np.float64, order="C"), x)
+        batch.other_column = other_column
+        return batch
+
+    def column(self, name: str) -> Floats:
+        """A regressor, or another column of the data, as [sample, time]."""
+        if name in (names := self.regressors.names):
+            return by_sample(self.regressors.values[:, names.index(name)])
+        if self.other_column is None:
+            raise InputError(
+                f"There is no regressor {quoted(name)}. {suggestion(name, names[self.first_slope :])}"
+            )
+        return self.other_column(name)[None]
+
+    def in_tiles(self, values: Floats) -> Floats:
+        """From [sample, row] to [row, tile, lane]."""
+        return values.T.reshape(values.shape[1], *self.shape).copy()
 
     @once
     def y(self) -> Floats:
@@ -103,3 +151,21 @@ class Batch:
 
     def _project(self, *arrays: Any) -> None:
         project(self.y, *arrays)
+
+    @once
+    def residual_squares(self) -> Floats:
+        """Of OLS: the cross-products at ρ = 0."""
+        own = self.projection.moments[1][:, -1]
+        squares: Floats = (
+            own[:, CONSTANT] + own[:, LINEAR] + own[:, QUADRATIC] + own[:, LEVELS + 2 :: 2].sum(axis=1) / 2
+        )
+        return squares
+
+    @once
+    def rows(self) -> Rows:
+        x, (coordinates, (_, moments), outcome) = self.regressors, self.projection
+        residuals, scratch = np.empty_like(self.y), (np.empty_like(moments), np.empty_like(outcome))
+        project(
+            self.y, x.spacing.classes, x.basis, x.dependent, np.empty_like(coordinates), residuals, *scratch
+        )
+        return Rows(*map(by_sample, (x.basis, x.inverse, coordinates, residuals)))

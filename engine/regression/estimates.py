@@ -1,42 +1,123 @@
 """What every regression method returns, and the tests and intervals that follow from it."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from engine.numerics.jit import Floats, Integers
 
+Df = float | Floats  # Infinite for a z or χ² test. An array ends in [tile, lane].
+
+
+class Test(NamedTuple):
+    """A test of several things at once: F on (df, residual_df), or χ² on df if residual_df is infinite."""
+
+    statistic: Floats
+    df: int
+    residual_df: Df = math.inf
+
+    @classmethod
+    def from_wald(cls, wald: Floats, df: int, residual_df: Df) -> "Test":
+        return cls(wald if np.all(np.isinf(residual_df)) else wald / df, df, residual_df)
+
+    def p_values(self) -> Floats:
+        if np.all(np.isinf(self.residual_df)):
+            return np.asarray(special.chdtrc(self.df, self.statistic))
+        return np.where(
+            np.greater(self.residual_df, 0), special.fdtrc(self.df, self.residual_df, self.statistic), 1.0
+        )
+
+    def rejects(self, level: float) -> NDArray[np.bool_]:
+        if not isinstance(self.residual_df, float | int):
+            return self.p_values() < level
+        if math.isinf(self.residual_df):
+            return self.statistic > float(special.chdtri(self.df, level))
+        return self.statistic > float(special.fdtri(self.df, self.residual_df, 1 - level))
+
+
+class Profile(Protocol):
+    """Likelihood-ratio inference, in place of estimate ± c × se."""
+
+    def ratio(self, term: int, value: Floats) -> Floats: ...
+
+    def interval(self, term: int, critical: float) -> tuple[Floats, Floats]: ...
+
 
 @dataclass(frozen=True)
 class Estimates:
-    """Arrays end in [tile, lane]. Where `outcome` is a failure, a sample's numbers mean nothing."""
+    """Arrays end in [tile, lane]. Where `outcome` is a failure, a sample's numbers mean nothing.
+
+    What an experiment may not need is a function, so that it costs nothing until it is asked for.
+    """
 
     estimate: Floats  # [coefficient, tile, lane]
     se: Floats
-    df: float  # Infinite for a z test.
+    df: Df
     nobs: int
     outcome: Integers
+    first_term: int = 0  # 1 for a method that does not estimate the constant.
     ar: Floats | None = None  # [lag, tile, lane]
+    ma: Floats | None = None
     ar_is_estimated: bool = True
+    variance_power: Floats | None = None
     iterations: Integers | None = None
-    loglik: Floats | None = None  # Left out in an experiment, which has no use for it.
+    loglik: Callable[[], Floats] | None = None
     loglik_is_restricted: bool = False
-    rival: Floats | None = None  # A second maximum: its ρ, and how much lower it is.
+    rival: Floats | None = None  # A second maximum: its AR and MA coefficients, then how much lower it is.
+    # "overall" tests that all slopes are zero, and "ar1" that ρ is.
+    tests: Mapping[str, Callable[[], Test]] = field(default_factory=dict)
+    profile: Profile | None = None
+    # These two are asked of a batch of one only.
+    notes: Callable[[], list[str]] = list
+    whiten: Callable[[Floats], Floats] | None = None
 
-    def p_values(self) -> Floats:
-        """Two-sided, for "the coefficient is zero"."""
-        ratio = -np.abs(self.estimate / self.se)
-        p: Floats = 2 * (special.ndtr(ratio) if np.isinf(self.df) else special.stdtr(self.df, ratio))
-        return p
+    @property
+    def parameters(self) -> dict[str, Floats]:
+        """What the method estimates of the errors."""
+        parts = {"ar": self.ar if self.ar_is_estimated else None, "ma": self.ma}
+        named = {
+            f"{part}{lag}": row
+            for part, rows in parts.items()
+            if rows is not None
+            for lag, row in enumerate(rows, 1)
+        }
+        return named if self.variance_power is None else named | {"variance_power": self.variance_power}
+
+    def common_critical_value(self, level: float) -> float | None:
+        """The c of estimate ± c × se, where all samples share one."""
+        return (
+            _critical_value(self.df, level) if isinstance(self.df, float | int) and not self.profile else None
+        )
+
+    def p_values(self, null: Floats | None = None) -> Floats:
+        """Two-sided, for "coefficient j is null[j]", or zero. With no degrees of freedom left, p is 1."""
+        null = np.zeros(len(self.estimate)) if null is None else null
+        if self.profile:
+            ratios = [
+                self.profile.ratio(j, np.full(self.outcome.shape, value)) for j, value in enumerate(null)
+            ]
+            return np.asarray(special.chdtrc(1, ratios))
+        ratio = -np.abs((self.estimate - null[:, None, None]) / self.se)
+        return np.where(np.greater(self.df, 0), 2 * special.stdtr(self.df, ratio), 1.0)
 
     def interval(self, level: float) -> tuple[Floats, Floats]:
         """The 1 − level interval. It leaves out zero exactly when p < level."""
-        reach = critical_value(self.df, level) * self.se
+        if self.profile:
+            critical = _critical_value(math.inf, level)
+            low, high = zip(
+                *(self.profile.interval(j, critical) for j in range(len(self.estimate))), strict=True
+            )
+            return np.array(low), np.array(high)
+        reach = np.where(np.greater(self.df, 0), -special.stdtrit(self.df, level / 2), np.inf) * self.se
         return self.estimate - reach, self.estimate + reach
 
 
 @lru_cache(maxsize=1024)
-def critical_value(df: float, level: float) -> float:
-    return -float(special.ndtri(level / 2) if np.isinf(df) else special.stdtrit(df, level / 2))
+def _critical_value(df: float, level: float) -> float:
+    return -float(special.stdtrit(df, level / 2))

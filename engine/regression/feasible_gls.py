@@ -2,20 +2,24 @@
 
 import numpy as np
 
-from engine.catalogue import Choice, Number, method
+from engine.catalogue import Choice, Number, Settings, method
+from engine.numerics import autoregression
 from engine.numerics.ar1 import DROP_FIRST_ROW, STATIONARY_START, ZERO_START
 from engine.numerics.ar1_iteration import iterate_rho
+from engine.numerics.jit import Floats, Integers
 from engine.problems import InputError
-from engine.regression import sources
+from engine.regression import rowwise, sources
 from engine.regression.batch import Batch
 from engine.regression.estimates import Estimates
-from engine.regression.transformed import fit_at, require_rows
+from engine.regression.requirements import require_room_for, require_rows
+from engine.regression.transformed import gls_at
+from engine.regression.whitening import whitener
 
 GROUP = "Feasible GLS"
 DEFAULT_BOUND = 0.9999
 # Data are iterated to more digits than an experiment's samples, which takes more passes.
 MOST_PASSES, MOST_SIMULATED_PASSES = 10_000, 1000
-NEEDS_NEIGHBOURS = "It needs some rows that are one period apart."
+NEEDS_NEIGHBOURS = "It needs some rows that are one period apart. Beyond AR(1) it cannot be used across gaps."
 
 # How each formula's denominator departs from `bounded`: in the drift, and in the two end rows.
 DENOMINATORS = {
@@ -25,7 +29,14 @@ DENOMINATORS = {
     "inner": (0.0, -1.0),
     "bounded": (0.0, 0.0),
 }
-ORDER = Number("ar", "AR order", 1, 1, 1, whole=True)
+ROWS_SUMMED = {
+    "regress": autoregression.FORWARD,
+    "r1": autoregression.YULE_WALKER,
+    "w": autoregression.BACKWARD,
+    "inner": autoregression.INNER,
+    "bounded": autoregression.BOTH_WAYS,
+}
+ORDER = Number("ar", "AR order", 1, 1, 24, whole=True)
 OPTIONS = (
     Choice(
         "rho",
@@ -44,8 +55,13 @@ OPTIONS = (
 )
 
 
-def feasible_gls(batch: Batch, start: int, formula: str, iterated: bool, bound: float) -> Estimates:
-    nobs = batch.n - (start == DROP_FIRST_ROW)
+def _most_passes(batch: Batch, iterated: bool) -> int:
+    return 1 if not iterated else MOST_SIMULATED_PASSES if batch.is_simulated else MOST_PASSES
+
+
+def _rho(
+    batch: Batch, start: int, formula: str, iterated: bool, bound: float
+) -> tuple[Floats, Integers, Integers]:
     require_rows(batch, spare=2)
     spacing, (_, moments, outcome) = batch.regressors.spacing, batch.projection
     if not spacing.counts[0]:
@@ -53,13 +69,45 @@ def feasible_gls(batch: Batch, start: int, formula: str, iterated: bool, bound: 
             "No two rows are one period apart, so this method cannot estimate ρ. Use ML or REML."
         )
     rho, passes, outcome = np.empty(batch.shape), np.empty(batch.shape, np.int64), outcome.copy()
-    drift, ends = DENOMINATORS[formula]
-    most = 1 if not iterated else MOST_SIMULATED_PASSES if batch.is_simulated else MOST_PASSES
+    (drift, ends), most = DENOMINATORS[formula], _most_passes(batch, iterated)
     iterate_rho(
         *moments, spacing.lengths, start, drift, ends, bound, batch.tolerance, most, rho, passes, outcome
     )
-    fit = fit_at(batch, rho, start, nobs - batch.k, outcome)
-    return Estimates(fit.estimate, fit.se, nobs - batch.k, nobs, outcome, ar=rho[None], iterations=passes)
+    return rho, passes, outcome
+
+
+def prais_winsten_rho(batch: Batch, formula: str, iterated: bool) -> tuple[Floats, Integers, Integers]:
+    """ρ, the passes taken and the outcome."""
+    return _rho(batch, STATIONARY_START, formula, iterated, DEFAULT_BOUND)
+
+
+def _feasible_gls(
+    batch: Batch, start: int, formula: str, iterated: bool, order: int, bound: float
+) -> Estimates:
+    if order == 1:
+        rho, passes, outcome = _rho(batch, start, formula, iterated, bound)
+        return gls_at(batch, rho, start, outcome, iterations=passes)
+    require_room_for(batch, order)
+    phi, passes, outcome = (
+        np.zeros((batch.size, order)),
+        np.zeros(batch.size, np.int64),
+        batch.projection.outcome.flatten(),
+    )
+    summed = autoregression.FROM_ZERO if start == ZERO_START else ROWS_SUMMED[formula]
+    stopping = bound, batch.tolerance, _most_passes(batch, iterated)
+    autoregression.iterate_phi(
+        batch.rows.basis, batch.rows.residuals, start, summed, *stopping, phi, passes, outcome
+    )
+    nobs, ar = batch.n - order * (start == DROP_FIRST_ROW), batch.in_tiles(phi)
+    fit, _ = rowwise.filtered(batch, phi, start, nobs - batch.k, outcome=outcome)
+    whiten = whitener(batch.regressors.spacing.periods, ar, start)
+    return rowwise.estimates(
+        batch, fit, nobs - batch.k, nobs, ar=ar, iterations=passes.reshape(batch.shape), whiten=whiten
+    )
+
+
+def _effort(settings: Settings) -> int:
+    return 1 if settings["ar"] == 1 else 4
 
 
 @method(
@@ -69,6 +117,7 @@ def feasible_gls(batch: Batch, start: int, formula: str, iterated: bool, bound: 
     cites=(sources.PRAIS_WINSTEN, sources.SIEBRASSE, sources.ALPARGU),
     options=OPTIONS,
     cannot=NEEDS_NEIGHBOURS,
+    effort=_effort,
     recommended=True,
 )
 def prais_winsten(batch: Batch, rho: str, iterate: str, ar: int, bound: float) -> Estimates:
@@ -88,8 +137,13 @@ def prais_winsten(batch: Batch, rho: str, iterate: str, ar: int, bound: float) -
     | `bounded` | t = 1 … n, with the first and last halved (Siebrasse's 2.40) |
 
     Standard errors treat ρ as known, and tests use t on n − k degrees of freedom.
+
+    With `ar=p`, the first p rows get the exact stationary transform. `regress` then regresses u on
+    its p lags, `w` on its p leads, and `bounded` on both; `r1` solves the Yule-Walker equations; and
+    `inner` minimises the transformed sum of squares. If a root of the filter lies beyond `bound`,
+    all the roots are shrunk alike until none does.
     """
-    return feasible_gls(batch, STATIONARY_START, rho, iterate == "yes", bound)
+    return _feasible_gls(batch, STATIONARY_START, rho, iterate == "yes", ar, bound)
 
 
 @method(
@@ -99,14 +153,15 @@ def prais_winsten(batch: Batch, rho: str, iterate: str, ar: int, bound: float) -
     cites=(sources.COCHRANE_ORCUTT, sources.SIEBRASSE),
     options=OPTIONS,
     cannot=NEEDS_NEIGHBOURS,
+    effort=_effort,
 )
 def cochrane_orcutt(batch: Batch, rho: str, iterate: str, ar: int, bound: float) -> Estimates:
     """Corrects for ρ but drops the first row, which costs much precision when a regressor trends.
 
-    As `prais-winsten`, on the n − 1 transformed rows t = 2 … n. Tests use t on n − 1 − k degrees
-    of freedom. The constant is that of the original equation.
+    As `prais-winsten`, on the transformed rows t = p + 1 … n, where p is `ar`. Tests use t on
+    n − p − k degrees of freedom. The constant is that of the original equation.
     """
-    return feasible_gls(batch, DROP_FIRST_ROW, rho, iterate == "yes", bound)
+    return _feasible_gls(batch, DROP_FIRST_ROW, rho, iterate == "yes", ar, bound)
 
 
 @method(
@@ -116,11 +171,13 @@ def cochrane_orcutt(batch: Batch, rho: str, iterate: str, ar: int, bound: float)
     cites=(sources.SIEBRASSE,),
     options=(ORDER,),
     cannot=NEEDS_NEIGHBOURS,
+    effort=_effort,
 )
 def nonstationary_start(batch: Batch, ar: int) -> Estimates:
     """Corrects for ρ on the view that the errors began with the sample, so the first row stays as it is.
 
     Minimises u[1]² + Σ (u[t] − ρ u[t−1])², by alternating least squares for ρ (the `regress`
-    formula, clipped to ±0.9999) and for the coefficients. Tests use t on n − k degrees of freedom.
+    formula, clipped to ±0.9999) and for the coefficients. With `ar=p`, every value before t = 1 is taken
+    as zero. Tests use t on n − k degrees of freedom.
     """
-    return feasible_gls(batch, ZERO_START, "regress", True, DEFAULT_BOUND)
+    return _feasible_gls(batch, ZERO_START, "regress", True, ar, DEFAULT_BOUND)

@@ -5,10 +5,12 @@ import numpy as np
 from engine.catalogue import Number, method
 from engine.numerics.ar1 import STATIONARY_START, ZERO_START
 from engine.problems import InputError
-from engine.regression import sources
-from engine.regression.batch import Batch
+from engine.regression import rowwise, sources
+from engine.regression.batch import Batch, TrueErrors
 from engine.regression.estimates import Estimates
-from engine.regression.transformed import fit_at, log_likelihood, require_rows
+from engine.regression.maxima import likelihood_fit
+from engine.regression.requirements import require_rows
+from engine.regression.transformed import gls_at
 
 GROUP = "Least squares"
 
@@ -23,10 +25,7 @@ def ols(batch: Batch) -> Estimates:
 
     Tests and intervals use t on n − k degrees of freedom.
     """
-    require_rows(batch, spare=1)
-    rho, outcome, df = np.zeros(batch.shape), batch.projection.outcome.copy(), batch.n - batch.k
-    fit = fit_at(batch, rho, STATIONARY_START, df, outcome)
-    return Estimates(fit.estimate, fit.se, df, batch.n, outcome, loglik=log_likelihood(batch, rho, fit))
+    return likelihood_fit(batch, 0, 0, restricted=False)
 
 
 @method(
@@ -46,17 +45,15 @@ def gls(batch: Batch, rho: float | None) -> Estimates:
         Var b = S / (n − k) × (X*'X*)⁻¹
 
     S is the residual sum of squares of that regression, and tests use t on n − k degrees of
-    freedom. In an experiment whose errors start at zero, the true transform keeps z[1] as it is.
+    freedom. In an experiment, the true transform keeps z[1] as it is if the errors start at zero,
+    and weights the rows if their variance changes.
     """
     require_rows(batch, spare=1)
-    start = STATIONARY_START
-    if rho is None:
-        if batch.true_errors is None:
-            raise InputError(
-                "GLS needs a known ρ. Give one, as in gls:rho=0.5, or let Prais-Winsten estimate it."
-            )
-        rho = batch.true_errors.rho
-        start = ZERO_START if batch.true_errors.starts_at_zero else STATIONARY_START
-    known, outcome, df = np.full(batch.shape, rho), batch.projection.outcome.copy(), batch.n - batch.k
-    fit = fit_at(batch, known, start, df, outcome)
-    return Estimates(fit.estimate, fit.se, df, batch.n, outcome, ar=known[None], ar_is_estimated=False)
+    errors = TrueErrors(rho, starts_at_zero=False) if rho is not None else batch.true_errors
+    if errors is None:
+        raise InputError("It needs a known ρ. Give one, as in gls:rho=0.5, or let Prais-Winsten estimate it.")
+    known, start = np.full(batch.shape, errors.rho), ZERO_START if errors.starts_at_zero else STATIONARY_START
+    if errors.sd is None:
+        return gls_at(batch, known, start, batch.projection.outcome.copy(), ar_is_estimated=False)
+    fit, _ = rowwise.filtered(batch, known.reshape(-1, 1), start, batch.n - batch.k, 1 / errors.sd)
+    return rowwise.estimates(batch, fit, batch.n - batch.k, ar=known[None], ar_is_estimated=False)

@@ -1,43 +1,18 @@
 """Exact and restricted maximum likelihood."""
 
-import math
-
-import numpy as np
-
-from engine.catalogue import Choice, Number, method
-from engine.numerics.ar1 import STATIONARY_START
-from engine.numerics.ar1_likelihood import GRID, maximise_likelihood
+from engine.catalogue import Choice, Number, Settings, method
 from engine.regression import sources
 from engine.regression.batch import Batch
 from engine.regression.estimates import Estimates
-from engine.regression.transformed import fit_at, log_likelihood, require_rows
+from engine.regression.maxima import likelihood_fit
 
 GROUP = "Likelihood"
-ORDERS = (Number("ar", "AR order", 1, 1, 1, whole=True), Number("ma", "MA order", 0, 0, 0, whole=True))
+ORDERS = (Number("ar", "AR order", 1, 0, 24, whole=True), Number("ma", "MA order", 0, 0, 12, whole=True))
+LIMITS = "Beyond AR(1) it cannot be used across gaps, and it needs three rows for each AR or MA coefficient."
 
 
-def likelihood_fit(batch: Batch, restricted: bool, asymptotic: bool = False) -> Estimates:
-    require_rows(batch, spare=2)
-    n, k, spacing, (_, moments, outcome) = batch.n, batch.k, batch.regressors.spacing, batch.projection
-    powers = np.array([1.0] * k + [n - k] if restricted else [0.0] * k + [n])
-    rho, rival = np.empty(batch.shape), np.empty((2, *batch.shape))
-    steps, outcome = np.empty(batch.shape, np.int64), outcome.copy()
-    maximise_likelihood(
-        *moments, spacing.lengths, spacing.counts, powers, GRID, batch.tolerance, rho, rival, steps, outcome
-    )
-    fit = fit_at(batch, rho, STATIONARY_START, n if asymptotic else n - k, outcome)
-    return Estimates(
-        fit.estimate,
-        fit.se,
-        math.inf if asymptotic else n - k,
-        n,
-        outcome,
-        ar=rho[None],
-        iterations=steps,
-        loglik=log_likelihood(batch, rho, fit, restricted),
-        loglik_is_restricted=restricted,
-        rival=rival,
-    )
+def _effort(settings: Settings) -> int:
+    return 128 if settings["ma"] else 1 if settings["ar"] <= 1 else 32 if settings.get("test") == "lr" else 8
 
 
 @method(
@@ -45,7 +20,9 @@ def likelihood_fit(batch: Batch, restricted: bool, asymptotic: bool = False) -> 
     title="ML",
     group=GROUP,
     cites=(sources.BEACH_MACKINNON, sources.HILDRETH_DENT, sources.ALPARGU),
-    options=(*ORDERS, Choice("test", "Test", {"t": "t test", "z": "z test"})),
+    options=(*ORDERS, Choice("test", "Test", {"t": "t test", "z": "z test", "lr": "Likelihood ratio"})),
+    cannot=LIMITS,
+    effort=_effort,
 )
 def ml(batch: Batch, ar: int, ma: int, test: str) -> Estimates:
     """Exact maximum likelihood estimates ρ with the coefficients; in short series its ρ is too low.
@@ -58,16 +35,29 @@ def ml(batch: Batch, ar: int, ma: int, test: str) -> Estimates:
     `test=t` has Var b = S / (n − k) × (X'V⁻¹X)⁻¹ and t on n − k degrees of freedom, as R's
     `nlme::gls` does. `test=z` divides by n and uses the normal distribution. Both treat ρ as known;
     the `arima` of gretl and R does not, so its standard errors differ.
+
+    `test=lr` refits the model, errors included, with the coefficient held at the tested value, and
+    refers twice the fall in log L to χ² on one degree of freedom. Its interval is the profile
+    likelihood's, and its standard errors are those of `test=z`.
+
+    With `ar=p` and `ma=q` the errors are u[t] = Σ φ[i] u[t−i] + a[t] + Σ θ[j] a[t−j], stationary
+    and invertible, with every partial autocorrelation of either part within the same bound. With
+    AR(1) errors, a likelihood-ratio test of ρ = 0 is reported too.
     """
-    return likelihood_fit(batch, restricted=False, asymptotic=test == "z")
+    return likelihood_fit(batch, ar, ma, restricted=False, test=test)
 
 
 @method(
     "reml",
     title="REML",
     group=GROUP,
-    cites=(sources.PATTERSON_THOMPSON, sources.ALPARGU),
-    options=(*ORDERS, Choice("df", "Degrees of freedom", {"residual": "Residual, n − k"})),
+    cites=(sources.PATTERSON_THOMPSON, sources.SATTERTHWAITE, sources.ALPARGU),
+    options=(
+        *ORDERS,
+        Choice("df", "Degrees of freedom", {"residual": "Residual, n − k", "satterthwaite": "Satterthwaite"}),
+    ),
+    cannot=LIMITS,
+    effort=_effort,
     recommended=True,
 )
 def reml(batch: Batch, ar: int, ma: int, df: str) -> Estimates:
@@ -79,5 +69,11 @@ def reml(batch: Batch, ar: int, ma: int, df: str) -> Estimates:
 
     Var b = S / (n − k) × (X'V⁻¹X)⁻¹, with t on n − k degrees of freedom, as in R's `nlme::gls`.
     This log-likelihood depends on the units of X: do not compare it between sets of regressors.
+    With AR(1) errors, the restricted likelihood-ratio test of ρ = 0 is reported too.
+
+    `df=satterthwaite` allows for the errors' parameters being estimated. Each coefficient gets
+    2 / Var(log se²) degrees of freedom, by the delta method with the observed information. A
+    parameter on its bound counts as known, so AR(1) errors then have n − k. The overall test takes
+    the fewest degrees of freedom among the slopes.
     """
-    return likelihood_fit(batch, restricted=True)
+    return likelihood_fit(batch, ar, ma, restricted=True, test="t" if df == "residual" else df)

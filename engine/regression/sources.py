@@ -17,3 +17,20 @@ SIEBRASSE = (
     "Siebrasse (1987), The Small Sample Properties of a Nonstandard Estimator in the Context of "
     "First Order Autocorrelation, M.S. thesis, Montana State University"
 )
+BOX = "Box (1954), Annals of Mathematical Statistics 25"
+CLIFFORD = "Clifford, Richardson and Hémon (1989), Biometrics 45"
+DURBIN = "Durbin (1960), Journal of the Royal Statistical Society B 22"
+DUTILLEUL = "Dutilleul (1993), Biometrics 49"
+HARVEY = "Harvey (1976), Econometrica 44"
+HILDRETH_LU = (
+    "Hildreth and Lu (1960), Demand Relations with Autocorrelated Disturbances, Michigan State University"
+)
+LAZARUS = "Lazarus, Lewis, Stock and Watson (2018), Journal of Business and Economic Statistics 36"
+MACKINNON_WHITE = "MacKinnon and White (1985), Journal of Econometrics 29"
+NEWEY_WEST = "Newey and West (1987), Econometrica 55"
+RACINE = (
+    "Racine (1983), The Simultaneous Occurrence of Heteroscedasticity and Autocorrelation: "
+    "A Monte Carlo Study, M.A. thesis, Simon Fraser University"
+)
+SATTERTHWAITE = "Satterthwaite (1946), Biometrics Bulletin 2"
+THEIL_NAGAR = "Theil and Nagar (1961), Journal of the American Statistical Association 56"

@@ -1,47 +1,69 @@
-"""Least squares on AR(1)-transformed rows: the last step of every AR(1) method."""
+"""Least squares on AR(1)-transformed rows, from the moments: the last step of every AR(1) method."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.numerics import ar1
 from engine.numerics.jit import Floats, Integers
-from engine.problems import InputError, counted
 from engine.regression.batch import Batch
+from engine.regression.estimates import Df, Estimates, Test
+from engine.regression.whitening import whitener
 
 
 class TransformedFit(NamedTuple):
     estimate: Floats
     se: Floats
     pivots: Floats
-
-
-def require_rows(batch: Batch, spare: int) -> None:
-    """Refuse a sample with fewer than `spare` rows beyond one for each coefficient."""
-    if batch.n < batch.k + spare:
-        raise InputError(
-            f"With {counted(batch.k, 'coefficient')} this method needs at least {batch.k + spare} rows, "
-            f"and there are {batch.n}. Use more rows or fewer regressors."
-        )
+    wald: Floats
 
 
 def fit_at(batch: Batch, rho: Floats, start: int, divisor: float, outcome: Integers) -> TransformedFit:
     """GLS at each sample's ρ, with variance S / divisor. A breakdown is marked in `outcome`."""
     x, (coordinates, moments, _) = batch.regressors, batch.projection
-    fit = TransformedFit(*(np.empty((rows, *batch.shape)) for rows in (x.k, x.k, x.k + 1)))
-    ar1.gls(*moments, coordinates, x.inverse, x.spacing.lengths, rho, start, float(divisor), *fit, outcome)
+    estimate, se = np.empty((2, x.k, *batch.shape))
+    fit = TransformedFit(estimate, se, np.empty((x.k + 1, *batch.shape)), np.empty(batch.shape))
+    ar1.gls(
+        *moments,
+        coordinates,
+        x.inverse,
+        x.spacing.lengths,
+        rho,
+        start,
+        float(divisor),
+        batch.first_slope,
+        *fit,
+        outcome,
+    )
     return fit
 
 
-def log_likelihood(batch: Batch, rho: Floats, fit: TransformedFit, restricted: bool = False) -> Floats | None:
-    """Of stationary Gaussian AR(1) errors, with the constants of R's `nlme::gls`."""
-    if batch.is_simulated:
-        return None
-    x = batch.regressors
-    df = x.n - x.k if restricted else x.n
-    with np.errstate(divide="ignore", invalid="ignore"):  # Failed samples hold anything.
-        deviance: Floats = df * (np.log(2 * np.pi * fit.pivots[-1] / df) + 1)
-        deviance += ar1.log_determinant(rho, x.spacing.lengths, x.spacing.counts)
-        if restricted:
-            deviance += np.log(fit.pivots[:-1]).sum(axis=0) + x.log_determinant
-    return -deviance / 2
+def ar1_estimates(
+    batch: Batch, fit: TransformedFit, rho: Floats, start: int, df: Df, outcome: Integers, **details: Any
+) -> Estimates:
+    fewest = df[batch.first_slope :].min(axis=0) if isinstance(df, np.ndarray) and batch.slopes else df
+    tests = {"overall": lambda: Test.from_wald(fit.wald, batch.slopes, fewest)} if batch.slopes else {}
+    whiten = None if batch.is_simulated else whitener(batch.regressors.spacing.periods, rho, start)
+    details = {"ar": rho[None], "whiten": whiten} | details | {"tests": tests | details.get("tests", {})}
+    return Estimates(fit.estimate, fit.se, df, batch.n - (start == ar1.DROP_FIRST_ROW), outcome, **details)
+
+
+def gls_at(batch: Batch, rho: Floats, start: int, outcome: Integers, **details: Any) -> Estimates:
+    """The usual ending: GLS at ρ, with t on the rows used less the coefficients."""
+    df = batch.n - (start == ar1.DROP_FIRST_ROW) - batch.k
+    return ar1_estimates(batch, fit_at(batch, rho, start, df, outcome), rho, start, df, outcome, **details)
+
+
+def deviance_of(batch: Batch, rho: Floats, fit: TransformedFit, restricted: bool) -> Floats:
+    """Of stationary AR(1) errors: −2 log L, less a constant."""
+    spacing = batch.regressors.spacing
+    deviance: Floats = (batch.n - batch.k * restricted) * np.log(fit.pivots[-1])
+    deviance += ar1.log_determinant(rho, spacing.lengths, spacing.counts)
+    return deviance + np.log(fit.pivots[:-1]).sum(axis=0) if restricted else deviance
+
+
+def log_likelihood(batch: Batch, deviance: Floats, restricted: bool) -> Floats:
+    """With the constants of R's `nlme::gls`."""
+    df = batch.n - batch.k * restricted
+    constant = df * (np.log(2 * np.pi / df) + 1) + (batch.regressors.log_determinant if restricted else 0)
+    return np.asarray(-(deviance + constant) / 2)

@@ -17,6 +17,7 @@ class Column:
     # A group column shows a value once for a run of rows that share it.
     kind: Literal["text", "group", "number", "count", "p", "rho"] = "text"
     decimals: int | None = None
+    unit: str = ""  # Columns in one unit, such as an estimate and its error, get the same decimals.
 
     @property
     def is_numeric(self) -> bool:
@@ -35,7 +36,13 @@ class Table:
 
     def shown(self) -> list[list[str]]:
         """The rows as a reader should see them."""
-        columns = [_shown(column, [row[j] for row in self.rows]) for j, column in enumerate(self.columns)]
+        cells = [[row[j] for row in self.rows] for j in range(len(self.columns))]
+        alike: dict[object, list[Cell]] = {}
+        for j, column in enumerate(self.columns):
+            alike.setdefault(column.unit or j, []).extend(cells[j])
+        columns = [
+            _shown(one, cells[j], decimals_for(alike[one.unit or j])) for j, one in enumerate(self.columns)
+        ]
         return [list(row) for row in zip(*columns, strict=True)]
 
 
@@ -62,16 +69,15 @@ def fixed(value: float, decimals: int) -> str:
 def number(value: float, decimals: int) -> str:
     if math.isfinite(value) and value and not SMALLEST_PLAIN <= abs(value) < LARGEST_PLAIN:
         return f"{value:.2e}".replace("-", MINUS)
-    return fixed(value, decimals)
+    whole_digits = len(f"{abs(value):.0f}")
+    return fixed(value, min(decimals, 10 - whole_digits))  # More would be noise.
 
 
 def p_value(value: float) -> str:
     return "< 0.001" if value < 0.001 else fixed(value, 3)
 
 
-def _shown(column: Column, cells: list[Cell]) -> list[str]:
-    decimals = decimals_for(cells)
-
+def _shown(column: Column, cells: list[Cell], decimals: int) -> list[str]:
     def text(cell: Cell) -> str:
         if cell is None or isinstance(cell, str) or not column.is_numeric:
             return "" if cell is None else str(cell)
@@ -80,7 +86,7 @@ def _shown(column: Column, cells: list[Cell]) -> list[str]:
         if column.kind == "rho":  # More digits near a unit root, so that none shows as 1.
             return fixed(cell, 6 if 0.9999 < abs(cell) < 1 else 4)
         if column.kind == "count":
-            return fixed(cell, 0 if float(cell).is_integer() else 1)
+            return "∞" if cell == math.inf else fixed(cell, 0 if float(cell).is_integer() else 1)
         return number(cell, decimals) if column.decimals is None else fixed(cell, column.decimals)
 
     repeats = [column.kind == "group" and i > 0 and cell == cells[i - 1] for i, cell in enumerate(cells)]

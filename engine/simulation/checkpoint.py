@@ -4,12 +4,15 @@ import hashlib
 import io
 import json
 import zipfile
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from engine.simulation.experiment import FORMAT, Experiment
 from engine.simulation.runner import CellState, Snapshot
-from engine.simulation.tally import Tally
+from engine.simulation.sums import FIELDS
+from engine.simulation.tally import Key, Tally
 
 PARTS = ("whole", "total")
 
@@ -32,30 +35,52 @@ class Checkpoints:
         self._cells, self._fingerprint = len(experiment.cells), _fingerprint(experiment)
 
     def pack(self, snapshot: Snapshot) -> bytes:
+        """Tallies lie end to end. Each names its layout, which says what its rows are."""
         arrays = {"format": np.array(FORMAT), "experiment": np.array(self._fingerprint)}
+        layouts: dict[object, int] = {}
         for part in PARTS:
             tallies = {
                 index: tally for index, state in enumerate(snapshot.cells) if (tally := getattr(state, part))
             }
-            arrays[f"{part}_cells"] = np.array(list(tallies), dtype=np.int64)
-            arrays[f"{part}_sums"] = np.array([tally.sums for tally in tallies.values()])
+            kinds = [
+                layouts.setdefault((t.keys, tuple(t.refusals.items())), len(layouts))
+                for t in tallies.values()
+            ]
+            arrays[f"{part}_cells"] = np.array([list(tallies), kinds], dtype=np.int64).T
+            arrays[f"{part}_sums"] = np.concatenate(
+                [np.empty((0, FIELDS)), *(t.sums for t in tallies.values())]
+            )
             arrays[f"{part}_outcomes"] = np.array([tally.outcomes for tally in tallies.values()])
+        arrays["layouts"] = np.array(json.dumps(list(layouts)))
         np.savez(buffer := io.BytesIO(), allow_pickle=False, **arrays)
         return buffer.getvalue()
 
+    def _tallies(self, archive: Mapping[str, Any], part: str) -> dict[int, Tally]:
+        layouts = [
+            (tuple(Key(method, quantity, tuple(has)) for method, quantity, has in keys), dict(refusals))
+            for keys, refusals in json.loads(archive["layouts"].item())
+        ]
+        sums, tallies, end = archive[f"{part}_sums"], {}, 0
+        for (index, kind), outcomes in zip(
+            archive[f"{part}_cells"].tolist(), archive[f"{part}_outcomes"], strict=True
+        ):
+            keys, refusals = layouts[kind]
+            tallies[index], end = (
+                Tally(keys, sums[end : end + len(keys)], outcomes, refusals),
+                end + len(keys),
+            )
+        return tallies
+
     def unpack(self, content: bytes) -> tuple[CellState, ...]:
-        parts: list[dict[int, Tally]] = []
         try:
             with np.load(io.BytesIO(content), allow_pickle=False) as archive:
                 if archive.zip.testzip() or archive["experiment"] != self._fingerprint:
                     raise DamagedCheckpoint
-                for part in PARTS:
-                    columns = (archive[f"{part}_{name}"] for name in ("cells", "sums", "outcomes"))
-                    parts.append({int(index): Tally(*tally) for index, *tally in zip(*columns, strict=True)})
+                parts = [self._tallies(archive, part) for part in PARTS]
         except (
             zipfile.BadZipFile,
             ValueError,
-            KeyError,
+            LookupError,
             EOFError,
             OSError,
             RuntimeError,

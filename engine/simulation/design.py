@@ -33,6 +33,14 @@ class Series(Settings):
         return self.start == "zero" or abs(self.ar1) == 1
 
 
+class Errors(Series):
+    """The innovations' variance is sd² × (a regressor)^power. A severity sets the power."""
+
+    variance_by: str = ""
+    variance_power: Annotated[float, Field(ge=-50, le=50)] = 0.0
+    severity: Annotated[float, Field(ge=0, lt=1)] = 0.0
+
+
 class Regressor(Series):
     process: Literal["trend", "random"] = "random"
     coefficient: Magnitude = 0.0
@@ -49,7 +57,7 @@ class Design(Settings):
     n: Annotated[int, Field(ge=2, le=LONGEST_SERIES)]
     intercept: Magnitude = 1.0
     level: Annotated[float, Field(gt=0, lt=1)] = 0.05
-    errors: Series = Series()
+    errors: Errors = Errors()
     regressors: dict[str, Regressor] = {}
 
     @property
@@ -57,7 +65,5 @@ class Design(Settings):
         return ("const", *self.regressors)
 
     @property
-    def truth(self) -> dict[str, float]:
-        """Each recorded quantity and its true value."""
-        slopes = {name: regressor.coefficient for name, regressor in self.regressors.items()}
-        return {"const": self.intercept, **slopes, "ar1": self.errors.ar1}
+    def coefficients(self) -> dict[str, float]:
+        return {"const": self.intercept, **{name: x.coefficient for name, x in self.regressors.items()}}

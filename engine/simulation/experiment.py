@@ -42,6 +42,10 @@ class Experiment:
     cells: tuple[grid.Cell, ...]
     document: Mapping[str, Any]  # The file's content, with every default written out.
 
+    @property
+    def effort(self) -> int:
+        return max(method.effort for method in self.methods)
+
     def continues(self, earlier: "Experiment") -> bool:
         """Whether the two differ in nothing but their title and replications."""
         same = ("seed", "methods", "measures", "factors", "cells")

@@ -19,7 +19,7 @@ from engine.report.writers import as_csv
 from engine.simulation.checkpoint import Checkpoints, DamagedCheckpoint
 from engine.simulation.experiment import Experiment, build_experiment, read_document
 from engine.simulation.runner import CellState, Snapshot, run_experiment
-from engine.simulation.samples import fixed_regressors
+from engine.simulation.samples import true_values
 from engine.simulation.summary import summary_table
 
 RESOLVED, CHECKPOINT, SUMMARY, LOCK = "resolved.toml", "checkpoint.npz", "summary.csv", ".lock"
@@ -91,7 +91,7 @@ def run_in_folder(
     """Start, resume or extend the folder's run. Closing the generator saves how far it came."""
     _earlier_versions(folder, experiment)
     for cell in experiment.cells:  # A faulty design must not claim the folder.
-        fixed_regressors(cell.design, experiment.seed)
+        true_values(cell.design, experiment.seed)
     with _held(folder):
         versions, checkpoints = _earlier_versions(folder, experiment), Checkpoints(experiment)
         start = _stored_states(folder, checkpoints, notify)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -9,11 +10,12 @@ from typing import Any
 from pydantic import ValidationError
 
 from engine.problems import InputError, quoted, suggestion
-from engine.simulation.design import PROCESS_SETTINGS, Design, Regressor, Series, Settings
+from engine.simulation.design import PROCESS_SETTINGS, Design, Errors, Regressor, Settings
 
 MOST_CELLS = 100_000
 MOST_REGRESSORS = 200
-RESERVED_NAMES = ("const", "ar1", "y")
+# The summary's other quantities have these names.
+RESERVED_NAMES = re.compile(r"const|y|overall|variance_power|dw|(ar|ma)\d+|\s*")
 
 Address = tuple[str, ...]
 Level = str | float | int | bool
@@ -45,6 +47,10 @@ def explain(error: ValidationError) -> InputError:
             f"The experiment has no {name}. Add a line that sets it, above the first [table].", name
         )
     remedy = fault["msg"].replace("Input should be", "Use").replace("a valid integer", "a whole number")
+    remedy = remedy.replace(
+        "a valid list",
+        'a list in brackets, such as ["ols", "reml"]' if name == "methods" else "a list in brackets",
+    )
     for key, words in {"le": "at most", "ge": "at least", "lt": "below", "gt": "above"}.items():
         if key in limits:
             shown = f"{limits[key]:,.0f}" if 1 <= abs(limits[key]) < 1e12 else f"{limits[key]:g}"
@@ -69,7 +75,7 @@ def _with_defaults(given: dict[str, Any], model: type[Settings], place: Address)
 
 def _regressor(name: str, given: Any) -> dict[str, Any]:
     place = ("regressors", name)
-    if name in RESERVED_NAMES or not name.strip():
+    if RESERVED_NAMES.fullmatch(name):
         raise InputError(f"A regressor cannot be named {quoted(name)}. Give it another name.")
     settings = _with_defaults(_table(given, place), Regressor, place)
     processes = settings["process"] if isinstance(settings["process"], list) else [settings["process"]]
@@ -97,7 +103,7 @@ def with_defaults(given: Mapping[str, Any]) -> dict[str, Any]:
         )
     return {
         **{key: given.get(key, Design.model_fields[key].default) for key in ("n", "intercept", "level")},
-        "errors": _with_defaults(_table(given.get("errors", {}), ("errors",)), Series, ("errors",)),
+        "errors": _with_defaults(_table(given.get("errors", {}), ("errors",)), Errors, ("errors",)),
         "regressors": {name: _regressor(name, table) for name, table in regressors.items()},
     }
 
@@ -127,6 +133,27 @@ def _followed(address: Address, flat: Mapping[Address, Any], numeric: Mapping[st
     return value + 0.0 if isinstance(value, float) else value  # −0.0 would seed differently from 0.0.
 
 
+def _check_variance(design: Design) -> None:
+    errors = design.errors
+    if errors.variance_power and errors.severity:
+        raise InputError("errors has both variance_power and severity, which set the same thing. Keep one.")
+    if not errors.variance_by:
+        if errors.variance_power or errors.severity:
+            raise InputError(
+                'A changing variance must follow a regressor. Add variance_by = "NAME" under [errors].'
+            )
+    elif errors.variance_by not in design.regressors:
+        remedy = suggestion(errors.variance_by, design.regressors) if design.regressors else "Add it."
+        raise InputError(
+            f"errors.variance_by is {quoted(errors.variance_by)}, which is not a regressor. {remedy}"
+        )
+    elif errors.severity and not design.regressors[errors.variance_by].is_fixed:
+        raise InputError(
+            "errors.severity needs a regressor that is not redrawn. Set redraw = false, "
+            "or use variance_power."
+        )
+
+
 def _design(flat: Mapping[Address, Any], numeric: Mapping[str, Address]) -> Design:
     nested: dict[str, Any] = {}
     for address in flat:
@@ -138,18 +165,19 @@ def _design(flat: Mapping[Address, Any], numeric: Mapping[str, Address]) -> Desi
         design = Design.model_validate(nested)
     except ValidationError as error:
         raise explain(error) from None
-    if design.n < len(design.terms) + 2:
+    if design.n <= len(design.terms):
         raise InputError(
-            f"n = {design.n} is too short to estimate ρ and the coefficients. "
+            f"n = {design.n} is too short for {len(design.terms)} coefficients. "
             f"Use at least {len(design.terms) + 2}.",
             "n",
         )
+    _check_variance(design)
     return design
 
 
 def _is_numeric(address: Address) -> bool:
     fields = (
-        Design if len(address) == 1 else Regressor if address[0] == "regressors" else Series
+        Design if len(address) == 1 else Regressor if address[0] == "regressors" else Errors
     ).model_fields
     return fields[address[-1]].annotation in (int, float)
 

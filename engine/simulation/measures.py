@@ -20,7 +20,7 @@ class Sums(NamedTuple):
 class Measure(NamedTuple):
     title: str
     compute: Callable[[Sums], tuple[float, float]]  # The value and its standard error.
-    needs_se: bool = False
+    needs: str = "estimate"  # What a quantity must have: an estimate, an se or a test.
     needs_first_method: bool = False
 
 
@@ -79,11 +79,11 @@ MEASURES = {
     "sd": Measure("SD", _sd),
     "mse": Measure("MSE", _mse),
     "relative-mse": Measure("Relative MSE", _relative_mse, needs_first_method=True),
-    "mean-se": Measure("Mean SE", _mean_se, needs_se=True),
-    "coverage": Measure("Coverage", lambda s: _share(s.row[at.COVERED], s.row[at.COUNT]), needs_se=True),
-    "rejection": Measure("Rejection", lambda s: _share(s.row[at.REJECTED], s.row[at.COUNT]), needs_se=True),
+    "mean-se": Measure("Mean SE", _mean_se, needs="se"),
+    "coverage": Measure("Coverage", lambda s: _share(s.row[at.COVERED], s.row[at.COUNT]), needs="se"),
+    "rejection": Measure("Rejection", lambda s: _share(s.row[at.REJECTED], s.row[at.COUNT]), needs="test"),
     "rejection-of-all": Measure(
-        "Rejection, of all", lambda s: _share(s.row[at.REJECTED], s.replications), needs_se=True
+        "Rejection, of all", lambda s: _share(s.row[at.REJECTED], s.replications), needs="test"
     ),
 }
 DEFAULT_MEASURES = ("mean", "bias", "sd", "mse", "relative-mse", "mean-se", "coverage", "rejection")

@@ -1,6 +1,5 @@
 """Running an experiment on a pool of threads, as a generator of frozen snapshots."""
 
-import math
 import os
 import threading
 import time
@@ -9,11 +8,9 @@ from collections.abc import Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 
-from engine.numerics.jit import Floats
-from engine.regression.estimates import Estimates
 from engine.simulation.experiment import Experiment
-from engine.simulation.samples import Sampler, block_shape
-from engine.simulation.tally import Tally, histogram_limits, tally_block
+from engine.simulation.samples import Sampler, block_size, true_values
+from engine.simulation.tally import Limits, Tallier, Tally, fit_all, histogram_limits
 
 # A task is a few blocks of one cell: long enough to make handing it over cheap, short enough to share out.
 TASK_SECONDS = 0.03
@@ -58,10 +55,10 @@ class _CellWork:
     def __init__(self, experiment: Experiment, index: int, state: CellState, watched: bool) -> None:
         self.experiment, self.index, self.watched = experiment, index, watched
         self.design = experiment.cells[index].design
-        self.block_size = size = math.prod(block_shape(self.design))
+        self.block_size = size = block_size(self.design, experiment.effort)
         self.blocks_left = range(state.replications // size, -(-experiment.replications // size))
         self.blocks_a_task = 1
-        self.limits: Floats | None = None
+        self.limits: Limits | None = None
 
     def take(self) -> range:
         taken, self.blocks_left = (
@@ -72,21 +69,21 @@ class _CellWork:
 
     def compute(self, blocks: range, stopped: threading.Event) -> list[Tally]:
         # Made afresh for each task: a sampler kept for every cell would hold n numbers each.
-        design, size, sampler = self.design, self.block_size, Sampler(self.design, self.experiment.seed)
-
-        def fits(block: int, count: int) -> list[Estimates]:
-            batch = sampler.batch(block, count)
-            return [method.run(batch) for method in self.experiment.methods]
-
+        experiment, design, size = self.experiment, self.design, self.block_size
+        sampler, truth = (
+            Sampler(design, experiment.seed, experiment.effort),
+            true_values(design, experiment.seed),
+        )
         if self.watched and self.limits is None:
-            self.limits = histogram_limits(design, fits(0, min(size, PILOT_SAMPLES)))
-        tallies = []
+            pilot = fit_all(experiment, sampler.batch(0, min(size, PILOT_SAMPLES)))
+            self.limits = histogram_limits(design, truth, pilot)
+        tallier, tallies = Tallier(experiment, design, truth, self.limits), []
         began = time.perf_counter()
         for block in blocks:
             if stopped.is_set():
                 break
             count = min(size, self.experiment.replications - block * size)
-            tallies.append(tally_block(self.experiment, design, fits(block, count), count, self.limits))
+            tallies.append(tallier.tally(fit_all(experiment, sampler.batch(block, count)), count))
         self.blocks_a_task = max(1, int(len(blocks) * TASK_SECONDS / (time.perf_counter() - began + 1e-9)))
         return tallies
 

@@ -10,6 +10,7 @@ from engine.simulation import sums as at
 from engine.simulation.experiment import Experiment
 from engine.simulation.measures import MEASURES, Sums
 from engine.simulation.runner import Snapshot
+from engine.simulation.samples import true_values
 from engine.simulation.tally import Tally
 
 
@@ -26,18 +27,15 @@ class Row(NamedTuple):
 def cell_rows(experiment: Experiment, index: int, tally: Tally) -> Iterator[Row]:
     """A measure that is undefined has no row. Where every sample failed, the rows have no value."""
     design, replications = experiment.cells[index].design, tally.replications
-    for m, (method, rows) in enumerate(zip(experiment.methods, tally.sums.tolist(), strict=True)):
-        failed = tally.failed(m)
-        for (quantity, truth), row in zip(design.truth.items(), rows, strict=True):
-            is_term = quantity in design.terms
-            for name in experiment.measures:
-                if MEASURES[name].needs_se and not is_term:
-                    continue
-                value, mcse = math.nan, math.nan
-                if row[at.COUNT] or name == "rejection-of-all":
-                    value, mcse = MEASURES[name].compute(Sums(row, truth, replications))
-                if not math.isnan(value) or (is_term and failed == replications):
-                    yield Row(method.label, quantity, name, value, mcse, replications, failed)
+    truth = true_values(design, experiment.seed)
+    for (m, quantity, has), row in zip(tally.keys, tally.sums.tolist(), strict=True):
+        failed, sums = tally.failed(m), Sums(row, truth(quantity) or 0.0, replications)
+        for name in (name for name in experiment.measures if MEASURES[name].needs in has):
+            value, mcse = math.nan, math.nan
+            if row[at.COUNT] or name == "rejection-of-all":
+                value, mcse = MEASURES[name].compute(sums)
+            if not math.isnan(value) or (quantity in design.terms and failed == replications):
+                yield Row(experiment.methods[m].label, quantity, name, value, mcse, replications, failed)
 
 
 def summary_table(snapshot: Snapshot) -> Table:
@@ -56,6 +54,8 @@ def outcome_notes(experiment: Experiment, tallies: list[Tally]) -> list[str]:
     notes = []
     for m, method in enumerate(experiment.methods if tallies else ()):
         counts = sum(tally.outcomes[m] for tally in tallies[1:]) + tallies[0].outcomes[m]
+        reasons = dict.fromkeys(tally.refusals[m] for tally in tallies if m in tally.refusals)
+        notes += [f"{method.title} does not apply. {reason}" for reason in list(reasons)[:3]]
         for code, words in WORDS.items():
             if counts[code]:
                 fate = "They are left out of its measures." if code >= FAILED else "They are kept."

@@ -20,6 +20,7 @@ def sum_block(
     outcome: Integers,
     first_values: Floats,
     first_outcome: Integers,
+    partners: Integers,
     count: int,
     truth: Floats,
     critical: float,
@@ -27,7 +28,8 @@ def sum_block(
 ) -> None:
     """Fill a row of sums for each row of values[quantity, sample], from the first `count` samples.
 
-    The sums that need `se` or `first_values` are skipped where these have no such row.
+    The sums that need `se` are skipped where it has no such row. `partners` names each quantity's row
+    of `first_values`, or is −1.
     """
     for q in range(len(values)):
         row, true, out = values[q], truth[q], sums[q]
@@ -50,12 +52,13 @@ def sum_block(
                 covered += good & (abs(row[r] - true) <= critical * s)
                 rejected += good & (abs(row[r]) > critical * s)
             out[SE], out[SE_SQUARED], out[COVERED], out[REJECTED] = s1, s2, covered, rejected
-        if q < len(first_values):
+        partner = partners[q]
+        if partner >= 0:
             pairs, a1, b1, aa, bb, ab = 0, 0.0, 0.0, 0.0, 0.0, 0.0
             for r in range(count):
                 good = (outcome[r] < FAILED) & (first_outcome[r] < FAILED)
                 a = (row[r] - true) ** 2 if good else 0.0
-                b = (first_values[q, r] - true) ** 2 if good else 0.0
+                b = (first_values[partner, r] - true) ** 2 if good else 0.0
                 pairs += good
                 a1, b1, aa, bb, ab = a1 + a, b1 + b, aa + a * a, bb + b * b, ab + a * b
             out[PAIRS], out[A], out[B], out[AA], out[BB], out[AB] = pairs, a1, b1, aa, bb, ab

@@ -1,12 +1,17 @@
 """What is kept of a cell's samples. Its size does not grow with the replications."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.numerics.jit import Floats, Integers
-from engine.numerics.outcome import CODES, FAILED
-from engine.regression.estimates import Estimates, critical_value
+from engine.numerics.outcome import CODES, FAILED, Outcome
+from engine.problems import InputError
+from engine.regression.batch import Batch
+from engine.regression.estimates import Estimates
+from engine.simulation import sums as at
 from engine.simulation.design import Design
 from engine.simulation.experiment import Experiment
 from engine.simulation.measures import MEASURES
@@ -14,16 +19,30 @@ from engine.simulation.sums import FIELDS, count_bins, merge_sums, sum_block
 
 BINS = 240
 NO_ROWS = np.empty((0, 0))
+OF_A_TERM = ("estimate", "se", "test")
+
+Truth = Callable[[str], float | None]
+Limits = Mapping[str, tuple[float, float]]
+
+
+class Key(NamedTuple):
+    """What a row of sums is of, and which of an estimate, an se and a test that quantity has."""
+
+    method: int
+    quantity: str
+    has: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class Tally:
     """Never changed once made, so a snapshot can share it with a run that goes on."""
 
-    sums: Floats  # [method, quantity, field]
+    keys: tuple[Key, ...]
+    sums: Floats  # [key, field]
     outcomes: Integers  # [method, code]
-    bins: Integers | None = None  # [method, quantity, bin], in a run that is being watched.
-    limits: Floats | None = None  # [quantity, the bins' two ends]
+    refusals: Mapping[int, str] = field(default_factory=dict)  # Why a method does not apply to this cell.
+    bins: Integers | None = None  # [key, bin], in a run that is being watched.
+    limits: Limits | None = None  # The ends of each quantity's bins.
 
     @property
     def replications(self) -> int:
@@ -35,50 +54,135 @@ class Tally:
     def after(self, earlier: "Tally | None") -> "Tally":
         if earlier is None:
             return self
-        sums = np.empty_like(self.sums)
-        merge_sums(*(array.reshape(-1, FIELDS) for array in (earlier.sums, self.sums, sums)))
+        merge_sums(earlier.sums, self.sums, sums := np.empty_like(self.sums))
         bins = None if self.bins is None or earlier.bins is None else earlier.bins + self.bins
-        return Tally(sums, earlier.outcomes + self.outcomes, bins, self.limits)
+        return Tally(self.keys, sums, earlier.outcomes + self.outcomes, self.refusals, bins, self.limits)
 
 
-def recorded(fit: Estimates) -> Floats:
-    """[quantity, sample]: the coefficients, then ρ if the method estimates it."""
-    values = fit.estimate
-    if fit.ar is not None and fit.ar_is_estimated:
-        values = np.concatenate([values, fit.ar[:1]])
-    return values.reshape(len(values), -1)
+def fit_all(experiment: Experiment, batch: Batch) -> list[Estimates | str]:
+    """A method that does not apply gives its reason."""
+    fits: list[Estimates | str] = []
+    for method in experiment.methods:
+        try:
+            fits.append(method.run(batch))
+        except InputError as refusal:
+            fits.append(str(refusal))
+    return fits
 
 
-def histogram_limits(design: Design, fits: list[Estimates]) -> Floats:
+def _recorded(design: Design, fit: Estimates) -> tuple[list[str], Floats]:
+    """The names and values[quantity, sample] of the coefficients, then of the errors' parameters."""
+    parameters, values = fit.parameters, fit.estimate[fit.first_term :]
+    if parameters:
+        values = np.concatenate([values, *(row[None] for row in parameters.values())])
+    return [*design.terms[fit.first_term :], *parameters], values.reshape(len(values), -1)
+
+
+def histogram_limits(design: Design, truth: Truth, fits: list[Estimates | str]) -> Limits:
     """Ends that hold the truth and nearly all estimates, judged from a few samples. Outliers are ignored."""
-    limits = np.array([[true, true] for true in design.truth.values()], dtype=np.float64)
-    for fit in fits:
-        if (values := recorded(fit)[:, fit.outcome.ravel() < FAILED]).size:
-            lower, median, upper = np.quantile(values, [0.16, 0.5, 0.84], axis=1)
-            ends = limits[: len(values)]
-            ends[:, 0] = np.minimum(ends[:, 0], median - 4.2 * (median - lower))
-            ends[:, 1] = np.maximum(ends[:, 1], median + 4.2 * (upper - median))
-    limits[limits[:, 0] == limits[:, 1]] += [-1, 1]
-    limits[-1] = limits[-1].clip(-1, 1)
-    return limits
+    ends: dict[str, list[float]] = {}
+    for fit in (fit for fit in fits if not isinstance(fit, str)):
+        for name, values in zip(*_recorded(design, fit), strict=True):
+            found, values = ends.setdefault(name, [truth(name) or 0.0]), values[fit.outcome.ravel() < FAILED]
+            if values.size:
+                least, lower, median, upper, most = np.quantile(values, [0, 0.16, 0.5, 0.84, 1])
+                reach = np.array([median - 4.2 * (median - lower), median + 4.2 * (upper - median)])
+                is_correlation = name not in design.terms and max(-least, most) <= 1
+                found += list(reach.clip(-1, 1) if is_correlation else reach)
+    return {name: (min(v), max(v)) if min(v) < max(v) else (v[0] - 1, v[0] + 1) for name, v in ends.items()}
 
 
-def tally_block(
-    experiment: Experiment, design: Design, fits: list[Estimates], count: int, limits: Floats | None
-) -> Tally:
-    measures = [MEASURES[name] for name in experiment.measures]
-    truth = np.array(list(design.truth.values()), dtype=np.float64)
-    sums, outcomes = np.zeros((len(fits), len(truth), FIELDS)), np.empty((len(fits), CODES), np.int64)
-    bins = None if limits is None else np.zeros((len(fits), len(truth), BINS), np.int64)
-    values = [recorded(fit) for fit in fits]
-    first = values[0] if any(measure.needs_first_method for measure in measures) else NO_ROWS
-    for index, fit in enumerate(fits):
-        se = fit.se.reshape(len(fit.se), -1) if any(measure.needs_se for measure in measures) else NO_ROWS
-        outcome, critical = fit.outcome.ravel(), critical_value(fit.df, design.level)
-        sum_block(
-            values[index], se, outcome, first, fits[0].outcome.ravel(), count, truth, critical, sums[index]
+class Tallier:
+    """Reduces the fits of a cell's blocks to tallies, computing only what the measures need."""
+
+    def __init__(
+        self, experiment: Experiment, design: Design, truth: Truth, limits: Limits | None = None
+    ) -> None:
+        self._design, self._truth, self._limits, self._measures = design, truth, limits, experiment.measures
+        self._needs = {MEASURES[name].needs for name in experiment.measures}
+        self._is_paired = any(MEASURES[name].needs_first_method for name in experiment.measures)
+
+    def _test_each_sample(self, fit: Estimates, good: Integers, sums: Floats) -> None:
+        """For tests with no critical value in common, such as those whose df vary."""
+        design, terms = self._design, slice(fit.first_term, None)
+
+        def rejections(null: Floats) -> Integers:
+            rejected = (fit.p_values(null) < design.level)[terms]
+            return np.asarray(rejected.reshape(len(rejected), -1)[:, good].sum(axis=1))
+
+        rows, truth = sums[: len(design.terms[terms])], np.array(list(design.coefficients.values()))
+        if "test" in self._needs:
+            rows[:, at.REJECTED] = rejections(0 * truth)
+        if "coverage" in self._measures:
+            rows[:, at.COVERED] = len(good) - rejections(truth)
+
+    def _of_method(
+        self, index: int, fits: list[Estimates | str], count: int
+    ) -> tuple[list[Key], Floats, Integers]:
+        design, fit, first = self._design, fits[index], fits[0]
+        if isinstance(fit, str):
+            keys = [Key(index, term, OF_A_TERM) for term in design.terms]
+            return keys, np.zeros((len(keys), FIELDS)), np.zeros((len(keys), BINS), np.int64)
+        (names, values), outcome = _recorded(design, fit), fit.outcome.ravel()
+        # With one slope, the overall test is that slope's own.
+        tests = [
+            name
+            for name in fit.tests
+            if "test" in self._needs and (name != "overall" or len(design.terms) > 2)
+        ]
+        keys = [
+            Key(
+                index,
+                name,
+                OF_A_TERM
+                if name in design.terms
+                else ("estimate",) * (name in names) + ("test",) * (name in tests),
+            )
+            for name in dict.fromkeys([*names, *tests])
+        ]
+        sums, bins = np.zeros((len(keys), FIELDS)), np.zeros((len(keys), BINS), np.int64)
+        first_names, first_values, first_outcome = list[str](), NO_ROWS, outcome
+        if self._is_paired and not isinstance(first, str):
+            first_names, first_values = _recorded(design, first) if index else (names, values)
+            first_outcome = first.outcome.ravel()
+        partners = np.array(
+            [first_names.index(name) if name in first_names else -1 for name in names], np.int64
         )
-        outcomes[index] = np.bincount(outcome[:count], minlength=CODES)
-        if bins is not None and limits is not None:
-            count_bins(values[index], outcome, count, limits, bins[index])
-    return Tally(sums, outcomes, bins, limits)
+        se = fit.se.reshape(len(fit.se), -1)[fit.first_term :] if self._needs - {"estimate"} else NO_ROWS
+        truth, critical = (
+            np.array([self._truth(name) for name in names], float),
+            fit.common_critical_value(design.level),
+        )
+        sum_block(
+            values, se, outcome, first_values, first_outcome, partners, count, truth, critical or 0.0, sums
+        )
+        if critical is None or tests:
+            good = np.flatnonzero(outcome[:count] < FAILED)
+            if critical is None:
+                self._test_each_sample(fit, good, sums)
+            for row, key in zip(sums, keys, strict=True):
+                if key.quantity in tests:
+                    test = fit.tests[key.quantity]()
+                    row[at.REJECTED] = test.rejects(design.level).ravel()[good].sum()
+                    row[at.COUNT] = row[at.COUNT] or np.isfinite(test.statistic.ravel()[good]).sum()
+        if self._limits is not None:
+            count_bins(values, outcome, count, np.array([self._limits[name] for name in names], float), bins)
+        return keys, sums, bins
+
+    def tally(self, fits: list[Estimates | str], count: int) -> Tally:
+        with np.errstate(all="ignore"):  # Failed samples hold anything.
+            keys, sums, bins = zip(
+                *(self._of_method(index, fits, count) for index in range(len(fits))), strict=True
+            )
+        codes = (
+            np.full(count, Outcome.NOT_APPLICABLE) if isinstance(fit, str) else fit.outcome.ravel()[:count]
+            for fit in fits
+        )
+        return Tally(
+            tuple(key for own in keys for key in own),
+            np.concatenate(sums),
+            np.array([np.bincount(own, minlength=CODES) for own in codes]),
+            {index: fit for index, fit in enumerate(fits) if isinstance(fit, str)},
+            None if self._limits is None else np.concatenate(bins),
+            self._limits,
+        )

@@ -1,20 +1,19 @@
 """The Analyse page: one model, fitted by several methods side by side."""
 
-from dataclasses import replace
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QTabBar, QWidget
 
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QWidget
-
-from engine.analysis import comparison_report as report
 from engine.analysis.compare import Comparison, compare_terms
+from engine.analysis.comparison_report import sample_sentence
 from engine.problems import InputError
+from gui.pages.diagnostics_view import DiagnosticsView
+from gui.pages.estimates_view import EstimatesView
 from gui.pages.model_form import ModelForm
-from gui.plots.interval_plot import IntervalPlot
+from gui.pages.orders_view import OrdersView
 from gui.project import Project
 from gui.widgets import layout
-from gui.widgets.layout import STRETCH, column, growing, heading, label, row
+from gui.widgets.layout import STRETCH, column, heading, label
 from gui.widgets.notice import Notice
-from gui.widgets.result_table import ResultTable
 from gui.worker import Runner
 
 PAUSE_BEFORE_FITTING_MS = 250
@@ -25,36 +24,45 @@ class AnalysePage(QWidget):
         super().__init__()
         self._project, self.runner, self.form = project, Runner(self), ModelForm()
         self.comparison: Comparison | None = None
-        self.problem, self.warnings, self.plot = Notice(), Notice("warning"), IntervalPlot()
-        self.coefficients, self.errors = ResultTable("Coefficients"), ResultTable("Errors")
-        self._title, self.status, self.reading = (
+        self.estimates, self.diagnostics, self.orders = EstimatesView(), DiagnosticsView(), OrdersView()
+        self._views = {
+            "Estimates": self.estimates,
+            "Diagnostics": self.diagnostics,
+            "Error order": self.orders,
+        }
+        self.tabs = QTabBar(expanding=False, drawBase=False)
+        self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        for name in self._views:
+            self.tabs.addTab(name)
+        self._title, self.status, self.problem = (
             heading("Analyse", layout.TITLE),
             label(role="muted"),
-            label(),
+            Notice(),
         )
-        self._term = layout.chooser("Coefficient to plot", width=18)
         self._pause = QTimer(self, singleShot=True, interval=PAUSE_BEFORE_FITTING_MS)
-        self._intervals = column(
-            row(growing(heading("Intervals", layout.SECTION)), label("Coefficient", wrap=False), self._term),
-            self.plot,
-            self.reading,
+        shown = column(*self._views.values())
+        self._veil = layout.Veil(shown)
+        top = column(self._title, self.status, self.tabs, spacing=4)
+        results = layout.scrolling(
+            column(top, self.problem, shown, STRETCH, spacing=16, margin=16), "results"
         )
-        self._results = column(self.warnings, self._intervals, self.coefficients, self.errors, spacing=24)
-        top = column(self._title, self.status, spacing=4)
-        results = column(top, self.problem, self._results, STRETCH, spacing=16, margin=16)
-        layout.fill(
-            self,
-            layout.side_by_side(layout.scrolling(self.form, "options"), layout.scrolling(results, "results")),
-        )
+        layout.fill(self, layout.side_by_side(layout.scrolling(self.form, "options"), results))
 
         project.data_changed.connect(self._show_data)
         self.form.changed.connect(self._edited)
         self._pause.timeout.connect(self._fit)
-        self._term.currentIndexChanged.connect(self._plot)
+        self.tabs.currentChanged.connect(self._turn_tab)
         self.runner.result.connect(self._show_comparison)
         self.runner.failed.connect(self._show_problem)
+        self.diagnostics.summarised.connect(self._show_status)
+        self.orders.order_chosen.connect(self._use_order)
         self.form.setEnabled(False)
+        self._turn_tab()
         self._edited()
+
+    def _turn_tab(self) -> None:
+        for index, view in enumerate(self._views.values()):
+            view.setVisible(index == self.tabs.currentIndex())
 
     def _show_data(self) -> None:
         if self._project.data:
@@ -64,13 +72,14 @@ class AnalysePage(QWidget):
 
     def _clear(self, next_step: str) -> None:
         self.comparison = None
+        self.estimates.clear()
+        self.diagnostics.show_comparison(None)
+        self.orders.show_model(None)
+        self.tabs.setCurrentIndex(0)
+        self.tabs.setEnabled(False)
         self._title.setText("Analyse")
         self.status.setText(next_step)
-        self.coefficients.show_table(report.empty_coefficient_table())
-        self.warnings.say()
-        self._intervals.hide()
-        self.errors.hide()
-        layout.set_faded(self._results, False)
+        self._veil.hide()
 
     def _edited(self) -> None:
         self.runner.cancel()
@@ -84,7 +93,7 @@ class AnalysePage(QWidget):
             self._clear("Choose at least one method.")
         else:
             self.status.setText("Fitting…")
-            layout.set_faded(self._results, True)
+            self._veil.show()
             self._pause.start()
 
     def _fit(self) -> None:
@@ -99,27 +108,18 @@ class AnalysePage(QWidget):
         )
 
     def _show_comparison(self, comparison: Comparison) -> None:
-        names, has_fits = comparison.model.names, not all(fit.error for fit in comparison.fits)
-        same_terms = self.comparison is not None and self.comparison.model.names == names
         self.comparison = comparison
-        table = report.coefficient_table(comparison, notes=False)
-        self._title.setText(table.title)
-        self.status.setText(table.notes[0])
-        self.warnings.say_all(report.method_notes(comparison))
-        self.coefficients.show_table(replace(table, title="Coefficients", notes=table.notes[1:]))
-        self.errors.show_table(report.method_table(comparison))
-        first_slope = next((j for j, name in enumerate(names) if name != "const"), 0)
-        layout.refill(
-            self._term,
-            zip(names, range(len(names)), strict=True),
-            self._term.currentData() if same_terms else first_slope,
-        )
-        self._plot()
-        self._intervals.setVisible(has_fits)
-        self.errors.setVisible(has_fits)
-        layout.set_faded(self._results, False)
+        self._veil.hide()
+        self._title.setText(f"Regression of {comparison.model.y_name}")
+        self.tabs.setEnabled(True)
+        self.estimates.show_comparison(comparison)
+        self.diagnostics.show_comparison(comparison)
+        self.orders.show_model(comparison.model)
 
-    def _plot(self) -> None:
-        if self.comparison:
-            self.plot.show_term(self.comparison, self._term.currentData())
-            self.reading.setText(report.reading(self.comparison, self._term.currentData()))
+    def _show_status(self, finding: str) -> None:
+        if self.comparison and self._veil.isHidden():
+            self.status.setText(f"{sample_sentence(self.comparison)} {finding}".strip())
+
+    def _use_order(self, ar: int, ma: int) -> None:
+        self.tabs.setCurrentIndex(0)
+        self.form.methods.use_order(ar, ma)

@@ -131,5 +131,5 @@ class ExperimentsPage(QWidget):
         if snapshot := self.view.snapshot:
             saver = Runner(self)
             saver.failed.connect(self.view.problem.say)
-            saver.result.connect(lambda _: self.view.status.setText(f"The summary is saved as {path.name}."))
+            saver.result.connect(lambda _: self.view.note_saved(path.name))
             saver.start(lambda: save_table(summary_table(snapshot), path))

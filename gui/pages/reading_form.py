@@ -30,6 +30,7 @@ class ReadingForm(QWidget):
         fields: dict[str, tuple[str, Sequence[tuple[str, object]]]] = {
             "sheet": ("Sheet", []),
             "time": ("Time column", [NO_TIME]),
+            "time_part": ("and its part", []),
             "header_row": ("Row of names", rows),
             "decimal": ("Decimal mark", [("Point: 1.5", "."), ("Comma: 1,5", ",")]),
             "date_order": ("Dates", [("Day first", "dmy"), ("Month first", "mdy")]),
@@ -43,16 +44,23 @@ class ReadingForm(QWidget):
         )
         for box in self.boxes.values():
             box.currentIndexChanged.connect(self.changed)
+        self.boxes["time"].currentIndexChanged.connect(self._show_time_part)
         self._missing.editingFinished.connect(self.changed)
         fill(self, column(heading("How the file is read"), self._form))
 
     @property
+    def _names_time(self) -> bool:
+        return self.boxes["time"].currentIndex() > 1
+
+    def _show_time_part(self) -> None:
+        self._form.rows.setRowVisible(self.boxes["time_part"], self._names_time)
+
+    @property
     def options(self) -> ReadOptions:
         chosen = {key: box.currentData() for key, box in self.boxes.items()}
-        time = chosen.pop("time")
-        return ReadOptions(
-            **chosen, time=(time,) if time else (), missing=tuple(self._missing.text().split())
-        )
+        time, part = chosen.pop("time"), chosen.pop("time_part")
+        columns = (time, part) if part and self._names_time else (time,) if time else ()
+        return ReadOptions(**chosen, time=columns, missing=tuple(self._missing.text().split()))
 
     def reset(self) -> None:
         self.blockSignals(True)
@@ -64,9 +72,16 @@ class ReadingForm(QWidget):
 
     def offer(self, columns: tuple[str, ...], sheets: tuple[str, ...]) -> None:
         """List a file's own columns and sheets, and hide what does not apply to its kind."""
-        for key, first, names in (("time", [DETECT, NO_TIME], columns), ("sheet", [DETECT], sheets)):
-            box = self.boxes[key]
-            refill(box, [*first, *((name, name) for name in names)], box.currentData())
+        lists: dict[str, tuple[Sequence[tuple[str, object]], tuple[str, ...]]] = {
+            "time": ([DETECT, NO_TIME], columns),
+            "time_part": ([("None", None)], columns),
+            "sheet": ([DETECT], sheets),
+        }
+        for key, (first, names) in lists.items():
+            refill(
+                self.boxes[key], [*first, *((name, name) for name in names)], self.boxes[key].currentData()
+            )
+        self._show_time_part()
         self._form.rows.setRowVisible(self.boxes["sheet"], len(sheets) > 1)
         for key in ("separator", "encoding"):
             self._form.rows.setRowVisible(self.boxes[key], not sheets)

@@ -44,6 +44,7 @@ class RunView(QWidget):
         self._legend = Legend()
         self._figure = column(self._legend, growing(self.plot), spacing=0)
         self._results = column(growing(self._figure), self.table, self.warnings, spacing=16)
+        self._veil, self._saved_as = layout.Veil(self._results), ""
         self._content = column(choices, growing(self._results))
         top = column(self._title, self.status, self._bar, spacing=4)
         layout.fill(
@@ -59,21 +60,21 @@ class RunView(QWidget):
 
     def set_state(self, running: bool, stale: bool) -> None:
         self._is_running, self._is_stale = running, stale
-        layout.set_faded(self._results, stale and not running)
+        self._veil.setVisible(stale and not running)
+        self._show_status()
+
+    def note_saved(self, name: str) -> None:
+        self._saved_as = f" The summary is saved as {name}."
         self._show_status()
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
+        self._saved_as = ""
         experiment, earlier, self.snapshot = snapshot.experiment, self.snapshot, snapshot
         if earlier is None or earlier.experiment is not experiment:
             self._has_news = False
             self.runner.cancel()
             labels = (experiment.cell_label(index, FACTOR_NAMES) for index in range(len(experiment.cells)))
             layout.refill(self.cell, ((text, None) for text in labels))
-            const, *others = experiment.cells[0].design.truth
-            names = [*others[:-1], const, others[-1]]
-            layout.refill(
-                self.quantity, ((quantity_name(name), name) for name in names), self.quantity.currentData()
-            )
             self._cell_choice.setVisible(len(experiment.cells) > 1)
             self._title.setText(experiment.title or "Experiments")
         self._bar.setValue(1000 * snapshot.done // snapshot.planned)
@@ -92,7 +93,9 @@ class RunView(QWidget):
             text = f"Running: {count}{_time_left(snapshot.seconds_left)}."
         else:
             text = f"Stopped at {count}. These results are partial."
-        self.status.setText(text + (" The design has changed since: run it again." if self._is_stale else ""))
+        self.status.setText(
+            text + self._saved_as + (" The design has changed since: run it again." if self._is_stale else "")
+        )
 
     def _refresh(self) -> None:
         """A view under way is finished first, so that a busy machine still draws some."""
@@ -108,6 +111,10 @@ class RunView(QWidget):
         self._results.setVisible(view is not None)
         self._content.show()
         if view:
+            if view.quantities != [self.quantity.itemData(i) for i in range(self.quantity.count())]:
+                layout.refill(
+                    self.quantity, ((quantity_name(name), name) for name in view.quantities), view.quantity
+                )
             self.plot.show_view(view)
             self._legend.show_methods([density.method for density in view.densities])
             self._figure.setVisible(bool(view.densities))

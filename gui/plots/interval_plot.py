@@ -13,10 +13,10 @@ from gui.plots.plot import Plot, looks
 class IntervalPlot(Plot):
     def __init__(self) -> None:
         super().__init__("Intervals by method")
-        self._shown: tuple[Comparison, int] | None = None
+        self._shown: tuple[Comparison, str] | None = None
         self.getAxis("left").setStyle(tickLength=0, tickTextOffset=8)
 
-    def show_term(self, comparison: Comparison, term: int) -> None:
+    def show_term(self, comparison: Comparison, term: str) -> None:
         self._shown = comparison, term
         self.redraw()
 
@@ -24,9 +24,9 @@ class IntervalPlot(Plot):
         if self._shown is None:
             return
         comparison, term = self._shown
-        fits, ends = [fit for fit in comparison.fits if not fit.error], []
+        fits, ends = [fit for fit in comparison.fits if fit.coefficient(term)], []
         for place, (fit, look) in enumerate(zip(fits, looks([fit.method for fit in fits]), strict=True)):
-            c = fit.coefficients[term]
+            c = next(one for one in fit.coefficients if one.term == term)
             ends += [value for value in (c.low, c.estimate, c.high) if math.isfinite(value)]
             if math.isfinite(c.low):
                 self.plot(

@@ -12,7 +12,7 @@ from engine.methods import METHODS
 from engine.report.table import MINUS
 from gui import theme
 
-DASHES: tuple[list[float], ...] = ([], [4, 2], [1, 1.5], [6, 2, 1, 2], [8, 3])
+DASHES: tuple[list[float], ...] = ([], [4, 2], [1, 1.5], [6, 2, 1, 2], [8, 3], [4, 1.5, 1, 1.5, 1, 1.5])
 MARKERS = ("o", "s", "d", "t1", "t", "p", "star", "h")
 
 
@@ -84,10 +84,14 @@ class Plot(pg.PlotWidget):
     def name_axis(self, side: str, text: str) -> None:
         self.getAxis(side).setLabel(html.escape(text), color=theme.current().muted)
 
-    def mark(self, x: float, text: str = "") -> None:
+    def mark(self, x: float, text: str = "", words_on_left: bool = False) -> None:
         """A thin vertical line, such as zero or the true value."""
         colour = QColor(theme.current().muted)
-        words: dict[str, Any] = {"position": 0.98, "color": colour, "anchors": [(0, 0.3), (0, 0.3)]}
+        words: dict[str, Any] = {
+            "position": 0.98,
+            "color": colour,
+            "anchors": [(int(words_on_left), 0.3)] * 2,
+        }
         pen = pg.mkPen(colour, style=Qt.PenStyle.DashLine)
         self.addItem(pg.InfiniteLine(x, pen=pen, label=text or None, labelOpts=words), ignoreBounds=True)
 

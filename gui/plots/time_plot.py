@@ -14,14 +14,16 @@ MOST_WITH_DOTS, MOST_SMOOTHED = 150, 2000
 
 
 class TimeAxis(Axis):
-    """Ticks fall on whole years where they can, and are named as periods."""
+    """Ticks fall on whole years where they can, and name periods. With no timeline it is a plain axis."""
 
     def __init__(self) -> None:
         super().__init__("bottom")
         self.time: Timeline | None = None
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
-        if self.time is None or not high > low or size <= 0:
+        if self.time is None:
+            return list(super().tickValues(low, high, size))
+        if not high > low or size <= 0:
             return []
         per_year = PER_YEAR.get(self.time.unit)
         unit = per_year if per_year and high - low > 2 * per_year else self.time.step
@@ -34,7 +36,7 @@ class TimeAxis(Axis):
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         if self.time is None:
-            return []
+            return super().tickStrings(values, scale, spacing)
         if (per_year := PER_YEAR.get(self.time.unit)) and all(value % per_year == 0 for value in values):
             return [str(int(value) // per_year) for value in values]
         return [self.time.label(int(value)) for value in values]

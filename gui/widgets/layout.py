@@ -3,20 +3,21 @@
 from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QFont
+from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QCheckBox,
     QComboBox,
     QFormLayout,
     QFrame,
-    QGraphicsOpacityEffect,
     QLabel,
     QPushButton,
     QScrollArea,
     QSplitter,
     QWidget,
 )
+
+from gui import theme
 
 STRETCH = None
 TITLE, SECTION = 1.6, 1.25
@@ -139,9 +140,17 @@ def side_by_side(options: QWidget, results: QWidget) -> QSplitter:
     return splitter
 
 
-def set_faded(widget: QWidget, faded: bool) -> None:
-    """Outdated results stay in place, but pale."""
-    if faded and not widget.graphicsEffect():
-        widget.setGraphicsEffect(QGraphicsOpacityEffect(widget, opacity=0.4))
-    elif not faded:
-        widget.setGraphicsEffect(None)  # type: ignore[arg-type]
+class Veil(QWidget):
+    """Shown over outdated results, which stay in place but pale. An opacity effect would garble the plots."""
+
+    def __init__(self, covered: QWidget) -> None:
+        super().__init__(covered)
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.setFixedSize(16_000, 32_000)  # Its parent clips it.
+        self.hide()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        colour = QColor(theme.current().surface)
+        colour.setAlphaF(0.6)
+        with QPainter(self) as painter:
+            painter.fillRect(event.rect(), colour)

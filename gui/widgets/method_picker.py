@@ -9,8 +9,9 @@ from engine.methods import METHODS
 from gui.widgets.layout import STRETCH, Form, button, chooser, column, fill, heading, label, row, tick_box
 
 
-def _has_alternatives(option: Option) -> bool:
-    return len(option.values) > 1 if isinstance(option, Choice) else option.low < option.high
+def _must_be_given(option: Option) -> bool:
+    """On data, that is: an experiment knows the true ρ."""
+    return option.name == "rho" and option.default is None
 
 
 class MethodEntry(QWidget):
@@ -22,18 +23,12 @@ class MethodEntry(QWidget):
         super().__init__()
         self.method, self.box = method, tick_box(method.title, method.recommended)
         self.box.setToolTip(f"<p>{method.sentence}</p>")
-        self.fields = {
-            option.name: self._field(option) for option in method.options if _has_alternatives(option)
-        }
+        self.fields = {option.name: self._field(option) for option in method.options}
         self._more = "Options" if self.fields else "About"
-        form = Form(
-            *(
-                (option.label, self.fields[option.name])
-                for option in method.options
-                if option.name in self.fields
-            )
+        form = Form(*((option.label, self.fields[option.name]) for option in method.options))
+        self._details = column(
+            label(f"{method.sentence} {method.cannot}".strip(), "muted"), *([form] if self.fields else [])
         )
-        self._details = column(label(method.sentence, "muted"), *([form] if self.fields else []))
         self._details.setContentsMargins(20, 0, 0, 8)
         self._details.hide()
         self._toggle = button(self._more, lambda: self._show_details(self._details.isHidden()), "link")
@@ -46,7 +41,7 @@ class MethodEntry(QWidget):
             box = chooser(option.label, ((words, value) for value, words in option.values.items()), width=6)
             box.currentIndexChanged.connect(self.changed)
             return box
-        edit = QLineEdit(placeholderText="" if option.default is None else default_of(option))
+        edit = QLineEdit(placeholderText="" if _must_be_given(option) else default_of(option))
         edit.setToolTip(f"{option.allowed.capitalize()}. Default: {default_of(option)}.")
         edit.textChanged.connect(self.changed)
         return edit
@@ -55,8 +50,14 @@ class MethodEntry(QWidget):
         self._details.setVisible(shown)
         self._toggle.setText("Hide" if shown else self._more)
 
+    def set_numbers(self, **values: int) -> None:
+        for option in self.method.options:
+            if option.name in values and isinstance(field := self.fields[option.name], QLineEdit):
+                field.setText("" if values[option.name] == option.default else str(values[option.name]))
+        self._show_details(self.box.isChecked())
+
     def _ticked(self, ticked: bool) -> None:
-        if ticked and any(option.default is None for option in self.method.options):
+        if ticked and self.fields and all(map(_must_be_given, self.method.options)):
             self._show_details(True)
         self.changed.emit()
 
@@ -66,7 +67,7 @@ class MethodEntry(QWidget):
         given = {
             name: (field.currentData() if field.currentIndex() else "")
             if isinstance(field, QComboBox)
-            else field.text().strip().replace(",", ".")
+            else field.text().strip().replace(",", "." if name != "by" else ",")
             for name, field in self.fields.items()
         }
         options = ",".join(f"{name}={value}" for name, value in given.items() if value)
@@ -100,6 +101,13 @@ class MethodPicker(QWidget):
     def _toggle_rest(self) -> None:
         self._rest.setVisible(self._rest.isHidden())
         self.more_button.setText("More methods" if self._rest.isHidden() else "Fewer methods")
+
+    def use_order(self, ar: int, ma: int) -> None:
+        """Set ML and REML to these ARMA errors, and tick REML if neither is ticked."""
+        entries = [self.entries["reml"], self.entries["ml"]]
+        for entry in entries:
+            entry.set_numbers(ar=ar, ma=ma)
+        entries[0].box.setChecked(entries[0].box.isChecked() or not entries[1].box.isChecked())
 
     @property
     def labels(self) -> list[str]:

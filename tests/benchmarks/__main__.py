@@ -16,12 +16,15 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 cache = tempfile.TemporaryDirectory()
 os.environ["RHOLAB_CACHE_DIR"] = cache.name
 
+from engine.methods import METHODS  # noqa: E402
 from engine.numerics.jit import KERNELS  # noqa: E402
+from tests.benchmarks.cells import ALPARGU, POSITIVE_AR1, SLOWER_OPTIONS  # noqa: E402
 from tests.benchmarks.peers import PEERS  # noqa: E402
-from tests.benchmarks.timing import time_drawing, time_run  # noqa: E402
+from tests.benchmarks.timing import time_drawing, time_fit, time_run  # noqa: E402
 from tests.benchmarks.vectors import vector_loops  # noqa: E402
 
-TARGETS = {"prais-winsten": 40, "ml": 100, "reml": 4000}
+TARGETS = {"prais-winsten": 40, "ml": 100, "reml": 4000, "ml:ar=2": 10}
+HEADLINE = ("prais-winsten", "ml", "reml")
 THREAD_TARGET = 1.7
 MUST_BE_VECTORISED = (
     "dot project_out pair_moments cross_products eliminate deviance_slope iterate_rho gls sum_block"
@@ -50,8 +53,10 @@ def peers(rounds):
         if not peer.is_installed:
             shortfalls.append(f"{peer.name} is not installed (Debian: gretl, r-cran-nlme)")
             return [f"`{method}`", "", peer.name, "not installed", "", "", "", ""]
+        count = 2_000_000 if method in HEADLINE else 50_000
+        time_run([method], 50, 10)
         results = [
-            (time_run([method], 50, 2_000_000), *peer.measure(50), time_drawing(50, 2_000_000))
+            (time_run([method], 50, count), *peer.measure(50), time_drawing(50, 2_000_000))
             for _ in range(rounds)
         ]
         ours, theirs, rho, limits = zip(*results, strict=True)
@@ -89,7 +94,7 @@ def threads(rounds):
             *against(f"{method} on two threads", [two / one for one, two in pairs], THREAD_TARGET, ".2f"),
         ]
 
-    table(["Method", "Two threads over one", "Target"], map(row, TARGETS))
+    table(["Method", "Two threads over one", "Target"], map(row, HEADLINE))
 
 
 def lengths(rounds):
@@ -105,7 +110,42 @@ def lengths(rounds):
             *(f"{t:.3g} µs ({1000 * t / n:.1f} ns)" for t, n in zip(times, sizes, strict=True)),
         ]
 
-    table(["A replication (a row)", *(f"n = {n:,}" for n in sizes)], map(row, TARGETS))
+    table(["A replication (a row)", *(f"n = {n:,}" for n in sizes)], map(row, HEADLINE))
+
+
+def methods(rounds):
+    def row(label):
+        rates = []
+        for regressor in (None, POSITIVE_AR1):
+            time_run([label], 50, 10, regressor=regressor)
+            count = max(512, int(0.15 * time_run([label], 50, 2048, regressor=regressor).per_cpu_second))
+            rates.append(
+                median(time_run([label], 50, count, regressor=regressor).per_cpu_second for _ in range(3))
+            )
+        return [f"`{label}`", *(f"{float(f'{rate:.2g}'):,.0f}" for rate in rates)]
+
+    table(["Method", "Fixed trend", "Redrawn AR(1) regressor"], map(row, [*METHODS, *SLOWER_OPTIONS]))
+
+
+def alpargu(rounds):
+    def row(name, regressor):
+        time_run(ALPARGU, 50, 10, regressor=regressor)
+        seconds = [
+            1000 / time_run(ALPARGU, 50, 1000, regressor=regressor).per_cpu_second for _ in range(rounds)
+        ]
+        shortfalls.extend([f"Alpargu's tests, {name}"] * (median(seconds) >= 2))
+        return [name, spread(seconds, ".2f"), "under 2"]
+
+    heading = [f"Alpargu's {len(ALPARGU)} tests, 1,000 samples", "CPU seconds", "Target"]
+    table(heading, [row("Fixed trend", None), row("Redrawn AR(1) regressor", POSITIVE_AR1)])
+
+
+def rows(rounds):
+    def row(n):
+        seconds, megabytes = zip(*(time_fit(HEADLINE, n) for _ in range(rounds)), strict=True)
+        return [f"{n:,}", f"{1000 * median(seconds):.1f}", f"{median(megabytes):.1f}"]
+
+    table(["Rows", "CPU milliseconds", "Peak MB"], map(row, (10_000, 100_000, 1_000_000)))
 
 
 def vectors(_):
@@ -118,12 +158,14 @@ def vectors(_):
         f"{name} has no vector loop" for name in MUST_BE_VECTORISED.split() if not loops.get(name)
     )
     widest = {name: max(widths, default=0) for name, widths in loops.items()}
-    rows = [[f"`{name}`", str(loops[name][bits]), f"{bits} bits"] for name, bits in widest.items()]
-    table(["Kernel", "Vector loops", "Width"], rows)
+    lines = [[f"`{name}`", str(loops[name][bits]), f"{bits} bits"] for name, bits in widest.items()]
+    table(["Kernel", "Vector loops", "Width"], lines)
 
 
 def main():
-    sections = {section.__name__: section for section in (peers, threads, lengths, vectors)}
+    sections = {
+        section.__name__: section for section in (peers, threads, lengths, methods, alpargu, rows, vectors)
+    }
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(sections))
     parser.add_argument("--rounds", type=int, default=7)
@@ -131,7 +173,7 @@ def main():
     if unknown := set(arguments.sections) - set(sections):
         parser.error(f"no section {unknown.pop()}")
     began = time.perf_counter()
-    time_run(list(TARGETS), 50, 20_000)
+    time_run(list(HEADLINE), 50, 20_000)
     print(
         f"{platform.machine()}, {os.cpu_count()} cores. Compiling took {time.perf_counter() - began:.1f} s.\n"
     )

@@ -72,5 +72,8 @@ PEERS = {
         "gretl `ar1 --pwe`", GRETLCLI, GRETL, 50_000, command="ar1 y const x --pwe", rho="$rho"
     ),
     "ml": Peer("gretl `arima`", GRETLCLI, GRETL, 8_000, command="arima 1 0 0 ; y const x", rho="$coeff[2]"),
+    "ml:ar=2": Peer(
+        "gretl `arima 2 0 0`", GRETLCLI, GRETL, 4_000, command="arima 2 0 0 ; y const x", rho="$coeff[2]"
+    ),
     "reml": Peer("R `nlme::gls`", ["Rscript"], NLME, 300),
 }

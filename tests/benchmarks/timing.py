@@ -3,12 +3,18 @@
 import csv
 import tempfile
 import time
+import tracemalloc
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from scipy import signal
 
 import engine.methods  # noqa: F401
+from engine.analysis.compare import compare
+from engine.catalogue import choose
+from engine.data.model import Model
+from engine.data.timeline import Timeline
 from engine.numerics.draws import draw_ar1, generator, stream_key
 from engine.simulation.experiment import build_experiment
 from engine.simulation.folder import SUMMARY, run_in_folder
@@ -45,7 +51,25 @@ def time_run(methods, n, replications, threads=1, regressor=None):
 def time_drawing(n, replications):
     """The limit: series per CPU second when nothing is done but draw them, into memory that stays cached."""
     out, mean, rng = np.empty((8, n, 128)), np.zeros(n), generator(stream_key("benchmark"))
+    sd = np.array([1 / 0.6] + [1.0] * (n - 1))
     calls, began = max(1, replications // 1024), time.process_time()
     for _ in range(calls):
-        draw_ar1(rng, 0.8, 1.0, 1 / 0.6, mean, out)
+        draw_ar1(rng, 0.8, sd, mean, out)
     return calls * 1024 / (time.process_time() - began)
+
+
+def time_fit(methods, n):
+    """CPU seconds and peak megabytes to fit one long series, from its columns in memory."""
+    noise, x = signal.lfilter([1], [1, -0.8], np.random.default_rng(1).standard_normal((2, n)))
+    timeline = Timeline.of_rows(range(n))
+    model = Model(
+        "y", x + noise, ("const", "trend", "x"), np.column_stack([np.ones(n), np.arange(n), x]), timeline, []
+    )
+    chosen, began = [choose(label) for label in methods], time.process_time()
+    compare(model, chosen)
+    seconds = time.process_time() - began
+    tracemalloc.start()
+    compare(model, chosen)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return seconds, peak / 1e6

@@ -9,7 +9,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QColor, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QLabel
 
-from engine.catalogue import Chosen
+from engine.catalogue import METHODS, Chosen
 from gui import theme
 from gui.worker import wait_for_jobs
 from resources import EXAMPLES
@@ -57,8 +57,8 @@ def test_from_an_example_to_a_fit_to_a_run_that_is_watched_stopped_and_closed(
     peer = next(
         case for case in json.loads((DATA / "peers.json").read_text()) if case["id"] == "global_temp/reml-ar1"
     )
-    assert window.analyse.coefficients.isVisible()
-    term, method, *numbers = window.analyse.coefficients.table.rows[-1][:4]
+    assert window.analyse.estimates.coefficients.isVisible()
+    term, method, *numbers = window.analyse.estimates.coefficients.table.rows[-1][:4]
     assert (term, method) == ("decades", "REML")
     assert numbers == pytest.approx([peer["expect"][key][term] for key in ("coef", "se")], rel=peer["rtol"])
 
@@ -114,11 +114,11 @@ def test_a_dropped_file_opens_and_problems_show_in_place_until_mended(window, un
     click(page.form.methods.entries["gls"].box)
     until(lambda: page.comparison)
     assert not page.problem.isVisible()
-    assert "known ρ" in page.warnings.text
-    assert len(page.coefficients.table.rows) == 6
+    assert "known ρ" in page.estimates.warnings.text
+    assert len(page.estimates.coefficients.table.rows) == 6
     page.form.methods.entries["gls"].fields["rho"].setText("0,5")
-    until(lambda: len(page.coefficients.table.rows) == 8)
-    click(page.coefficients.copy_button)
+    until(lambda: len(page.estimates.coefficients.table.rows) == 8)
+    click(page.estimates.coefficients.copy_button)
     assert "trend\tGLS (rho=0.5)\t" in QGuiApplication.clipboard().text()
     QGuiApplication.clipboard().clear()
 
@@ -176,6 +176,40 @@ def test_an_experiment_file_gives_the_command_lines_summary(window, until, click
     until(lambda: "saved" in page.view.status.text())
     rholab("run", file, "--out", tmp_path)
     assert (tmp_path / "window.csv").read_bytes() == (tmp_path / "summary.csv").read_bytes()
+
+
+def test_diagnostics_come_unasked_and_the_order_table_sets_the_methods(window, until, click):
+    window.open_example(EXAMPLES[0])
+    window.show_page("Analyse")
+    page = window.analyse
+    until(lambda: "residuals look autocorrelated" in page.status.text())
+    page.tabs.setCurrentIndex(1)
+    until(lambda: page.diagnostics.cards)
+    assert len(page.diagnostics.table.table.rows) == 6
+    assert page.diagnostics.cards[-1].plot.figure.title == "Restricted likelihood over ρ"
+    page.diagnostics.residuals.setCurrentIndex(1)
+    until(lambda: page.diagnostics.cards[1].plot.figure.title == "Whitened residuals")
+    page.tabs.setCurrentIndex(2)
+    until(lambda: page.orders.use_button.isVisible())
+    (lowest,) = (row for row in page.orders.table.table.rows if "lowest BIC" in row[-1])
+    assert lowest[4] == min(row[4] for row in page.orders.table.table.rows)
+    page.orders.order_chosen.emit(2, 1)
+    until(lambda: page.comparison.fits[-1].method.label == "reml:ar=2,ma=1")
+
+
+def test_with_every_method_ticked_each_reports_or_says_why_on_both_pages(window, until, click):
+    window.open_example(EXAMPLES[0])
+    for page in (window.analyse, window.experiments):
+        for entry in page.form.methods.entries.values():
+            entry.box.setChecked(True)
+    until(lambda: window.analyse.comparison)
+    fits = window.analyse.comparison.fits
+    assert {fit.method.label for fit in fits if fit.error} == {"gls", "harvey", "ar1-then-harvey"}
+    assert "must be positive" in window.analyse.estimates.warnings.text
+    window.show_page("Experiments")
+    window.experiments.form.replications.setValue(500)
+    click(window.experiments.run_button)
+    until(lambda: len(window.experiments.view.table.table.rows) == 2 * len(METHODS))
 
 
 def test_plots_follow_a_change_of_theme(window, until):

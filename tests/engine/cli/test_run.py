@@ -3,12 +3,16 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import pandas as pd
 import pytest
 
+from engine.simulation.checkpoint import Checkpoints, DamagedCheckpoint
 from engine.simulation.experiment import read_experiment
 from engine.simulation.folder import run_in_folder
+from engine.simulation.runner import Snapshot
+from engine.simulation.summary import summary_table
 from tests.support import DATA, ROOT
 
 FILE = """
@@ -57,7 +61,7 @@ def test_the_summary_is_the_same_bytes_on_one_thread_and_on_two(run, tmp_path):
         "replications",
         "failed",
     ]
-    assert summary.groupby(factors).size().tolist() == [3 * 3 * 8 + 2 * 4] * 8
+    assert summary.groupby(factors).size().tolist() == [3 * (3 * 8 + 1) + 2 * 4 + 1] * 8
     assert set(summary.replications) == {20_000}
 
 
@@ -101,11 +105,22 @@ def test_a_damaged_checkpoint_is_set_aside(run, tmp_path):
     run()
     before = contents(tmp_path / "out")
     damaged = bytearray(before["checkpoint.npz"])
-    damaged[len(damaged) // 3] ^= 1
+    damaged[damaged.index(b"total_sums") + 500] ^= 1
     (tmp_path / "out" / "checkpoint.npz").write_bytes(damaged)
     assert "damaged" in run().err
     assert contents(tmp_path / "out")["summary.csv"] == before["summary.csv"]
     assert damaged in contents(tmp_path / "out").values()
+
+
+def test_no_flipped_bit_in_a_checkpoint_changes_its_numbers_unnoticed():
+    checkpoints = Checkpoints(plan := read_experiment(DATA / "run-format-1" / "resolved.toml"))
+    content = (DATA / "run-format-1" / "checkpoint.npz").read_bytes()
+    intact = summary_table(Snapshot(plan, checkpoints.unpack(content), 0)).rows
+    for place in range(0, len(content), 7):
+        damaged = bytearray(content)
+        damaged[place] ^= 1 << place % 8
+        with suppress(DamagedCheckpoint):
+            assert summary_table(Snapshot(plan, checkpoints.unpack(damaged), 0)).rows == intact
 
 
 def test_a_folder_in_use_is_refused(run, saved, tmp_path):
@@ -151,7 +166,7 @@ def test_a_file_saved_on_windows_runs(run):
         ("[0.0, 0.9]", "[0.5, 0.5]", ["twice"]),
         ("[0.0, 0.9]", '"regressors.z.ar1"', ["naming itself"]),
         ('"errors.ar1"', '"errors.ar"', ['Did you mean "errors.ar1"']),
-        ("[25, 50]", "4", ["n = 4", "at least 5"]),
+        ("[25, 50]", "3", ["n = 3", "at least 5"]),
         ("[25, 50]", "100_001", ["100,000"]),
         ("[25, 50]", "25.5", ["whole number"]),
         ("[25, 50]", str(list(range(10, 30_010))), ["120,000 cells", "100,000"]),

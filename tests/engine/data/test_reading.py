@@ -53,6 +53,11 @@ ORDINARY = {
     "titles, units and notes": "Table 3, 2024\nSource:,the office\n\nyear,y,x\n,kg,per 1000\n"
     + ROWS
     + "\nTotal,1237.75,100\n1) Provisional\n",
+    "spaces under a sentence": "Figures are provisional here\nStation 12 is on the coast\n"
+    + CLEAN.replace(",", "  "),
+    "spaces under a commented header": "# " + CLEAN.replace(",", " "),
+    "R's row names": "year y x\n"
+    + "".join(f'"{i}" {row}\n' for i, row in enumerate(ROWS.split(), 1)).replace(",", " "),
     "comments": "# made by a logger, version 2\n# second line\n" + CLEAN,
     "a commented header": "# year,y,x\n" + ROWS,
     "a repeated header": CLEAN.replace("1992", "year,y,x\n1992"),
@@ -81,6 +86,12 @@ def test_one_column_keeps_its_decimal_commas_and_its_blank_line(saved):
     data = read_dataset(saved("rate\n0,435\n1,5\n\n2,25\n3\n"))
     assert data.variables["rate"].numbers().tolist() == [0.435, 1.5, 2.25, 3]
     assert data.time.periods.tolist() == [1, 2, 4, 5]
+
+
+def test_without_a_time_column_a_row_of_empty_cells_is_a_gap_and_totals_are_left_out(saved):
+    data = read_dataset(saved("y,x\n1,2\n3,1\n,\n4,5\n\n2,2\nTotal,10\nMin,1\n"))
+    assert data.time.periods.tolist() == [1, 2, 4, 5]
+    assert "Empty rows count as gaps" in data.notes[-1]
 
 
 def test_an_ambiguous_mark_is_asked_about(rholab, saved):
@@ -120,6 +131,7 @@ def test_a_workbook_with_a_cover_sheet_and_real_dates(tmp_path):
     ("content", "words"),
     [
         ("", "empty"),
+        (CLEAN.replace(",", " ").replace("-2.25", ""), "Row 3 has 2 cells"),
         ("year,y\n", "No rows of numbers"),
         (CLEAN.replace("1234.5", "1,234.5"), "Row 4 has 4 cells"),
         (CLEAN.replace("-2.25", '"-2.25'), "Row 3 has a quotation mark"),

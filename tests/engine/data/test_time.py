@@ -94,6 +94,8 @@ def test_dates_that_read_both_ways_are_asked_about(saved):
     [
         ("output", [1900, 1210, 1850, 2010, 1433, 1999]),
         ("time", [12.7, 3.1, 8.44, 19.03, 5.5, 7.25]),
+        ("T", [21, 19, 23, 20, 25, 22]),
+        ("sales", [1000, 1020, 1040, 1060, 1080]),
         ("period", [0, 0, 0, 1, 1, 1]),
         ("rain per day", [3, 1, 2, 5, 4, 6]),
         ("month", [*range(1, 13), *range(1, 13)]),
@@ -110,3 +112,55 @@ def test_the_time_column_can_be_named_or_refused(saved):
     path = saved("year,wave,y\n1990,3,5\n1991,1,6\n1992,2,7\n")
     assert read_dataset(path, ReadOptions(time=("Wave",))).variables["y"].values.tolist() == [6, 7, 5]
     assert read_dataset(path, ReadOptions(time=("none",))).series == ["year", "wave", "y"]
+
+
+@pytest.mark.parametrize(
+    ("frequency", "heading", "cells"),
+    [
+        ("every 21,600 seconds", "time", periods("6h", "%Y-%m-%dT%H:%M:%S-05:00")),
+        (
+            "hourly",
+            "time",
+            [str(t) for t in pd.date_range("2020-03-28", periods=60, freq="h", tz="Europe/Paris")],
+        ),
+        (
+            "daily",
+            "date",
+            [str(t.tz_convert("UTC")) for t in pd.date_range("2020-03-20", periods=20, tz="Europe/London")],
+        ),
+        ("hourly", "time", periods("h", lambda t: t + pd.Timedelta(seconds=t.hour % 3))),
+        (
+            "weekly",
+            "date",
+            ["2020-03-27", "2020-04-03", "2020-04-09", "2020-04-17", "2020-04-24", "2020-05-01"],
+        ),
+        ("weekly", "date", [f"{2003 + t // 52}w{t % 52 + 1}" for t in range(160)]),
+        ("monthly", "month", [f"{t:%b-%y}" for t in pd.date_range("1935-01", "2019-12", freq="MS")]),
+        (
+            "monthly",
+            "Fiscal year;Month",
+            periods("MS", lambda d: f"{d.year + (d.month > 9)};{d:%b}", "1998-10-01"),
+        ),
+        ("quarterly", "REF_DATE", periods("QS", "%Y-%m")),
+        ("hourly", "Date;Time", periods("h", "%Y-%m-%d;%H:%M")),
+        ("hourly", "YEAR;MO;DY;HR", periods("h", "%Y;%m;%d;%H")),
+        ("daily", "YEAR;DOY", periods("D", "%Y;%j", "1998-12-10")),
+        ("annual", "id;Water Year", periods("YS", "7;%Y")),
+        ("annual", "LAST UPDATE;TIME_PERIOD", periods("YS", "03/04/24 23:00:00;%Y")),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_awkward_but_regular_times_stay_in_order_with_no_gap(saved, frequency, heading, cells):
+    data = read_dataset(saved(table(heading, cells)))
+    assert data.time.frequency == frequency
+    assert data.time.periods.tolist() == list(range(1, len(cells) + 1))
+    assert data.variables["y"].numbers().tolist() == [row * row for row in range(len(cells))]
+
+
+def test_mixed_frequencies_are_refused(saved):
+    cells = [
+        *range(1990, 2010),
+        *(f"{year} Q{quarter}" for year in range(1990, 2010) for quarter in range(1, 5)),
+    ]
+    with pytest.raises(InputError, match="one frequency only"):
+        read_dataset(saved(table("Title", cells)))

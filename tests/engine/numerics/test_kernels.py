@@ -10,10 +10,12 @@ from engine.numerics.draws import draw_ar1, generator, stream_key
 from tests.support import ROOT
 
 COUNT_COMPILATIONS = """
-import engine.methods
+from tests.support import every_variant, experiment, finished
 from engine.analysis.warm_up import warm_up
 from engine.numerics.jit import KERNELS
 list(warm_up())
+plan = experiment(methods=every_variant(), replications=3)
+finished(plan)
 print(sum(sum(k.stats.cache_misses.values()) for k in KERNELS), max(len(k.signatures) for k in KERNELS))
 """
 
@@ -42,7 +44,7 @@ def test_an_unwritable_cache_falls_back_on_a_temporary_one(saved):
 
 def test_draws_are_numpys_normals_through_the_ar1_filter():
     key, out = stream_key(1, "test"), np.empty((2, 9, 16))
-    draw_ar1(generator(key, 3), 0.7, 2.0, 5.0, np.arange(9.0), out)
+    draw_ar1(generator(key, 3), 0.7, np.array([5.0] + [2.0] * 8), np.arange(9.0), out)
     shocks = generator(key, 3).standard_normal(out.shape) * np.array([5.0] + [2.0] * 8)[:, None]
     assert out == pytest.approx(signal.lfilter([1], [1, -0.7], shocks, axis=1) + np.arange(9)[:, None])
 

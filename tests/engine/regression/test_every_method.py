@@ -1,40 +1,39 @@
 """Properties that every method in the catalogue must have."""
 
+import re
+
 import numpy as np
 import pytest
 
-from engine.catalogue import METHODS, Choice, choose
+from engine.catalogue import choose
+from engine.numerics.outcome import FAILED
 from engine.numerics.spacing import Spacing
 from engine.problems import InputError
 from engine.regression.batch import Batch, Regressors
-from tests.support import figures, fit_arrays, sample
+from tests.support import every_variant, figures, fit_arrays, sample
 
-NEEDED = {"gls": "rho=0.4"}
-
-
-def variants():
-    """Each method with its defaults, and with each other value of each choice."""
-    for method in METHODS.values():
-        choices = [option for option in method.options if isinstance(option, Choice)]
-        for setting in [
-            "",
-            *(f"{option.name}={value}" for option in choices for value in list(option.values)[1:]),
-        ]:
-            options = ",".join(filter(None, [NEEDED.get(method.id), setting]))
-            yield f"{method.id}:{options}" if options else method.id
+pytestmark = pytest.mark.parametrize("label", every_variant())
 
 
-pytestmark = pytest.mark.parametrize("label", list(variants()))
+def design_for(label, rng, n=30, rho=0.6):
+    """Two regressors, or one for the methods that take no more. The last is random and positive."""
+    y, x = sample(rng, n, rho=rho)
+    return y, x[:, [0, 2]] if "exactly one regressor" in choose(label).method.cannot else x
 
 
 @pytest.mark.parametrize(("y_scale", "x_scale"), [(1e3, 1.0), (1.0, 1e-4), (1e150, 1e100), (1e-160, 1e-200)])
 def test_rescaling_rescales_the_estimates_and_leaves_the_tests_alone(label, y_scale, x_scale):
-    y, x = sample(np.random.default_rng(1))
-    scales = np.array([1, 1, x_scale])
+    if label == "banded:iterate=yes":
+        pytest.skip("The study's stopping rule is in the units of the slopes.")
+    y, x = design_for(label, np.random.default_rng(1))
+    scales = np.array([1, 1, x_scale])[-x.shape[1] :]
     plain, scaled = fit_arrays(y, x, label), fit_arrays(y * y_scale, x * scales, label)
+    # Searches beyond AR(1), and Satterthwaite's df, take derivatives by differences.
+    rel = 1e-5 if re.search("ml:.*(ar=2|ma=1|satterthwaite)", label) else 1e-7
     for name in ("estimate", "se", "low"):
-        assert figures(scaled, name) * scales / y_scale == pytest.approx(figures(plain, name), rel=1e-7)
-    assert figures(scaled, "p") == pytest.approx(figures(plain, "p"), rel=1e-6)
+        rescaled = figures(scaled, name) * scales[-len(plain.coefficients) :] / y_scale
+        assert rescaled == pytest.approx(figures(plain, name), rel=rel)
+    assert figures(scaled, "p") == pytest.approx(figures(plain, "p"), rel=10 * rel)
     if plain.loglik is not None:
         shift = 27 * np.log(y_scale) + np.log(x_scale) if label.startswith("reml") else 30 * np.log(y_scale)
         assert scaled.loglik == pytest.approx(plain.loglik - shift)
@@ -42,33 +41,31 @@ def test_rescaling_rescales_the_estimates_and_leaves_the_tests_alone(label, y_sc
 
 @pytest.mark.parametrize("shared", [True, False], ids=["shared x", "own x"])
 def test_a_batch_equals_its_samples_fitted_one_at_a_time(label, shared):
-    rng, (tiles, lanes, n), names = np.random.default_rng(2), (2, 72, 12), ("const", "x1", "x2")
-    samples = [sample(rng, n, rho=rng.uniform(-0.9, 0.99)) for _ in range(tiles * lanes)]
+    rng, (tiles, lanes, n) = np.random.default_rng(2), (2, 72, 12)
+    samples = [design_for(label, rng, n, rho=rng.uniform(-0.9, 0.99)) for _ in range(tiles * lanes)]
     ys = np.array([y for y, _ in samples])
     xs = np.array([samples[0][1] if shared else x for _, x in samples])
-    ys[5] = xs[5] @ [1, 2, 3]  # A sample that fails must not disturb its neighbours.
-    laid_out = xs.reshape(tiles, lanes, n, 3).transpose(0, 3, 2, 1).copy()
-    x = (
-        Regressors.shared(xs[0], names, Spacing.even(n))
-        if shared
-        else Regressors(laid_out, names, Spacing.even(n))
-    )
+    k, names, spacing = xs.shape[2], ("const", "x1", "x2")[: xs.shape[2]], Spacing.even(n)
+    ys[5] = xs[5].sum(axis=1)  # A sample that fails must not disturb its neighbours.
+    laid_out = xs.reshape(tiles, lanes, n, k).transpose(0, 3, 2, 1).copy()
+    x = Regressors.shared(xs[0], names, spacing) if shared else Regressors(laid_out, names, spacing)
     together = choose(label).run(Batch.of(ys.reshape(tiles, lanes, n).transpose(0, 2, 1).copy(), x))
+    assert (together.outcome < FAILED).mean() > 0.9
     for index in range(tiles * lanes):
-        alone = choose(label).run(
-            Batch.of_one(ys[index], Regressors.shared(xs[index], names, Spacing.even(n)))
-        )
+        alone = choose(label).run(Batch.of_one(ys[index], Regressors.shared(xs[index], names, spacing)))
         assert alone.outcome.item() == together.outcome.flat[index]
-        if index != 5:
-            assert alone.estimate.ravel().tolist() == together.estimate.reshape(3, -1)[:, index].tolist()
-            assert alone.se.ravel().tolist() == together.se.reshape(3, -1)[:, index].tolist()
+        for name in ("estimate", "se", "df") if alone.outcome < FAILED else ():
+            one, many = (
+                np.broadcast_to(getattr(fit, name), fit.se.shape).reshape(k, -1) for fit in (alone, together)
+            )
+            assert one[:, 0].tolist() == many[:, index].tolist()
 
 
 def test_the_interval_and_the_p_value_agree(label):
-    y, x = sample(np.random.default_rng(3))
-    p = fit_arrays(y, x, label).coefficients[2].p
+    y, x = design_for(label, np.random.default_rng(3))
+    p = fit_arrays(y, x, label).coefficients[-1].p
     for factor, rejects in ((1.0001, True), (0.9999, False)):
-        slope = fit_arrays(y, x, label, level=p * factor).coefficients[2]
+        slope = fit_arrays(y, x, label, level=p * factor).coefficients[-1]
         assert (slope.low > 0 or slope.high < 0) == rejects
 
 
@@ -90,10 +87,11 @@ def awkward_inputs():
 
 
 def test_awkward_data_give_a_result_or_a_reason(label):
-    for y, x in awkward_inputs():
+    for y, x in ((y, wide[:, :k]) for y, wide in awkward_inputs() for k in (2, 4)):
         try:
             fit = fit_arrays(y, x, label)
         except InputError:
             continue
         numbers = [figures(fit, name) for name in ("estimate", "se", "p", "low", "high")]
-        assert fit.error or np.isfinite(numbers).all() or "degenerate" in fit.notes[0]
+        explained = any(words in note for note in fit.notes for words in ("degenerate", "no interval"))
+        assert fit.error or np.isfinite(numbers).all() or explained, (y, x, fit)

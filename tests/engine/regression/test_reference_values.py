@@ -4,8 +4,6 @@ import json
 
 import pytest
 
-from engine.catalogue import choose
-from engine.problems import InputError
 from tests.support import DATA, figures, fit_file
 
 
@@ -14,19 +12,8 @@ def label_of(case):
     return case["options"]["method"] + (f":{options}" if options else "")
 
 
-def is_offered(case):
-    try:
-        return bool(choose(label_of(case)))
-    except InputError:
-        return False
-
-
 ALL = [case for name in ("peers", "worked") for case in json.loads((DATA / f"{name}.json").read_text())]
-CASES = [case for case in ALL if case["kind"] == "fit" and is_offered(case)]
-
-
-def test_no_case_of_an_offered_method_is_passed_over():
-    assert len(CASES) == 50
+CASES = [case for case in ALL if case["kind"] == "fit"]
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["id"])

@@ -6,9 +6,9 @@ from engine.numerics.outcome import FAILED, Outcome
 from engine.regression.estimates import Estimates
 from engine.simulation.measures import MEASURES
 from engine.simulation.summary import cell_rows, outcome_notes
-from engine.simulation.tally import tally_block
+from engine.simulation.tally import Tallier
 from tests import dense
-from tests.support import experiment, measured
+from tests.support import assert_within_error, experiment, measured
 
 
 def made_up(rng, size):
@@ -27,8 +27,9 @@ def test_streamed_measures_equal_those_of_all_the_draws_at_once():
         [(made_up(rng, size + 7), made_up(rng, size + 7), size) for size in (500, 1, 1300, 64)],
         None,
     )
+    design = plan.cells[0].design
     for *fits, size in blocks:
-        tally = tally_block(plan, plan.cells[0].design, fits, size, None).after(tally)
+        tally = Tallier(plan, design, design.coefficients.get).tally(fits, size).after(tally)
     first, b, se = (
         np.concatenate([getattr(block[m], name)[0, 0, : block[2]] for block in blocks])
         for m, name in ((0, "estimate"), (1, "estimate"), (1, "se"))
@@ -69,10 +70,6 @@ def test_standard_errors_match_the_spread_over_repeated_runs():
         assert np.mean([run[key].mcse for run in runs]) == pytest.approx(spread, rel=0.16), key
 
 
-def assert_within_error(row, expected, other_error=0.0):
-    assert row.value == pytest.approx(expected, abs=3.5 * np.hypot(row.mcse, other_error))
-
-
 @pytest.mark.parametrize(
     ("rho", "start"), [(0.8, "stationary"), (-0.5, "stationary"), (0.9, "zero"), (1, "stationary")]
 )
@@ -101,30 +98,6 @@ def test_ols_and_gls_have_their_exact_variances(rho, start):
         assert_within_error(rows["gls", term, "coverage"], 0.95)
 
 
-# Sizes of correct implementations on Alpargu's designs, n = 50: an independent NumPy run of 10,000 samples.
-SIZES = {
-    "ols": [(0.000, 0.050, 0.664), (0.051, 0.049, 0.051), (0.506, 0.053, 0.465)],
-    "gls": [(0.049, 0.050, 0.049), (0.051, 0.049, 0.045), (0.048, 0.053, 0.053)],
-    "prais-winsten:rho=r1,iterate=no": [(0.044, 0.063, 0.329), (0.046, 0.056, 0.036), (0.098, 0.061, 0.118)],
-    "prais-winsten:rho=inner": [(0.051, 0.063, 0.251), (0.054, 0.058, 0.043), (0.061, 0.063, 0.070)],
-    "cochrane-orcutt:iterate=no": [(0.049, 0.063, 0.291), (0.048, 0.057, 0.040), (0.088, 0.061, 0.105)],
-    "reml": [(0.048, 0.055, 0.156), (0.051, 0.057, 0.045), (0.062, 0.064, 0.067)],
-}
-REGRESSORS = [{"process": "trend"}, {"process": "random"}, {"process": "random", "ar1": "errors.ar1"}]
-
-
-@pytest.mark.parametrize("kind", range(3), ids=["trend", "iid", "ar1"])
-@pytest.mark.parametrize(("place", "rho"), list(enumerate([-0.9, 0.0, 0.9])))
-def test_sizes_on_alpargus_designs(kind, place, rho):
-    design = {"n": 50, "errors": {"ar1": rho}, "regressors": {"x": REGRESSORS[kind]}}
-    rows = measured(experiment(methods=list(SIZES), replications=40_000, **design))
-    for method, sizes in SIZES.items():
-        size = sizes[kind][place]
-        assert_within_error(
-            rows[method, "x", "rejection"], size, np.sqrt(max(size, 5e-4) * (1 - size) / 10_000)
-        )
-
-
 def test_a_random_regressor_has_its_mean_spread_and_coefficient():
     regressor = {"process": "random", "mean": 10, "sd": 3, "coefficient": 2}
     rows = measured(experiment(methods=["ols"], errors={}, regressors={"x": regressor}, replications=100_000))
@@ -137,7 +110,7 @@ def test_a_random_regressor_has_its_mean_spread_and_coefficient():
 def test_undefined_measures_have_no_row():
     rows = measured(experiment(methods=["ols", "gls", "reml"]))
     assert [key for key in rows if key[1] == "ar1"] == [
-        ("reml", "ar1", name) for name in ("mean", "bias", "sd", "mse")
+        ("reml", "ar1", name) for name in ("mean", "bias", "sd", "mse", "rejection")
     ]
     assert ("ols", "x", "sd") not in measured(experiment(replications=1))
 

@@ -1,0 +1,118 @@
+"""Deciding how a column spells its periods, from all of its cells."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.data.numbers import is_missing
+from engine.data.spellings import PIVOT, Spelling, normalised
+from engine.data.timeline import PER_YEAR, Ordinals, evenness, in_unit, natural_unit, snapped, unit_of_months
+from engine.problems import InputError, quoted
+
+
+class Reading(NamedTuple):
+    unit: str
+    ordinals: Ordinals  # Of the cells that could be read.
+    unread: list[int]
+    date_order: str | None = None
+    note: str = ""
+
+    @property
+    def evenness(self) -> float:
+        return evenness(self.ordinals)
+
+    @property
+    def distinct_share(self) -> float:
+        return len(np.unique(self.ordinals)) / len(self.ordinals)
+
+    @property
+    def is_count(self) -> bool:
+        return self.unit in ("period", "fraction")
+
+    @property
+    def is_ordered(self) -> bool:
+        steps = np.diff(self.ordinals)
+        return bool((steps >= 0).all() or (steps <= 0).all())
+
+
+def _reader(spelling: Spelling, cells: Sequence[str]) -> Callable[[str], int | None]:
+    """Two-digit years get the century that keeps the series together."""
+    sample = [*cells[:: len(cells) // 100 + 1], cells[-1]]
+    if not spelling.has_pivot or all(
+        spelling.read(c, pivot=0) == spelling.read(c, pivot=100) for c in sample
+    ):
+        return spelling.read
+
+    def span(pivot: int) -> int:
+        counts = [count for cell in sample if (count := spelling.read(cell, pivot=pivot)) is not None]
+        return max(counts, default=0) - min(counts, default=0)
+
+    return partial(spelling.read, pivot=min([*range(PIVOT, -1, -1), *range(PIVOT + 1, 100)], key=span))
+
+
+def _in_natural_unit(reading: Reading) -> Reading:
+    if reading.unit == "month" and len(months := np.unique(reading.ordinals)) > 2:
+        unit = unit_of_months(months)
+        return reading._replace(unit=unit, ordinals=reading.ordinals // (12 // PER_YEAR[unit]))
+    if reading.unit != "second":
+        return reading
+    unit = natural_unit(reading.ordinals)
+    plain = reading._replace(unit=unit, ordinals=in_unit(reading.ordinals, unit))
+    if (
+        plain.evenness > 0.5
+        or (moved := snapped(reading.ordinals)) is None
+        or (moved == reading.ordinals).all()
+    ):
+        return plain
+    note = "Some times stray a little from the usual spacing, and were taken at their nearest period."
+    return reading._replace(unit=natural_unit(moved), ordinals=in_unit(moved, natural_unit(moved)), note=note)
+
+
+def _readings(texts: Sequence[str], spellings: Sequence[Spelling]) -> Iterator[Reading]:
+    sample = [normalised(text) for text in texts[:: len(texts) // 40 + 1] if not is_missing(text)]
+    fitting = [s for s in spellings if sum(s.read(text) is not None for text in sample) > 0.6 * len(sample)]
+    cells = [normalised(text) for text in texts] if fitting else []
+    for spelling in fitting:
+        counts = list(map(_reader(spelling, cells), cells))
+        ordinals = np.array([count for count in counts if count is not None], dtype=np.int64)
+        unread = [row for row, count in enumerate(counts) if count is None]
+        yield _in_natural_unit(Reading(spelling.unit, ordinals, unread, spelling.date_order))
+
+
+def read_periods(
+    texts: Sequence[str], spellings: Sequence[Spelling], date_order: str | None = None
+) -> Reading | None:
+    """The reading that takes in most cells and spaces them most evenly."""
+    readings = list(
+        _readings(texts, [s for s in spellings if not date_order or s.date_order in (None, date_order)])
+    )
+    # One mistyped year must not turn a column of years into a bare count, nor 1990.1 into a tenth.
+    readings = [r for r in readings if not r.is_count or not _outdone(r, readings)]
+    if not readings:
+        return None
+    best = max(readings, key=lambda r: (-len(r.unread), r.evenness, not r.note, r.unit != "day"))
+    for rival in readings:
+        if (
+            not best.date_order
+            or rival.date_order in (None, best.date_order)
+            or len(rival.unread) > len(best.unread)
+        ):
+            continue
+        same = np.array_equal(np.argsort(best.ordinals), np.argsort(rival.ordinals)) and rival.evenness == 1
+        clear = best.evenness > max(0.5, 1.5 * rival.evenness) or (best.is_ordered and not rival.is_ordered)
+        if not (same or clear or np.array_equal(best.ordinals, rival.ordinals)):
+            raise InputError(
+                f"Dates such as {quoted(texts[len(texts) // 2])} could have the day or the month first. "
+                "Say which.",
+                "date_order",
+            )
+    return best
+
+
+def _outdone(count: Reading, readings: list[Reading]) -> bool:
+    calendar = [r for r in readings if not r.is_count]
+    return any(
+        r.evenness >= count.evenness and (not r.unread or r.evenness > 2 * count.evenness) for r in calendar
+    )

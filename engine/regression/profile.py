@@ -1,0 +1,64 @@
+"""Likelihood-ratio tests of coefficients, and the intervals that invert them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.numerics.jit import Floats
+from engine.regression.batch import Batch, Regressors
+from engine.regression.estimates import Test
+
+
+@dataclass(frozen=True)
+class LikelihoodProfile:
+    batch: Batch
+    least_deviance: Callable[[Batch], Floats]  # Of any model, with the errors' parameters fitted afresh.
+    deviance: Floats
+    estimate: Floats
+    se: Floats
+
+    def _excess(self, y: Floats, dropped: range) -> Floats:
+        smaller = Batch.of(
+            y, self.batch.regressors.remembered(Regressors.without, dropped), self.batch.true_errors
+        )
+        return np.maximum(self.least_deviance(smaller) - self.deviance, 0)
+
+    def ratio(self, term: int, value: Floats) -> Floats:
+        column = self.batch.regressors.values[:, term]
+        return self._excess(self.batch.y - value[:, None, :] * column, range(term, term + 1))
+
+    def overall(self) -> Test:
+        return Test(
+            self._excess(self.batch.y, range(self.batch.first_slope, self.batch.k)), self.batch.slopes
+        )
+
+    def interval(self, term: int, critical: float) -> tuple[Floats, Floats]:
+        return self._end(term, critical, -1), self._end(term, critical, 1)
+
+    def _end(self, term: int, critical: float, side: int) -> Floats:
+        """Where the root of the ratio reaches the critical value, by regula falsi on the distance in SEs."""
+        estimate, unit = self.estimate[term], side * self.se[term]
+
+        def gap(distance: Floats) -> Floats:
+            return np.sqrt(self.ratio(term, estimate + distance * unit)) - critical
+
+        # A profile can have several dips. Starting from zero keeps the interval true to the p-value.
+        to_zero = np.maximum(-estimate / unit, 0)
+        zero_is_inside = gap(to_zero) <= 0
+        inside = np.where(zero_is_inside, to_zero, 0)
+        limit = np.where(zero_is_inside, np.inf, to_zero)
+        outside = np.minimum(inside + 1.5 * critical, limit)
+        for _ in range(60):
+            if not (is_short := (gap_outside := gap(outside)) <= 0).any():
+                break
+            inside, outside = np.where(is_short, outside, inside), np.minimum(outside * (1 + is_short), limit)
+        far, far_gap, near, near_gap = inside, gap(inside), outside, gap_outside
+        for _ in range(100):
+            if not (moving := (np.abs(near_gap) > 1e-9) & (np.abs(far - near) > 1e-10 * near)).any():
+                break
+            trial = np.where(moving, near - near_gap * (near - far) / (near_gap - far_gap), near)
+            crossed = ((trial_gap := gap(trial)) > 0) != (near_gap > 0)
+            far, far_gap = np.where(crossed, near, far), np.where(crossed, near_gap, far_gap / 2)
+            near, near_gap = trial, trial_gap
+        return np.asarray(estimate + near * unit)

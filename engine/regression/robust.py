@@ -1,0 +1,108 @@
+"""OLS with standard errors that assume no model of the errors."""
+
+import math
+
+import numpy as np
+
+from engine.catalogue import Number, method
+from engine.numerics.outcome import FAILED, Outcome
+from engine.numerics.scores import bartlett_sum
+from engine.problems import InputError, counted
+from engine.regression import rowwise, sources
+from engine.regression.batch import Batch
+from engine.regression.estimates import Estimates, Test
+from engine.regression.requirements import NO_GAPS, require_no_gaps, require_rows
+
+GROUP = "Robust standard errors"
+
+
+def _whole_part(value: float) -> int:
+    return math.floor(value + 1e-9)  # 1000 ** (2 / 3) falls just short of 100.
+
+
+@method(
+    "hc3",
+    title="OLS with HC3",
+    group=GROUP,
+    cites=(sources.MACKINNON_WHITE,),
+    cannot="No row may be fitted exactly, as one with its own dummy is.",
+)
+def hc3(batch: Batch) -> Estimates:
+    """Allows for errors of changing variance, but not for autocorrelation.
+
+        Var b = (X'X)⁻¹ (Σ e[t]² / (1 − h[t])² x[t] x[t]') (X'X)⁻¹
+
+    h is the leverage. Tests use t on n − k degrees of freedom.
+    """
+    require_rows(batch, spare=1)
+    rows, fit = batch.rows, rowwise.BasisFit.at_ols(batch)
+    room = 1 - (rows.basis**2).sum(axis=1)
+    fit.outcome[(fit.outcome < FAILED) & (room.min(axis=1) < 1e-10)] = Outcome.ZERO_RESIDUAL
+    bartlett_sum(rows.basis, rows.residuals / room, batch.regressors.spacing.periods, 0, fit.covariance)
+    return rowwise.estimates(batch, fit, batch.n - batch.k)
+
+
+@method(
+    "newey-west",
+    title="Newey-West",
+    group=GROUP,
+    cites=(sources.NEWEY_WEST,),
+    options=(Number("lags", "Lags", None, 0, 10_000, whole=True, unset="⌊4 (n/100)^(2/9)⌋"),),
+)
+def newey_west(batch: Batch, lags: int | None) -> Estimates:
+    """The usual correction of OLS's standard errors; they are still far too small when ρ is high.
+
+        Var b = (X'X)⁻¹ (Σ w(s − t) e[s] e[t] x[s] x[t]') (X'X)⁻¹,    w(d) = max(0, 1 − |d| / (lags + 1))
+
+    There is no prewhitening and no small-sample factor, as in gretl and statsmodels. Distances are in
+    periods, so gaps keep their spacing. Tests use t on n − k degrees of freedom.
+    """
+    require_rows(batch, spare=1)
+    lags = _whole_part(4 * (batch.n / 100) ** (2 / 9)) if lags is None else lags
+    if lags >= batch.n:
+        raise InputError(f"{lags} lags are too many for {batch.n} rows. Use fewer lags.")
+    fit = rowwise.BasisFit.at_ols(batch)
+    bartlett_sum(
+        batch.rows.basis, batch.rows.residuals, batch.regressors.spacing.periods, lags, fit.covariance
+    )
+    note = f"Bartlett kernel with {counted(lags, 'lag')}, no prewhitening and no small-sample factor."
+    return rowwise.estimates(batch, fit, batch.n - batch.k, notes=lambda: [note])
+
+
+@method(
+    "ewc",
+    title="Equal-weighted cosine",
+    group=GROUP,
+    cites=(sources.LAZARUS,),
+    options=(Number("terms", "Cosine terms", None, 1, 1_000_000, whole=True, unset="⌊0.4 n^(2/3)⌋"),),
+    cannot=NO_GAPS,
+)
+def ewc(batch: Batch, terms: int | None) -> Estimates:
+    """Corrects OLS's standard errors and widens the test to match; it holds its level better than Newey-West.
+
+        Λ[j] = √2 Σ x[t] e[t] cos(π j (t − ½) / n),    Var b = (X'X)⁻¹ (Σ Λ[j] Λ[j]' / ν) (X'X)⁻¹
+
+    The sum is over ν = `terms` cosines, with no small-sample factor, and tests use t on ν degrees
+    of freedom. The overall test of m slopes is (ν − m + 1) / ν times the Wald F, on m and ν − m + 1.
+    """
+    from scipy import fft
+
+    require_rows(batch, spare=1)
+    require_no_gaps(batch)
+    count = max(1, _whole_part(0.4 * batch.n ** (2 / 3))) if terms is None else terms
+    if count >= batch.n:
+        raise InputError(f"{count} cosine terms are too many for {batch.n} rows. Use fewer terms.")
+    rows, fit = batch.rows, rowwise.BasisFit.at_ols(batch)
+    cosines = np.stack(
+        [fft.dct(rows.basis[:, j] * rows.residuals)[:, 1 : count + 1] for j in range(batch.k)], axis=1
+    )
+    for j in range(batch.k):
+        fit.covariance[:, j] = (cosines[:, j, None] * cosines).sum(axis=2) / (2 * count)
+    tests = rowwise.overall_tests(batch, rows.coordinates, fit.covariance, count)
+    if wald := tests.get("overall"):
+        left = count - batch.slopes + 1
+        tests["overall"] = lambda: Test(
+            wald().statistic * (left / count if left > 0 else np.nan), batch.slopes, left
+        )
+    note = f"{counted(count, 'cosine term')}, and no small-sample factor."
+    return rowwise.estimates(batch, fit, count, tests=tests, notes=lambda: [note])
