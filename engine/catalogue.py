@@ -121,6 +121,18 @@ class Chosen:
             return self.method.run(batch, **self.settings)
 
 
+# In the order that lists show them.
+GROUPS = (
+    "Least squares",
+    "Feasible GLS",
+    "Likelihood",
+    "Robust standard errors",
+    "Other estimates of ρ",
+    "Changing variance",
+    "Estimated correlations",
+    "Effective sample size",
+    "Differences",
+)
 METHODS: dict[str, Method] = {}
 
 
@@ -143,6 +155,8 @@ def method(
         METHODS[id] = Method(
             id, title, sentence, group, formula, cites, cannot, options, recommended, effort, function
         )
+        for entry in sorted(METHODS.values(), key=lambda entry: GROUPS.index(entry.group)):
+            METHODS[entry.id] = METHODS.pop(entry.id)  # So the order does not depend on that of imports.
         return function
 
     return register

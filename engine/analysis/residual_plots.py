@@ -100,7 +100,7 @@ def residual_figures(model: Model, fit: Fit, whitened: bool) -> list[Figure]:
     residuals = model.y - model.x @ slopes
     if fit.coefficient(model.names[0]) is None:
         residuals -= residuals.mean()
-    fitted, of, about = model.y - residuals, "original residuals", "y less the fitted values."
+    fitted, of, about = model.y - residuals, "original residuals", "The data less the fitted values."
     with np.errstate(all="ignore"):
         if whitened and fit.whiten:
             residuals, of, about = (
@@ -114,7 +114,7 @@ def residual_figures(model: Model, fit: Fit, whitened: bool) -> list[Figure]:
         scaled = residuals[kept] / np.abs(residuals[kept]).max()
         lines = [_over_time(model, model.y, is_background=True), _over_time(model, fitted)]
         return [
-            Figure("Fit", f"{model.y_name} in grey, and its fitted values.", lines, is_over_time=True),
+            Figure("Fit", "The data in grey, and the fitted values.", lines, is_over_time=True),
             Figure(of.capitalize(), about, [_level(time.x, 0), time], is_over_time=True),
             *_correlograms(scaled, model.time.periods[kept], of),
             _normal_quantiles(scaled, of),

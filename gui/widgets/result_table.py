@@ -50,16 +50,21 @@ class _Model(QAbstractTableModel):
     def columnCount(self, parent: Index = NO_PARENT) -> int:
         return len(self.table.columns)
 
+    def _indent(self, j: int) -> str:
+        """Text that follows figures would otherwise touch them."""
+        columns = self.table.columns
+        return "\u2003" if j and columns[j - 1].is_numeric and not columns[j].is_numeric else ""
+
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if orientation != Qt.Orientation.Horizontal or section >= len(self.table.columns):
             return None
         if role == Role.TextAlignmentRole:
             return RIGHT if self.table.columns[section].is_numeric else LEFT
-        return self.table.columns[section].title if role == Role.DisplayRole else None
+        return self._indent(section) + self.table.columns[section].title if role == Role.DisplayRole else None
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         if role == Role.DisplayRole:
-            return self.shown[index.row()][index.column()]
+            return self._indent(index.column()) + self.shown[index.row()][index.column()]
         if role == Role.ForegroundRole and index.row() in self.table.minor_rows:
             return QColor(theme.current().muted)
         if role == Role.TextAlignmentRole:

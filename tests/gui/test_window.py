@@ -155,7 +155,7 @@ def test_an_ambiguous_file_is_asked_about_and_the_open_data_stay(window, until, 
 
 @pytest.mark.parametrize(
     ("field", "text", "words"),
-    [("rho", "1.2", "explosive"), ("rho", "0,5", "with a point"), ("n", "3", "too short")],
+    [("rho", "1.2", "explosive"), ("rho", "0,5", "with a point"), ("n", "2", "too short")],
 )
 def test_a_faulty_design_is_named_in_the_form(window, until, click, field, text, words):
     window.show_page("Experiments")
