@@ -72,6 +72,7 @@ class AnalysePage(QWidget):
 
     def _clear(self, next_step: str) -> None:
         self.comparison = None
+        self.form.methods.show_reasons({})
         self.estimates.clear()
         self.diagnostics.show_comparison(None)
         self.orders.show_model(None)
@@ -112,6 +113,9 @@ class AnalysePage(QWidget):
         self._veil.hide()
         self._title.setText(f"Regression of {comparison.model.y_name}")
         self.tabs.setEnabled(True)
+        self.form.methods.show_reasons(
+            {fit.method.method.id: fit.error for fit in comparison.fits if fit.error}
+        )
         self.estimates.show_comparison(comparison)
         self.diagnostics.show_comparison(comparison)
         self.orders.show_model(comparison.model)

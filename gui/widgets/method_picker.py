@@ -1,5 +1,7 @@
 """Choosing methods and their options. Everything in it is drawn from the catalogue."""
 
+from collections.abc import Mapping
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
@@ -7,6 +9,7 @@ from engine.analysis.method_list import default_of
 from engine.catalogue import Choice, Method, Option
 from engine.methods import METHODS
 from gui.widgets.layout import STRETCH, Form, button, chooser, column, fill, heading, label, row, tick_box
+from gui.widgets.notice import Notice
 
 
 def _must_be_given(option: Option) -> bool:
@@ -15,26 +18,25 @@ def _must_be_given(option: Option) -> bool:
 
 
 class MethodEntry(QWidget):
-    """A tick box, and behind it the method's sentence and options."""
+    """A tick box, the method's sentence, why it cannot apply if it cannot, and its options."""
 
     changed = Signal()
 
     def __init__(self, method: Method) -> None:
         super().__init__()
         self.method, self.box = method, tick_box(method.title, method.recommended)
-        self.box.setToolTip(f"<p>{method.sentence}</p>")
         self.fields = {option.name: self._field(option) for option in method.options}
-        self._more = "Options" if self.fields else "About"
-        form = Form(*((option.label, self.fields[option.name]) for option in method.options))
-        self._details = column(
-            label(f"{method.sentence} {method.cannot}".strip(), "muted"), *([form] if self.fields else [])
-        )
-        self._details.setContentsMargins(20, 0, 0, 8)
-        self._details.hide()
-        self._toggle = button(self._more, lambda: self._show_details(self._details.isHidden()), "link")
-        self._toggle.setAccessibleName(f"{self._more}: {method.title}")
+        self.reason = Notice("warning")
+        self._options = Form(*((option.label, self.fields[option.name]) for option in method.options))
+        self._options.hide()
+        self._toggle = button("Options", lambda: self._show_options(self._options.isHidden()), "link")
+        self._toggle.setAccessibleName(f"Options: {method.title}")
+        self.box.setToolTip(f"<p>{method.cannot}</p>" if method.cannot else "")
         self.box.toggled.connect(self._ticked)
-        fill(self, column(row(self.box, STRETCH, self._toggle), self._details, spacing=4))
+        below = column(label(method.sentence, "muted"), self.reason, self._options, spacing=4)
+        below.setContentsMargins(20, 0, 0, 4)
+        fill(self, column(row(self.box, STRETCH, self._toggle), below, spacing=0))
+        self._toggle.setVisible(bool(self.fields))
 
     def _field(self, option: Option) -> QComboBox | QLineEdit:
         if isinstance(option, Choice):
@@ -46,19 +48,19 @@ class MethodEntry(QWidget):
         edit.textChanged.connect(self.changed)
         return edit
 
-    def _show_details(self, shown: bool) -> None:
-        self._details.setVisible(shown)
-        self._toggle.setText("Hide" if shown else self._more)
+    def _show_options(self, shown: bool) -> None:
+        self._options.setVisible(shown)
+        self._toggle.setText("Hide" if shown else "Options")
 
     def set_numbers(self, **values: int) -> None:
         for option in self.method.options:
             if option.name in values and isinstance(field := self.fields[option.name], QLineEdit):
                 field.setText("" if values[option.name] == option.default else str(values[option.name]))
-        self._show_details(self.box.isChecked())
+        self._show_options(self.box.isChecked())
 
     def _ticked(self, ticked: bool) -> None:
         if ticked and self.fields and all(map(_must_be_given, self.method.options)):
-            self._show_details(True)
+            self._show_options(True)
         self.changed.emit()
 
     @property
@@ -88,9 +90,7 @@ class MethodPicker(QWidget):
             entry.changed.connect(self.changed)
             groups.setdefault("" if entry.method.recommended else entry.method.group, []).append(entry)
         first = groups.pop("")
-        self._rest = column(
-            *(column(label(name, "muted"), *entries, spacing=2) for name, entries in groups.items())
-        )
+        self._rest = column(*(column(heading(name), *entries, spacing=2) for name, entries in groups.items()))
         self._rest.hide()
         self.more_button = button("More methods", self._toggle_rest, "link")
         fill(
@@ -101,6 +101,11 @@ class MethodPicker(QWidget):
     def _toggle_rest(self) -> None:
         self._rest.setVisible(self._rest.isHidden())
         self.more_button.setText("More methods" if self._rest.isHidden() else "Fewer methods")
+
+    def show_reasons(self, reasons: Mapping[str, str]) -> None:
+        """Say under each method, by its id, why it has no result."""
+        for name, entry in self.entries.items():
+            entry.reason.say(reasons.get(name, ""))
 
     def use_order(self, ar: int, ma: int) -> None:
         """Set ML and REML to these ARMA errors, and tick REML if neither is ticked."""

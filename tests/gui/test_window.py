@@ -206,6 +206,7 @@ def test_with_every_method_ticked_each_reports_or_says_why_on_both_pages(window,
     fits = window.analyse.comparison.fits
     assert {fit.method.label for fit in fits if fit.error} == {"gls", "harvey", "ar1-then-harvey"}
     assert "must be positive" in window.analyse.estimates.warnings.text
+    assert "must be positive" in window.analyse.form.methods.entries["harvey"].reason.text
     window.show_page("Experiments")
     window.experiments.form.replications.setValue(500)
     click(window.experiments.run_button)
