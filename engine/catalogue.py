@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -170,7 +171,7 @@ def choose(label: str) -> Chosen:
         raise InputError(f"There is no method {quoted(name)}. {suggestion(name, METHODS)}", "methods")
     options = {option.name: option for option in entry.options}
     settings: dict[str, Value] = {}
-    for pair in given.split(",") if given else ():
+    for pair in re.split(r",(?![^()]*\))", given) if given else ():  # But lag(x, 1) stays whole.
         key, _, text = (part.strip() for part in pair.partition("="))
         if key not in options:
             remedy = suggestion(key, options) if options else "It takes none: leave it out."

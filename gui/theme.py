@@ -99,9 +99,10 @@ QCheckBox::indicator, QListView::indicator {{
 QCheckBox::indicator:checked, QListView::indicator:checked {{
     background: {accent}; border-color: {accent}; image: url("{icons}/{tick}.svg"); }}
 QCheckBox::indicator:disabled, QListView::indicator:disabled {{ background: {line}; border-color: {line}; }}
-QLineEdit, QListView {{ border: 1px solid {outline}; border-radius: 3px; background: {surface}; }}
-QLineEdit {{ padding: 2px; }}
-QLineEdit:focus, QListView:focus {{ border-color: {accent}; }}
+QLineEdit, QListView, QSpinBox[role="field"] {{
+    border: 1px solid {outline}; border-radius: 3px; background: {surface}; }}
+QLineEdit, QSpinBox[role="field"] {{ padding: 2px; }}
+QLineEdit:focus, QSpinBox[role="field"]:focus, QListView:focus {{ border-color: {accent}; }}
 QListView::item {{ padding: 3px 4px; color: {text}; background: transparent; }}
 QListView::item:focus, QListView::item:selected {{ background: {rail}; }}
 QTableView {{

@@ -15,6 +15,7 @@ from engine.numerics.outcome import FAILED, WORDS, Outcome
 from engine.problems import InputError, counted
 from engine.regression.estimates import Estimates
 
+NO_INTERVAL = "Too few degrees of freedom are left, so there is no interval. With none at all, p is 1."
 EXACT_FIT = (
     "The fit is degenerate: the regressors fit y exactly, so there are no errors to measure and no tests. "
     "Check whether y was computed from them."
@@ -119,9 +120,7 @@ def _notes(result: Estimates, ar: list[float], ma: list[float]) -> list[str]:
             f"The likelihood has a second maximum at {place}, lower by {shortfall:.3g} in logs. "
             "The higher one is reported."
         )
-    if np.min(result.df) <= 0:
-        notes.append("No degrees of freedom are left, so p is 1 and there is no interval.")
-    return notes
+    return notes + result.cautions()
 
 
 def _joint_tests(result: Estimates) -> list[JointTest]:
@@ -175,7 +174,7 @@ def fit_by(method: Chosen, prepared: Prepared, level: float = 0.05) -> Fit:
         ma=ma,
         loglik=loglik,
         iterations=None if result.iterations is None else result.iterations.item(),
-        notes=_notes(result, ar, ma),
+        notes=_notes(result, ar, ma) + [NO_INTERVAL] * (not np.isfinite(high).all()),
         details=result.notes(),
         tests=_joint_tests(result),
         variance_power=None if result.variance_power is None else result.variance_power.item(),

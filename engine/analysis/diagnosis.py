@@ -12,7 +12,7 @@ from engine.data.model import Model
 from engine.numerics.outcome import FAILED, WORDS, Outcome
 from engine.numerics.severity import severity
 from engine.problems import InputError, counted, listed
-from engine.regression.diagnostics import DIAGNOSTICS, Residuals
+from engine.regression.diagnostics import DIAGNOSTICS, Residuals, lagged
 from engine.regression.heteroscedastic import VarianceColumn
 from engine.report.table import Cell, Column, Table
 
@@ -62,6 +62,17 @@ def _severity(prepared: Prepared, by: str | None) -> Severity:
     return Severity(column.name, power, severity(column.values[0], power))
 
 
+def _has_lag_of_y(model: Model) -> bool:
+    """By its values, so that a column lagged in the spreadsheet counts too."""
+    periods = model.time.periods
+    for lag in range(1, min(13, len(periods) // 2)):
+        has_earlier = lagged(np.ones(len(periods)), periods, lag) > 0
+        earlier = lagged(model.y, periods, lag)[has_earlier, None]
+        if has_earlier.sum() > 2 and (model.x[has_earlier] == earlier).all(axis=0).any():
+            return True
+    return False
+
+
 def diagnose(model: Model, lags: int | None = None, by: str | None = None) -> Diagnosis:
     prepared, n = prepare(model), len(model.y)
     if (outcome := Outcome(prepared.batch.projection.outcome.item())) >= FAILED:
@@ -77,11 +88,13 @@ def diagnose(model: Model, lags: int | None = None, by: str | None = None) -> Di
                 tests.append(Result(name, *diagnostic.compute(residuals)))
         except InputError as error:
             tests.append(Result(name, error=str(error)))
-    notes = [f"Breusch-Godfrey and Ljung-Box use {counted(lags, 'lag')}. The Durbin-Watson p-value is exact."]
-    if any(name.lower().startswith(f"lag({model.y_name.lower()}") for name in model.names):
+    notes = [f"Breusch-Godfrey and Ljung-Box are set to {counted(lags, 'lag')}."]
+    if _has_lag_of_y(model):
         notes.append(
             "With a lag of y among the regressors, only Breusch-Godfrey is valid for autocorrelation."
         )
+    elif not tests[0].error:
+        notes.append("The Durbin-Watson p-value is exact.")
     found = None
     try:
         found = _severity(prepared, by)

@@ -157,7 +157,8 @@ def orders(
     from engine.data.model import build_model
 
     with explaining_compilation():
-        *_, found = orders.compare_orders(build_model(data, y, x, not no_constant), max_ar, max_ma)
+        steps = orders.compare_orders(build_model(data, y, x, not no_constant), max_ar, max_ma)
+        found = follow(steps, "orders", lambda fitted: (len(fitted), (max_ar + 1) * (max_ma + 1)))
     _report_on(data, [orders.order_table(found)], orders.as_json(found), as_json, out)
 
 
@@ -178,7 +179,7 @@ def run(file: Path, out: Path, threads: int | None, as_json: bool) -> None:
 
     experiment = read_experiment(file)
     with explaining_compilation(), closing(run_in_folder(experiment, out, threads, note)) as snapshots:
-        last = follow(snapshots)
+        last = follow(snapshots, "replications", lambda snapshot: (snapshot.done, snapshot.planned))
     notes = outcome_notes(experiment, [state.total for state in last.cells if state.total])
     for message in notes:
         note(f"Note: {message}")

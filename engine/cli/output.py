@@ -4,10 +4,11 @@ import json
 import math
 import sys
 import threading
-from collections.abc import Iterable, Iterator, Sequence
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeVar
 
 import click
 
@@ -15,8 +16,7 @@ from engine.files import write_atomically
 from engine.report.table import Table
 from engine.report.writers import as_text, one_line, save_table
 
-if TYPE_CHECKING:
-    from engine.simulation.runner import Snapshot
+Step = TypeVar("Step")
 
 
 def note(message: str) -> None:
@@ -62,27 +62,20 @@ def explaining_compilation() -> Iterator[None]:
         finished.set()
 
 
-def follow(snapshots: Iterable["Snapshot"]) -> "Snapshot":
-    """Drive a run to its end, with a bar on a terminal and a line for each tenth in a log."""
+def follow(steps: Iterable[Step], noun: str, progress_of: Callable[[Step], tuple[int, int]]) -> Step:
+    """Drive long work to its last step, with a bar on a terminal and a line for each tenth in a log."""
     from rich import progress
     from rich.console import Console
 
-    console, tenth = Console(stderr=True), 0
-    columns: list[str | progress.ProgressColumn] = [
-        "Replications",
-        progress.BarColumn(),
-        "{task.completed:,} of {task.total:,}",
-        progress.TimeRemainingColumn(),
-    ]
+    console, tenth, began, task = Console(stderr=True), 0, time.monotonic(), None
+    count = f"{{task.completed:,}} of {{task.total:,}} {noun}"
+    columns = progress.BarColumn(), count, progress.TimeRemainingColumn()
     with progress.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = None
-        for snapshot in snapshots:
-            task = bar.add_task("", total=snapshot.planned) if task is None else task
-            bar.update(task, completed=snapshot.done)
-            if not console.is_terminal and tenth < (reached := 10 * snapshot.done // snapshot.planned) < 10:
-                note(
-                    f"{snapshot.done:,} of {snapshot.planned:,} replications "
-                    f"({snapshot.done / snapshot.planned:.0%})"
-                )
-                tenth = reached
-    return snapshot
+        for step in steps:
+            done, total = progress_of(step)
+            task = bar.add_task("", total=total) if task is None else task
+            bar.update(task, completed=done)
+            if not console.is_terminal and time.monotonic() > began + 1 and tenth < 10 * done // total < 10:
+                note(f"{done:,} of {total:,} {noun} ({done / total:.0%})")
+                tenth = 10 * done // total
+    return step

@@ -93,7 +93,7 @@ def build_model(data: Dataset, y: str, x: Sequence[str], constant: bool = True) 
     if time.step != data.time.step:
         notes.append(f"The rows used come {time.frequency}, so ρ is the correlation at that distance.")
     elif time.gaps():
-        notes.append("Gaps keep their spacing: AR(1) errors d periods apart have correlation ρ^d.")
+        notes.append("The rows have gaps in time, which keep their spacing.")
     matrix = np.column_stack([column[kept] for _, column in design])
 
     def other_column(text: str) -> Values:

@@ -13,6 +13,8 @@ MOST_STEPS = 200
 FIRST_RADIUS, LARGEST_RADIUS = 0.15, 0.4
 # Starts are at least this far apart, and two searches this close are on the same hill.
 STARTS_APART, SAME_HILL = 0.3, 0.02
+# Maxima this close in log L are taken for one flat ridge.
+SAME_HEIGHT = 1e-3
 SEARCHING, SETTLED, DROPPED = range(3)
 
 
@@ -30,7 +32,13 @@ def candidates(p: int, q: int) -> tuple[Floats, int]:
     # Most series have little at the longer lags, so every second point has little there.
     longer = [i for i in range(d) if i not in (0, p)]
     points[longer, ::2] *= 0.3 if d > 2 else 1
-    return points, 4 + 4 * d if q else 2 + d
+    if min(p, q) < 2:
+        return points, 4 + 4 * d if q else 2 + d
+    # Two MA roots on the unit circle, nearly cancelled by AR roots, make a narrow peak at any frequency.
+    cosines, notches = np.cos(np.pi * (np.arange(64) + 0.5) / 64), np.zeros((d, 128))
+    notches[0] = notches[p] = np.tile(cosines / (1 + np.sqrt(1 - cosines**2)), 2)
+    notches[1], notches[p + 1] = np.repeat([-0.45, -0.65], 64), -0.95
+    return np.hstack([points, notches]), 8 * d
 
 
 @helper
@@ -142,7 +150,7 @@ def climb(
             f[a], radius[a], state[a], taken[a] = np.inf, FIRST_RADIUS, SEARCHING, 0
             assign(here[a], trial[a])
         for _ in range(MOST_STEPS):
-            count = 0
+            count = int(np.int64(0))  # numba would compile the helpers anew for a bare constant.
             for a in range(starts):
                 if state[a] == SEARCHING:
                     lay_stencil(trial[a], points, count)
@@ -184,7 +192,7 @@ def climb(
             outcome[s] = Outcome.BREAKDOWN.value
             continue
         for a in range(starts):
-            if state[a] == SETTLED and a != top and 1e-6 < 0.5 * (f[a] - f[top]) < shortfall[s]:
+            if state[a] == SETTLED and a != top and SAME_HEIGHT < 0.5 * (f[a] - f[top]) < shortfall[s]:
                 shortfall[s] = 0.5 * (f[a] - f[top])
                 assign(rival[s], here[a])
         steps[s] = taken[top]
@@ -195,8 +203,11 @@ def climb(
                 for j in range(d):
                     points[j, 0] = np.sign(here[top, j]) if j == i else here[top, j]
                 deviances(points, min(1, size), w, values)
-                if values[0] <= f[top] + 1e-9:
+                rounding = 1e-4 if abs(here[top, i]) > 0.995 else 1e-9  # It is large next to a unit root.
+                if values[0] <= f[top] + rounding:
                     here[top, i], outcome[s] = points[i, 0], Outcome.ON_BOUND.value
+                elif abs(here[top, i]) > 0.999:  # Within 5e-7 of it, on a ridge that leads no nearer.
+                    outcome[s] = Outcome.ON_BOUND.value
         assign(best[s], here[top])
 
 

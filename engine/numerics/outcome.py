@@ -23,7 +23,7 @@ FAILED = 8
 CODES = 32
 
 WORDS = {
-    Outcome.ON_BOUND: "ρ is on its bound",
+    Outcome.ON_BOUND: "an AR or MA root is on its bound",
     Outcome.CLIPPED: "ρ came out beyond ±0.9999, and was clipped for the coefficients",
     Outcome.UNSETTLED: "the iteration did not settle",
     Outcome.COLLINEAR: "the regressors are collinear",

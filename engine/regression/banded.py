@@ -145,6 +145,12 @@ def _ols_under(
             used, _, outcome = prais_winsten_rho(batch, "r1", iterate == "yes")
         correlations = np.column_stack([np.ones(batch.size), used.ravel()])
         details = {"ar": used[None], "ar_is_estimated": correlation == "r1"}
+        idle = ["screened"] * (screened == "yes") + ["iterate"] * (
+            iterate == "yes" and correlation == "known"
+        )
+        details["cautions"] = lambda: [
+            f"The option {name} has no effect with correlation={correlation}." for name in idle
+        ]
     fit, box_df = rowwise.BasisFit.at_ols(batch, outcome), np.empty(batch.size)
     toeplitz.correlation_products(
         batch.rows.basis, correlations, correlation != "banded", fit.covariance, box_df

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from engine.numerics.jit import Floats, Integers
-from engine.problems import InputError
+from engine.problems import InputError, counted
 from engine.regression.durbin_watson import durbin_watson, durbin_watson_p
 
 MOST_WHITE_NUMBERS = 50_000_000
@@ -67,7 +67,7 @@ def _variance_test(e: Residuals, explaining: Floats) -> Statistic:
     if len(span) == 1:
         raise InputError("It needs a regressor for the variance to follow.")
     if len(span) >= n:
-        raise InputError(f"It has as many terms as the {n} rows. Use fewer regressors, or Breusch-Pagan.")
+        raise InputError(f"It has as many terms as the {n} rows. Use fewer regressors.")
     if not squares @ squares > 1e-24 * (e.values**4).sum():
         raise InputError("The residuals are all of one size, so there is nothing to test.")
     return Statistic.chi_squared(n * ((span @ squares) ** 2).sum() / (squares @ squares), len(span) - 1)
@@ -83,7 +83,10 @@ def _durbin_watson(e: Residuals) -> Statistic:
 def _breusch_godfrey(e: Residuals) -> Statistic:
     n, k = len(e.values), len(e.basis)
     if n <= k + e.lags:
-        raise InputError(f"{e.lags} lags are too many for {n} rows and {k} coefficients. Use fewer lags.")
+        remedy = "Use fewer lags." if e.lags > 1 else "Use fewer regressors."
+        raise InputError(
+            f"With {counted(e.lags, 'lag')} it needs {k + e.lags + 1} rows, and there are {n}. {remedy}"
+        )
     span = _span(np.vstack([e.basis, *(lagged(e.values, e.periods, lag) for lag in range(1, e.lags + 1))]))
     if len(span) == k:
         raise InputError("No two rows are within that many periods. Use more lags.")

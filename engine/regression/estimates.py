@@ -73,7 +73,8 @@ class Estimates:
     # "overall" tests that all slopes are zero, and "ar1" that ρ is.
     tests: Mapping[str, Callable[[], Test]] = field(default_factory=dict)
     profile: Profile | None = None
-    # These two are asked of a batch of one only.
+    # These are asked of a batch of one only. Notes say how the method was set; cautions, what is doubtful.
+    cautions: Callable[[], list[str]] = list
     notes: Callable[[], list[str]] = list
     whiten: Callable[[Floats], Floats] | None = None
 
@@ -114,7 +115,8 @@ class Estimates:
                 *(self.profile.interval(j, critical) for j in range(len(self.estimate))), strict=True
             )
             return np.array(low), np.array(high)
-        reach = np.where(np.greater(self.df, 0), -special.stdtrit(self.df, level / 2), np.inf) * self.se
+        multiple = -special.stdtrit(self.df, level / 2)  # With almost no degrees of freedom this saturates.
+        reach = np.where(np.greater(self.df, 0) & (multiple < 1e100), multiple, np.inf) * self.se
         return self.estimate - reach, self.estimate + reach
 
 

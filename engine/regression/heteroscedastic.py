@@ -38,7 +38,7 @@ class VarianceColumn:
             raise InputError(
                 f"The variance is modelled as a power of {quoted(self.name)}, "
                 "which must be positive and vary, "
-                f"but it {fault}. Name another column in the method's options (by=COLUMN)."
+                f'but it {fault}. Name another column for it to follow, with the option "by".'
             )
         self.outcome[(self.outcome < FAILED) & ~is_positive] = Outcome.NOT_POSITIVE
         logs = np.log(self.values)

@@ -72,8 +72,8 @@ def reml(batch: Batch, ar: int, ma: int, df: str) -> Estimates:
     With AR(1) errors, the restricted likelihood-ratio test of ρ = 0 is reported too.
 
     `df=satterthwaite` allows for the errors' parameters being estimated. Each coefficient gets
-    2 / Var(log se²) degrees of freedom, by the delta method with the observed information. A
-    parameter on its bound counts as known, so AR(1) errors then have n − k. The overall test takes
-    the fewest degrees of freedom among the slopes.
+    2 / Var(log se²) degrees of freedom, by the delta method with the observed information, but
+    at least 1. A parameter on its bound counts as known, so AR(1) errors then have n − k. The
+    overall test takes the fewest degrees of freedom among the slopes.
     """
     return likelihood_fit(batch, ar, ma, restricted=True, test="t" if df == "residual" else df)

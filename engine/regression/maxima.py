@@ -1,5 +1,6 @@
 """The likelihood's highest maximum, for AR(1) errors from the moments and for other orders from the rows."""
 
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -17,9 +18,12 @@ from engine.regression.batch import Batch
 from engine.regression.estimates import Df, Estimates, Test
 from engine.regression.profile import LikelihoodProfile
 from engine.regression.requirements import require_room_for, require_rows
-from engine.regression.satterthwaite import satterthwaite_df
+from engine.regression.satterthwaite import satterthwaite_cautions, satterthwaite_df
 from engine.regression.transformed import ar1_estimates, deviance_of, fit_at, log_likelihood
 from engine.regression.whitening import whitener
+
+# From here on, the ARMA search reports a parameter as on its bound.
+NEXT_TO_BOUND = BOUND - 5e-7
 
 
 @dataclass(frozen=True)
@@ -146,12 +150,16 @@ def likelihood_fit(batch: Batch, p: int, q: int, restricted: bool, test: str = "
     found = maximum(batch, p, q, restricted, batch.n if is_asymptotic else residual_df)
     df: Df = math.inf if is_asymptotic else residual_df
     if test == "satterthwaite" and p + q:
-        df = satterthwaite_df(found.at, found.partial, BOUND, residual_df)
+        df = satterthwaite_df(found.at, found.partial, NEXT_TO_BOUND, residual_df)
     result = replace(
         found.finish(df),
         loglik=lambda: log_likelihood(batch, found.deviance(), restricted),
         loglik_is_restricted=restricted,
     )
+    if isinstance(df, np.ndarray):
+        return replace(
+            result, cautions=functools.partial(satterthwaite_cautions, df, found.partial, NEXT_TO_BOUND)
+        )
     if test != "lr":
         return result
     profile = LikelihoodProfile(

@@ -9,6 +9,9 @@ from engine.numerics.jit import Floats
 from engine.regression.batch import Batch, Regressors
 from engine.regression.estimates import Test
 
+# Each coefficient has its own smaller design, which is worth keeping unless they are huge.
+MOST_NUMBERS_KEPT = 20_000_000
+
 
 @dataclass(frozen=True)
 class LikelihoodProfile:
@@ -19,9 +22,10 @@ class LikelihoodProfile:
     se: Floats
 
     def _excess(self, y: Floats, dropped: range) -> Floats:
-        smaller = Batch.of(
-            y, self.batch.regressors.remembered(Regressors.without, dropped), self.batch.true_errors
-        )
+        x = self.batch.regressors
+        is_small = x.values.size * x.k < MOST_NUMBERS_KEPT
+        others = x.remembered(Regressors.without, dropped) if is_small else x.without(dropped)
+        smaller = Batch.of(y, others, self.batch.true_errors)
         return np.maximum(self.least_deviance(smaller) - self.deviance, 0)
 
     def ratio(self, term: int, value: Floats) -> Floats:

@@ -9,6 +9,7 @@ from engine.numerics.autoregression import durbin_rho
 from engine.numerics.jit import Floats, Integers
 from engine.numerics.moments import CONSTANT, LINEAR, QUADRATIC
 from engine.numerics.outcome import FAILED, Outcome
+from engine.problems import InputError
 from engine.regression import sources
 from engine.regression.batch import Batch, Regressors
 from engine.regression.estimates import Estimates
@@ -78,6 +79,11 @@ def durbin(batch: Batch) -> Estimates:
     require_no_gaps(batch)
     rho, outcome = np.empty(batch.size), batch.projection.outcome.flatten()
     durbin_rho(batch.rows.basis, batch.rows.residuals, rho, outcome)
+    if not batch.is_simulated and outcome[0] == Outcome.NO_RHO:
+        raise InputError(
+            "Durbin's regression cannot tell the lag of y from the regressors and their lags. "
+            "That lag may be a regressor already, or the rows too few. Use another method."
+        )
     return _gls_at_clipped(batch, rho.reshape(batch.shape), outcome.reshape(batch.shape))
 
 

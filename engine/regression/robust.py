@@ -83,7 +83,8 @@ def ewc(batch: Batch, terms: int | None) -> Estimates:
         Λ[j] = √2 Σ x[t] e[t] cos(π j (t − ½) / n),    Var b = (X'X)⁻¹ (Σ Λ[j] Λ[j]' / ν) (X'X)⁻¹
 
     The sum is over ν = `terms` cosines, with no small-sample factor, and tests use t on ν degrees
-    of freedom. The overall test of m slopes is (ν − m + 1) / ν times the Wald F, on m and ν − m + 1.
+    of freedom. The overall test of m slopes is (ν − m + 1) / ν times the Wald F, on m and ν − m + 1,
+    and needs ν ≥ m.
     """
     from scipy import fft
 
@@ -105,4 +106,6 @@ def ewc(batch: Batch, terms: int | None) -> Estimates:
             wald().statistic * (left / count if left > 0 else np.nan), batch.slopes, left
         )
     note = f"{counted(count, 'cosine term')}, and no small-sample factor."
+    if batch.slopes > count:
+        note += f" An overall test of {batch.slopes} slopes needs as many terms, so there is none."
     return rowwise.estimates(batch, fit, count, tests=tests, notes=lambda: [note])

@@ -7,6 +7,8 @@ import numpy as np
 from engine.numerics.jit import Floats
 
 STEP = 2e-3
+# Below one, the approximation has broken down and its intervals run to astronomical widths.
+FEWEST_DF = 1.0
 
 
 def satterthwaite_df(
@@ -36,4 +38,19 @@ def satterthwaite_df(
     curvatures, directions = np.linalg.eigh(np.nan_to_num(hessian, posinf=0, neginf=0))
     along_each = (slopes[..., :, None] * directions).sum(axis=-2)
     from_errors = np.where(curvatures > 0, 2 * along_each**2 / curvatures, 0).sum(axis=-1)
-    return np.asarray(2 / (2 / df + np.nan_to_num(from_errors)))
+    return np.asarray(np.maximum(FEWEST_DF, 2 / (2 / df + np.nan_to_num(from_errors))))
+
+
+def satterthwaite_cautions(df: Floats, partial: Floats, bound: float) -> list[str]:
+    cautions = []
+    if df.min() <= FEWEST_DF:
+        cautions.append(
+            "Satterthwaite's degrees of freedom fell below 1 for a coefficient, and were raised to 1: "
+            "the data say almost nothing of its standard error."
+        )
+    if np.abs(partial).max() >= bound:
+        cautions.append(
+            "Satterthwaite's degrees of freedom take a parameter on its bound as known, "
+            "so they may be too many."
+        )
+    return cautions

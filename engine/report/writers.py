@@ -26,6 +26,13 @@ LATEX = {letter: f"\\{letter}" for letter in "&%$#_{}"} | {
     MINUS: "$-$",
     DASH: "--",
     "ρ": r"$\rho$",
+    "∞": r"$\infty$",
+    "γ": r"$\gamma$",
+    "χ": r"$\chi$",
+    "²": r"$^2$",
+    "⌊": r"$\lfloor$",
+    "⌋": r"$\rfloor$",
+    "Δ": r"$\Delta$",
     "±": r"$\pm$",
 }
 

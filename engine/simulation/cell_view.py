@@ -46,8 +46,8 @@ def _density(tally: Tally, row: int) -> tuple[Floats, Floats] | None:
     lower, upper = np.searchsorted(bins.cumsum(), bins.sum() * np.array([0.25, 0.75]))
     join = min(JOINS, key=lambda join: abs(join - 1.6 * (upper - lower) * count**-0.2))
     edges = np.arange(0, BINS + 1, join)
-    # Estimates pile up on a bound, so the bin there is kept narrow and the spike stays in its place.
-    edges = np.unique([*edges, *([1] if low == -1 else []), *([BINS - 1] if high == 1 else [])])
+    # Estimates pile up on a bound, so the bins there are kept narrow and the spike stays in its place.
+    edges = np.unique([*edges, *([1, 2] if low == -1 else []), *([BINS - 2, BINS - 1] if high == 1 else [])])
     places = low + (high - low) * edges / BINS
     return (places[:-1] + places[1:]) / 2, np.add.reduceat(bins, edges[:-1]) / (count * np.diff(places))
 

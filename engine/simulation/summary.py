@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from engine.numerics.outcome import FAILED, WORDS
+from engine.numerics.outcome import FAILED, WORDS, Outcome
 from engine.report.table import Column, Table
 from engine.simulation import sums as at
 from engine.simulation.experiment import Experiment
@@ -57,6 +57,11 @@ def outcome_notes(experiment: Experiment, tallies: list[Tally]) -> list[str]:
         reasons = dict.fromkeys(tally.refusals[m] for tally in tallies if m in tally.refusals)
         notes += [f"{method.title} does not apply. {reason}" for reason in list(reasons)[:3]]
         for code, words in WORDS.items():
+            if code == Outcome.ON_BOUND and (method.settings.get("ar", 1), method.settings.get("ma", 0)) == (
+                1,
+                0,
+            ):
+                words = "ρ is on its bound"
             if counts[code]:
                 fate = "They are left out of its measures." if code >= FAILED else "They are kept."
                 notes.append(

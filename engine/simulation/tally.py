@@ -102,8 +102,18 @@ class Tallier:
         self._needs = {MEASURES[name].needs for name in experiment.measures}
         self._is_paired = any(MEASURES[name].needs_first_method for name in experiment.measures)
 
+    def _keys(self, index: int, fit: Estimates, estimated: list[str]) -> list[Key]:
+        terms = self._design.terms
+        has: dict[str, tuple[str, ...]] = {
+            name: OF_A_TERM if name in terms else ("estimate",) for name in estimated
+        }
+        for name in fit.tests if "test" in self._needs else ():
+            if name != "overall" or len(terms) > 2:  # With one slope, the overall test is that slope's own.
+                has[name] = (*has.get(name, ()), "test")
+        return [Key(index, name, parts) for name, parts in has.items()]
+
     def _test_each_sample(self, fit: Estimates, good: Integers, sums: Floats) -> None:
-        """For tests with no critical value in common, such as those whose df vary."""
+        """For coefficients with no critical value in common, such as those whose df vary."""
         design, terms = self._design, slice(fit.first_term, None)
 
         def rejections(null: Floats) -> Integers:
@@ -116,55 +126,43 @@ class Tallier:
         if "coverage" in self._measures:
             rows[:, at.COVERED] = len(good) - rejections(truth)
 
+    def _add_tests(self, fit: Estimates, count: int, keys: list[Key], sums: Floats) -> None:
+        """The tests that `sum_block` cannot count."""
+        further = [(key, row) for key, row in zip(keys, sums, strict=True) if key.quantity in fit.tests]
+        is_counted = fit.common_critical_value(self._design.level) is not None
+        if is_counted and not further:
+            return
+        good = np.flatnonzero(fit.outcome.ravel()[:count] < FAILED)
+        if not is_counted:
+            self._test_each_sample(fit, good, sums)
+        for key, row in further:
+            if "test" in key.has:
+                test = fit.tests[key.quantity]()
+                row[at.REJECTED] = test.rejects(self._design.level).ravel()[good].sum()
+                row[at.COUNT] = row[at.COUNT] or np.isfinite(test.statistic.ravel()[good]).sum()
+
+    def _baseline(self, first: Estimates | str, names: list[str]) -> tuple[Floats, Integers, Integers]:
+        """The first method's values and outcomes, and which of its rows pairs with each of these names."""
+        if not self._is_paired or isinstance(first, str):
+            return NO_ROWS, np.empty(0, np.int64), np.full(len(names), -1, np.int64)
+        own, values = _recorded(self._design, first)
+        partners = [own.index(name) if name in own else -1 for name in names]
+        return values, first.outcome.ravel(), np.array(partners, np.int64)
+
     def _of_method(
         self, index: int, fits: list[Estimates | str], count: int
     ) -> tuple[list[Key], Floats, Integers]:
-        design, fit, first = self._design, fits[index], fits[0]
+        design, fit = self._design, fits[index]
         if isinstance(fit, str):
             keys = [Key(index, term, OF_A_TERM) for term in design.terms]
             return keys, np.zeros((len(keys), FIELDS)), np.zeros((len(keys), BINS), np.int64)
         (names, values), outcome = _recorded(design, fit), fit.outcome.ravel()
-        # With one slope, the overall test is that slope's own.
-        tests = [
-            name
-            for name in fit.tests
-            if "test" in self._needs and (name != "overall" or len(design.terms) > 2)
-        ]
-        keys = [
-            Key(
-                index,
-                name,
-                OF_A_TERM
-                if name in design.terms
-                else ("estimate",) * (name in names) + ("test",) * (name in tests),
-            )
-            for name in dict.fromkeys([*names, *tests])
-        ]
+        keys, truth = self._keys(index, fit, names), np.array([self._truth(name) for name in names], float)
         sums, bins = np.zeros((len(keys), FIELDS)), np.zeros((len(keys), BINS), np.int64)
-        first_names, first_values, first_outcome = list[str](), NO_ROWS, outcome
-        if self._is_paired and not isinstance(first, str):
-            first_names, first_values = _recorded(design, first) if index else (names, values)
-            first_outcome = first.outcome.ravel()
-        partners = np.array(
-            [first_names.index(name) if name in first_names else -1 for name in names], np.int64
-        )
         se = fit.se.reshape(len(fit.se), -1)[fit.first_term :] if self._needs - {"estimate"} else NO_ROWS
-        truth, critical = (
-            np.array([self._truth(name) for name in names], float),
-            fit.common_critical_value(design.level),
-        )
-        sum_block(
-            values, se, outcome, first_values, first_outcome, partners, count, truth, critical or 0.0, sums
-        )
-        if critical is None or tests:
-            good = np.flatnonzero(outcome[:count] < FAILED)
-            if critical is None:
-                self._test_each_sample(fit, good, sums)
-            for row, key in zip(sums, keys, strict=True):
-                if key.quantity in tests:
-                    test = fit.tests[key.quantity]()
-                    row[at.REJECTED] = test.rejects(design.level).ravel()[good].sum()
-                    row[at.COUNT] = row[at.COUNT] or np.isfinite(test.statistic.ravel()[good]).sum()
+        critical = fit.common_critical_value(design.level) or 0.0
+        sum_block(values, se, outcome, *self._baseline(fits[0], names), count, truth, critical, sums)
+        self._add_tests(fit, count, keys, sums)
         if self._limits is not None:
             count_bins(values, outcome, count, np.array([self._limits[name] for name in names], float), bins)
         return keys, sums, bins

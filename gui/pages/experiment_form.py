@@ -22,6 +22,8 @@ REGRESSORS: dict[str, dict[str, Any]] = {
 def _spin_box(low: int, value: int, step: int) -> QSpinBox:
     box = QSpinBox(minimum=low, maximum=2_000_000_000, value=value, singleStep=step)
     box.setGroupSeparatorShown(True)
+    box.setButtonSymbols(QSpinBox.ButtonSymbols.NoButtons)
+    box.setProperty("role", "field")
     box.setLocale(QLocale(QLocale.Language.English))
     return box
 

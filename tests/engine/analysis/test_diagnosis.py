@@ -71,6 +71,12 @@ def test_faults_get_a_message(rholab):
     assert "must be positive" in rholab("diagnose", *arguments, "--by", "step(9)").err
 
 
+def test_a_lag_of_y_is_warned_of(rholab):
+    notes = rholab("diagnose", *arguments_of(CASES[0]), "--x", "lag(demand, 1)").json["notes"]
+    assert any("only Breusch-Godfrey is valid" in note for note in notes)
+    assert not any("is exact" in note for note in notes)
+
+
 def test_the_order_table_has_the_peers_likelihoods(rholab):
     cases = {case["id"]: case for case in PEERS}
     orders = rholab("orders", *arguments_of(cases["global_temp/ols"]), "--max-ar", 2, "--max-ma", 1).json[

@@ -85,6 +85,14 @@ def test_out_saves_a_table_but_never_over_the_data(rholab, saved, tmp_path):
     assert data.read_text() == TABLE
 
 
+def test_a_latex_table_of_every_method_is_plain_ascii(rholab, tmp_path):
+    methods = [f"--method={label}" for label in [*METHODS, "ml:test=z"]]
+    assert (
+        rholab("fit", NILE, "--y", "flow", "--x", "year", *methods, "--out", tmp_path / "fit.tex").status == 0
+    )
+    assert (tmp_path / "fit.tex").read_bytes().isascii()
+
+
 def test_describe(rholab):
     found = rholab("describe", DATA / "saved" / "gap-absent-rows.csv", "--json").json
     assert found["time"] == {

@@ -177,3 +177,22 @@ def test_satterthwaites_df_are_2v_squared_over_the_variance_of_v(p, q):
     assert figures(fit, "p") == pytest.approx(
         2 * stats.t.sf(np.abs(figures(fit, "estimate") / figures(fit, "se")), df), rel=1e-3
     )
+
+
+def test_near_a_unit_root_bounds_are_reported_and_satterthwaites_df_stay_usable():
+    rng, x, floored = np.random.default_rng(9), np.column_stack([np.ones(30), np.arange(30)]), 0
+    for _ in range(60):
+        y = rng.standard_normal(30).cumsum()
+        for order in ("ma=0", "ma=1"):
+            fit = fit_arrays(y, x, f"reml:df=satterthwaite,{order}")
+            assert fit.is_on_bound or fit.ar[0] < 0.99999
+            assert figures(fit, "df").min() >= 1
+            assert (figures(fit, "df").min() == 1) == any("raised to 1" in note for note in fit.notes)
+            floored += figures(fit, "df").min() == 1
+    assert floored
+
+
+def test_a_flat_ridge_is_one_maximum():
+    fit = fit_file("danish_money.csv", "log_money", ["log_income"], "reml:ar=2,ma=2")
+    assert fit.is_on_bound
+    assert not any("e-0" in note for note in fit.notes)

@@ -204,3 +204,16 @@ def test_severity_is_that_of_racines_tables():
 )
 def test_a_method_that_cannot_apply_says_why(method, x, periods, words):
     assert words in fit_arrays(Y, x, method, periods).error
+
+
+def test_what_is_left_out_or_ignored_is_said():
+    assert "needs as many terms" in fit_arrays(Y, X, "ewc:terms=1").details[0]
+    assert "screened has no effect" in fit_arrays(Y, X, "box:screened=yes").notes[0]
+    assert "regressor already" in fit_file("nile.csv", "flow", ["lag(flow, 1)"], "durbin").error
+
+
+def test_an_option_may_name_a_term_with_a_comma():
+    named, default = (
+        fit_file("nile.csv", "flow", ["lag(flow, 2)"], label) for label in ("harvey:by=lag(flow,2)", "harvey")
+    )
+    assert named.variance_power == default.variance_power
