@@ -45,8 +45,10 @@ def is_missing(content: Content) -> bool:
 
 
 def _undressed(text: str) -> str:
-    """Without currency and percent signs, and with an accountant's brackets as a minus."""
+    """Without currency and percent signs, and with an accountant's brackets or trailing minus as a minus."""
     bare = _DRESS.sub(r"\1\2\3\4", tidy(text)[:400])
+    if bare.endswith("-") and bare[:1].isdigit():
+        return f"-{bare[:-1]}"
     return f"-{bare[1:-1].strip()}" if bare.startswith("(") and bare.endswith(")") else bare
 
 

@@ -77,12 +77,18 @@ def test_an_extended_run_and_its_resolved_file_equal_a_fresh_run(run, tmp_path):
 def test_a_broken_run_resumes_to_the_same_bytes(run, saved, tmp_path, how):
     endless = saved(FILE.replace("20_000", "1_000_000_000"), "endless.toml")
     command = [sys.executable, ROOT / "main.py", "run", endless, "--out", tmp_path / "out", "--threads", "1"]
+    # A test run in the background inherits an ignored SIGINT, and would hand it on.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        while not (tmp_path / "out" / "checkpoint.npz").exists():
-            assert process.poll() is None
-            time.sleep(0.02)
-        process.send_signal(how)
-        assert "Traceback" not in process.communicate()[1]
+        signal.signal(signal.SIGINT, inherited)
+        try:
+            while not (tmp_path / "out" / "checkpoint.npz").exists():
+                assert process.poll() is None
+                time.sleep(0.02)
+            process.send_signal(how)
+            assert "Traceback" not in process.communicate(timeout=60)[1]
+        finally:
+            process.kill()
     done = int(run(FILE.replace("20_000", "1")).err.split("holds ")[1].split()[0].replace(",", ""))
     longer = FILE.replace("20_000", str(done + 5000))
     assert "Carrying on" in run(longer).err

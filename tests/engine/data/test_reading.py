@@ -46,6 +46,7 @@ ORDINARY = {
     "declared separator": "sep=|\n" + CLEAN.replace(",", "|"),
     "aligned with spaces": CLEAN.replace(",", "    "),
     "padded and quoted": CLEAN.replace(",", " , ").replace("1.5", '"1.5"'),
+    "a trailing minus": CLEAN.replace("-2.25", "2.25-"),
     "trailing separators": CLEAN.replace("\n", ",,\n"),
     "German": "year;y;x\n1990;1,5;10\n1991;-2,25;20\n1992;1.234,5;30\n1993;4;40\n",
     "French": "year;y;x\n1990;1,5;10\n1991;−2,25;20\n1992;1\u202f234,5;30\n1993;4;40\n",
