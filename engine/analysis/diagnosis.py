@@ -9,10 +9,11 @@ import numpy as np
 
 from engine.analysis.prepared import Prepared, prepare
 from engine.data.model import Model
+from engine.data.timeline import lagged
 from engine.numerics.outcome import FAILED, WORDS, Outcome
 from engine.numerics.severity import severity
 from engine.problems import InputError, counted, listed
-from engine.regression.diagnostics import DIAGNOSTICS, Residuals, lagged
+from engine.regression.diagnostics import DIAGNOSTICS, Residuals
 from engine.regression.heteroscedastic import VarianceColumn
 from engine.report.table import Cell, Column, Table
 
@@ -66,9 +67,9 @@ def _has_lag_of_y(model: Model) -> bool:
     """By its values, so that a column lagged in the spreadsheet counts too."""
     periods = model.time.periods
     for lag in range(1, min(13, len(periods) // 2)):
-        has_earlier = lagged(np.ones(len(periods)), periods, lag) > 0
-        earlier = lagged(model.y, periods, lag)[has_earlier, None]
-        if has_earlier.sum() > 2 and (model.x[has_earlier] == earlier).all(axis=0).any():
+        earlier = lagged(model.y, periods, lag)
+        known = ~np.isnan(earlier)
+        if known.sum() > 2 and (model.x[known] == earlier[known, None]).all(axis=0).any():
             return True
     return False
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.data.dataset import Dataset, matching_name, no_such_column
-from engine.data.timeline import PER_YEAR, Timeline
+from engine.data.timeline import PER_YEAR, Timeline, lagged
 from engine.problems import InputError, quoted, suggestion
 
 DEEPEST = 10
@@ -64,13 +64,6 @@ def parse_term(text: str, names: Collection[str], depth: int = 0) -> Term:
     return Term(function, parse_term(inside, names, depth + 1), number=lag)
 
 
-def _lagged(values: Values, time: Timeline, lag: int) -> Values:
-    """By time, not by row: after a gap the lag is missing."""
-    periods = time.periods
-    rows = np.searchsorted(periods, periods - lag)
-    return np.where(periods[rows] == periods - lag, values[rows], np.nan)
-
-
 def _running_sum(values: Values, time: Timeline) -> Values:
     present = np.flatnonzero(np.isfinite(values))
     if (breaks := np.flatnonzero(np.diff(time.periods[present]) > 1)).size:
@@ -112,10 +105,10 @@ def evaluate(term: Term, data: Dataset) -> Values:
         raise InputError("season stands for several columns, so it can only be a regressor on its own.")
     values = evaluate(term.inner, data)
     if term.kind == "lag":
-        return _lagged(values, time, int(term.number))
+        return lagged(values, time.periods, int(term.number))
     with np.errstate(all="ignore"):
         if term.kind == "diff":
-            return values - _lagged(values, time, 1)
+            return values - lagged(values, time.periods, 1)
         if term.kind == "cumsum":
             return _running_sum(values, time)
         result: Values = (

@@ -52,6 +52,14 @@ def evenness(ordinals: Ordinals) -> float:
     return len(distinct) / max(len(ordinals), int(distinct[-1] - distinct[0]) // common_step(distinct) + 1)
 
 
+def lagged(
+    values: NDArray[np.float64], periods: Ordinals, lag: int, absent: float = np.nan
+) -> NDArray[np.float64]:
+    """By time, not by row: where the earlier period has no row, the lag is `absent`."""
+    rows = np.searchsorted(periods, periods - lag)
+    return np.where(periods[rows] == periods - lag, values[rows], absent)
+
+
 def in_unit(seconds: Ordinals, unit: str) -> Ordinals:
     """The period that holds each moment."""
     days = seconds // DAY

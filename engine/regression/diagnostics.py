@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from engine.data.timeline import lagged
 from engine.numerics.jit import Floats, Integers
 from engine.problems import InputError, counted
 from engine.regression.durbin_watson import durbin_watson, durbin_watson_p
@@ -39,16 +40,10 @@ class Diagnostic:
     compute: Callable[[Residuals], Statistic]
 
 
-def lagged(values: Floats, periods: Integers, lag: int) -> Floats:
-    """Zero where that period has no row."""
-    rows = np.searchsorted(periods, periods - lag)
-    return np.where(periods[rows] == periods - lag, values[rows], 0.0)
-
-
 def autocorrelations(values: Floats, periods: Integers, lags: int) -> Floats:
     """About the mean, at lags 1 … `lags`."""
     centred = values - values.mean()
-    products = [centred @ lagged(centred, periods, lag) for lag in range(1, lags + 1)]
+    products = [centred @ lagged(centred, periods, lag, absent=0.0) for lag in range(1, lags + 1)]
     return np.asarray(np.array(products) / (centred @ centred))
 
 
@@ -87,7 +82,9 @@ def _breusch_godfrey(e: Residuals) -> Statistic:
         raise InputError(
             f"With {counted(e.lags, 'lag')} it needs {k + e.lags + 1} rows, and there are {n}. {remedy}"
         )
-    span = _span(np.vstack([e.basis, *(lagged(e.values, e.periods, lag) for lag in range(1, e.lags + 1))]))
+    span = _span(
+        np.vstack([e.basis, *(lagged(e.values, e.periods, lag, absent=0.0) for lag in range(1, e.lags + 1))])
+    )
     if len(span) == k:
         raise InputError("No two rows are within that many periods. Use more lags.")
     return Statistic.chi_squared(n * ((span @ e.values) ** 2).sum() / (e.values @ e.values), len(span) - k)
@@ -95,7 +92,7 @@ def _breusch_godfrey(e: Residuals) -> Statistic:
 
 def _ljung_box(e: Residuals) -> Statistic:
     n = len(e.values)
-    pairs = np.array([lagged(np.ones(n), e.periods, lag).sum() for lag in range(1, e.lags + 1)])
+    pairs = np.array([lagged(np.ones(n), e.periods, lag, absent=0.0).sum() for lag in range(1, e.lags + 1)])
     if not (seen := pairs > 0).any():
         raise InputError("No two rows are within that many periods. Use more lags.")
     r = autocorrelations(e.values, e.periods, e.lags)

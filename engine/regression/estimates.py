@@ -23,8 +23,10 @@ class Test(NamedTuple):
     residual_df: Df = math.inf
 
     @classmethod
-    def from_wald(cls, wald: Floats, df: int, residual_df: Df) -> "Test":
-        return cls(wald if np.all(np.isinf(residual_df)) else wald / df, df, residual_df)
+    def of_slopes(cls, wald: Floats, slopes: int, df: Df) -> "Test":
+        """That the last `slopes` coefficients are zero. Where each has its own df, it takes the fewest."""
+        fewest = df[-slopes:].min(axis=0) if isinstance(df, np.ndarray) and df.ndim == 3 else df
+        return cls(wald if np.all(np.isinf(fewest)) else wald / slopes, slopes, fewest)
 
     def p_values(self) -> Floats:
         if np.all(np.isinf(self.residual_df)):

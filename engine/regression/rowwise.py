@@ -27,9 +27,7 @@ class BasisFit(NamedTuple):
 def overall_tests(batch: Batch, point: Floats, covariance: Floats, df: Df) -> dict[str, Any]:
     def test() -> Test:
         small.wald(point, covariance, batch.first_slope, statistic := np.empty(batch.size))
-        # Where each coefficient has its own degrees of freedom, the test takes the fewest.
-        fewest = df[batch.first_slope :].min(axis=0) if isinstance(df, np.ndarray) and df.ndim == 3 else df
-        return Test.from_wald(statistic.reshape(batch.shape), batch.slopes, fewest)
+        return Test.of_slopes(statistic.reshape(batch.shape), batch.slopes, df)
 
     return {"overall": test} if batch.slopes else {}
 

@@ -41,8 +41,7 @@ def fit_at(batch: Batch, rho: Floats, start: int, divisor: float, outcome: Integ
 def ar1_estimates(
     batch: Batch, fit: TransformedFit, rho: Floats, start: int, df: Df, outcome: Integers, **details: Any
 ) -> Estimates:
-    fewest = df[batch.first_slope :].min(axis=0) if isinstance(df, np.ndarray) and batch.slopes else df
-    tests = {"overall": lambda: Test.from_wald(fit.wald, batch.slopes, fewest)} if batch.slopes else {}
+    tests = {"overall": lambda: Test.of_slopes(fit.wald, batch.slopes, df)} if batch.slopes else {}
     whiten = None if batch.is_simulated else whitener(batch.regressors.spacing.periods, rho, start)
     details = {"ar": rho[None], "whiten": whiten} | details | {"tests": tests | details.get("tests", {})}
     return Estimates(fit.estimate, fit.se, df, batch.n - (start == ar1.DROP_FIRST_ROW), outcome, **details)

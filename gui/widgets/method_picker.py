@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from engine.analysis.method_list import default_of
-from engine.catalogue import Choice, Method, Option
+from engine.catalogue import Choice, Method, Number, Option
 from engine.methods import METHODS
 from gui.widgets.layout import STRETCH, Form, button, chooser, column, fill, heading, label, row, tick_box
 from gui.widgets.notice import Notice
@@ -63,15 +63,18 @@ class MethodEntry(QWidget):
             self._show_options(True)
         self.changed.emit()
 
+    def _typed(self, option: Option) -> str:
+        """Empty where the option is at its default."""
+        field = self.fields[option.name]
+        if isinstance(field, QComboBox):
+            return str(field.currentData()) if field.currentIndex() else ""
+        text = field.text().strip()
+        return text.replace(",", ".") if isinstance(option, Number) else text
+
     @property
     def text(self) -> str:
         """As the command line would have it, with only the options that were changed."""
-        given = {
-            name: (field.currentData() if field.currentIndex() else "")
-            if isinstance(field, QComboBox)
-            else field.text().strip().replace(",", "." if name != "by" else ",")
-            for name, field in self.fields.items()
-        }
+        given = {option.name: self._typed(option) for option in self.method.options}
         options = ",".join(f"{name}={value}" for name, value in given.items() if value)
         return f"{self.method.id}:{options}" if options else self.method.id
 
