@@ -1,6 +1,7 @@
 """Starts the window, or the command line when given a command."""
 
 import gc
+import importlib
 import io
 import os
 import sys
@@ -38,40 +39,45 @@ def run_command(arguments: list[str]) -> int:
         gc.freeze()
 
 
-def main() -> int:
-    # Rholab runs its own threads, and BLAS reads these when NumPy is first imported.
-    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
-        os.environ[name] = "1"
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(
-                encoding="utf-8", errors="replace"
-            )  # A Windows pipe could not take ρ otherwise.
-
-    arguments = sys.argv[1:]
-    if arguments == [PREPARE]:
-        from engine.analysis.warm_up import compile_ahead
-
-        return compile_ahead()
-    if len(arguments) > 1 or (arguments and not names_a_file(arguments[0])):
-        return run_command(arguments)
+def start_window(file: Path | None) -> int:
+    gc.disable()  # The window collects on its own schedule, and importing makes no garbage.
+    from gui.compiler import Compiler
     from gui.display import NO_DISPLAY, has_display
 
     if not has_display():
         print(NO_DISPLAY, file=sys.stderr)
         return 2
-    gc.disable()  # The window collects on its own schedule, and importing makes no garbage.
+    is_bundled = getattr(sys, "frozen", False)
+    compiler = Compiler([sys.executable, PREPARE] if is_bundled else [sys.executable, __file__, PREPARE])
     try:
+        if is_bundled:
+            importlib.import_module("set_up_bundled_qt")  # See packaging/rholab.spec.
         from gui.application import run_window
     except ImportError as error:
-        print(
-            f"Rholab cannot load its window: {error}. Install that library "
-            f"with your system's package manager.",
-            file=sys.stderr,
-        )
+        compiler.close()
+        remedy = "Install that library with your system's package manager."
+        print(f"Rholab cannot load its window: {error}. {remedy}", file=sys.stderr)
         return 2
-    itself = [sys.executable] if getattr(sys, "frozen", False) else [sys.executable, __file__]
-    return run_window(Path(arguments[0]) if arguments else None, [*itself, PREPARE])
+    return run_window(file, compiler)
+
+
+def main() -> int:
+    # Rholab runs its own threads, and BLAS reads these when NumPy is first imported.
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ[name] = "1"
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A Windows pipe could not take ρ otherwise.
+            stream.reconfigure(encoding="utf-8", errors="replace")
+
+    arguments = sys.argv[1:]
+    if arguments == [PREPARE]:
+        from engine.analysis.warm_up import compile_ahead
+
+        gc.disable()  # It ends soon, and collecting would slow it.
+        return compile_ahead()
+    if len(arguments) > 1 or (arguments and not names_a_file(arguments[0])):
+        return run_command(arguments)
+    return start_window(Path(arguments[0]) if arguments else None)
 
 
 if __name__ == "__main__":

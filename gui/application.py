@@ -3,19 +3,15 @@
 import gc
 import os
 import signal
-import subprocess
 import sys
-from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, QMessageLogContext, QTimer, QtMsgType, Signal, qInstallMessageHandler
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
-from engine.analysis.warm_up import is_cold
 from engine.log import LOG, start_logging
-from engine.simulation.tasks import available_threads
+from gui.compiler import Compiler
 from gui.display import NO_DISPLAY
 from gui.window import MainWindow
 from gui.worker import collect_garbage_on_this_thread, wait_for_jobs
@@ -47,21 +43,13 @@ class _Application(QApplication):
         return super().event(event)
 
 
-def _start_compiler(command: Sequence[str]) -> subprocess.Popen[bytes] | None:
-    if command and available_threads() > 1 and is_cold():
-        with suppress(OSError):  # The window then compiles everything itself.
-            quiet = subprocess.DEVNULL
-            return subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
-    return None
-
-
-def run_window(file: Path | None, compiler_command: Sequence[str] = ()) -> int:
+def run_window(file: Path | None, compiler: Compiler) -> int:
     start_logging()
     qInstallMessageHandler(_leave_if_fatal)
     application = _Application(["Rholab"])
     qInstallMessageHandler(None)
     application.setDesktopFileName("rholab")
-    compiler, window = _start_compiler(compiler_command), open_window(application)
+    window = open_window(application)
     sys.excepthook = lambda _, error, __: LOG.error("An unexpected error", exc_info=error)
     application.file_opened.connect(window.open)
     QTimer.singleShot(0, window, lambda: LOG.info("The window is ready."))
@@ -69,11 +57,10 @@ def run_window(file: Path | None, compiler_command: Sequence[str] = ()) -> int:
     if file:
         window.open(file)
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: window.close())
+        # Python may run the handler in the middle of painting.
+        signal.signal(number, lambda *_: QTimer.singleShot(0, window, window.close))
     status = application.exec()
-    if compiler:
-        compiler.kill()
-        compiler.wait()
+    compiler.close()
     if not wait_for_jobs(seconds=1):
         # A compiler cannot be interrupted, and would crash if Python were torn down around it.
         os._exit(status)

@@ -155,7 +155,7 @@ def of_system() -> Theme:
     return DARK if QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else LIGHT
 
 
-def apply(theme: Theme, with_style_sheet: bool = True) -> None:
+def apply(theme: Theme) -> None:
     """Plots and icons follow, on the palette change that Qt then sends to every widget."""
     global _current
     _current, role = theme, QPalette.ColorRole
@@ -173,11 +173,13 @@ def apply(theme: Theme, with_style_sheet: bool = True) -> None:
         palette.setColor(QPalette.ColorGroup.Disabled, one, QColor(theme.outline))
     application = QApplication.instance()
     assert isinstance(application, QApplication)
-    application.setStyleSheet("")  # A style sheet holds on to the palette that it began with.
-    application.setStyle("Fusion")
+    if application.style().name() != "fusion":
+        application.setStyle("Fusion")
     application.setPalette(palette)
-    if with_style_sheet:
-        application.setStyleSheet(STYLE.format(icons=ICONS.as_posix(), **vars(theme)))
+
+
+def style_sheet() -> str:
+    return STYLE.format(icons=ICONS.as_posix(), **vars(_current))
 
 
 def icon(name: str, colour: str = "", checked_colour: str = "") -> QIcon:

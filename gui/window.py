@@ -16,7 +16,7 @@ from engine.analysis.warm_up import warm_up
 from engine.files import own_folder
 from engine.problems import InputError
 from engine.projects.content import SUFFIX
-from engine.simulation.shelf import runs_folder
+from engine.simulation.kept_runs import runs_folder
 from gui import theme
 from gui.pages.analyse_page import AnalysePage
 from gui.pages.critical_page import CriticalPage
@@ -51,8 +51,7 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.rail: dict[str, QToolButton] = {}
         self.settings = Settings()
-        # Under a style sheet, every nesting of a widget restyles all its parts, which takes a second in all.
-        theme.apply(self._theme, with_style_sheet=False)
+        theme.apply(self._theme)
         self.project = Project(self)
         self.data, self.analyse, self.experiments = (
             DataPage(self.project),
@@ -77,12 +76,12 @@ class MainWindow(QMainWindow):
             row(self._build_rail(), growing(column(self.banner, growing(self._stack), spacing=0)), spacing=0)
         )
         build_menus(self)
-        self._apply_theme()
-        self.setWindowTitle("Rholab")
+        self._dress()
         self.setWindowIcon(theme.icon("rholab"))
         self.setAcceptDrops(True)
         self.resize(QSize(1280, 720).boundedTo(self.screen().availableSize()))
         self.settings.restore(self)
+        self._stack.addWidget(self.analyse)  # Nearly always next, so that its first fit need not wait.
         self.show_page("Data")
 
         self.data.open_requested.connect(self.ask_for_file)
@@ -106,7 +105,7 @@ class MainWindow(QMainWindow):
 
     def _build_rail(self) -> QFrame:
         for name, page in self._pages.items():
-            self._stack.addWidget(page)
+            self.destroyed.connect(page.deleteLater)
             tab = self.rail[name] = QToolButton()
             tab.setText(name)
             tab.setCheckable(True)
@@ -143,6 +142,7 @@ class MainWindow(QMainWindow):
 
     def start_warming_up(self) -> None:
         Runner(self).start(warm_up)
+        import gui.plots.panel_plot  # noqa: F401 (it is slow, and would otherwise hold up the first plot)
 
     def show_page(self, name: str) -> None:
         self.rail[name].setChecked(True)
@@ -152,11 +152,17 @@ class MainWindow(QMainWindow):
             # Tab enters the rail at the page on show, and the arrow keys go on from there.
             tab.setFocusPolicy(Qt.FocusPolicy.TabFocus if tab.isChecked() else Qt.FocusPolicy.NoFocus)
             if tab.isChecked():
-                self._stack.setCurrentWidget(self._pages[name])
+                self._put_on_show(self._pages[name])
                 self.experiments.draft.history.setActive(name == "Experiments")
                 self.critical.draft.history.setActive(name == "Critical values")
                 if not tab.hasFocus():
                     self._pages[name].setFocus()  # So that Tab goes on from the page now shown.
+
+    def _put_on_show(self, page: QWidget) -> None:
+        """A page joins the window when first shown. Styling them all at once would delay the start."""
+        if self._stack.indexOf(page) < 0:
+            self._stack.addWidget(page)
+        self._stack.setCurrentWidget(page)
 
     def open_example(self, example: Example) -> None:
         self.show_page("Data")
@@ -177,11 +183,8 @@ class MainWindow(QMainWindow):
             self.open(Path(name))
 
     def open(self, path: Path) -> None:
-        self.settings.folder = (
-            self.settings.folder
-            if any(map(path.is_relative_to, (own_folder(), FOLDER)))
-            else str(path.absolute().parent)
-        )
+        if not any(map(path.is_relative_to, (own_folder(), FOLDER))):
+            self.settings.folder = str(path.absolute().parent)
         if path.suffix.lower() == SUFFIX:
             self.keeper.open(path)
         elif path.suffix.lower() == ".toml" or path.is_dir():
@@ -200,10 +203,12 @@ class MainWindow(QMainWindow):
         return THEMES.get(self.settings.theme) or theme.of_system()
 
     def _apply_theme(self) -> None:
+        self.setStyleSheet("")  # It would hold on to the palette that it began with.
         theme.apply(self._theme)
-        self._draw_icons()
+        self._dress()
 
-    def _draw_icons(self) -> None:
+    def _dress(self) -> None:
+        self.setStyleSheet(theme.style_sheet())
         for name, tab in self.rail.items():
             tab.setIcon(theme.icon(name.split()[0].lower(), theme.current().muted, theme.current().accent))
 
@@ -230,9 +235,10 @@ class MainWindow(QMainWindow):
         self.banner.stop_listening()
         if self.manual:
             self.manual.close()
-        for timer in self.findChildren(QTimer):
-            timer.stop()
-        for runner in self.findChildren(Runner):
-            runner.shut_down()
+        for owner in (self, *self._pages.values()):
+            for timer in owner.findChildren(QTimer):
+                timer.stop()
+            for runner in owner.findChildren(Runner):
+                runner.shut_down()
         wait_for_jobs(seconds=1)
         super().closeEvent(event)

@@ -50,10 +50,15 @@ binaries, datas = (
     [one for one in own if not UNUSED.search(one[0].replace("\\", "/"))]
     for own in (found.binaries, found.datas)
 )
-archive, shared = PYZ(found.pure), {"exclude_binaries": True, "icon": ICON, "upx": False}
-programs = [EXE(archive, found.scripts, name="rholab", console=True, **shared)]
+# Qt's start-up hook would import Qt for every command, so it becomes a module that the window imports.
+# Nothing uses multiprocessing, whose hooks slow every start.
+(qt_hook,) = (path for name, path, _ in found.scripts if name == "pyi_rth_pyside6")
+scripts = [one for one in found.scripts if one[1] != qt_hook and "multiprocess" not in one[0]]
+archive = PYZ([*found.pure, ("set_up_bundled_qt", qt_hook, "PYMODULE")])
+shared = {"exclude_binaries": True, "icon": ICON, "upx": False}
+programs = [EXE(archive, scripts, name="rholab", console=True, **shared)]
 if sys.platform != "linux":  # There a program has either a console or none, and the window wants none.
-    programs.insert(0, EXE(archive, found.scripts, name="rholab-window", console=False, **shared))
+    programs.insert(0, EXE(archive, scripts, name="rholab-window", console=False, **shared))
 folder = COLLECT(*programs, binaries, datas, name="rholab", upx=False)
 if sys.platform == "darwin":
     project = {

@@ -5,13 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from engine.analysis.compare import Fit, fit_by
 from engine.analysis.prepared import Prepared
 from engine.analysis.requests import CheckSettings
 from engine.catalogue import choose
-from engine.designing.edits import Document, free_name
+from engine.designing.edits import Document, with_regressors_of
 from engine.problems import InputError, quoted
 from engine.regression.calibrated import doubts
 from engine.regression.median_unbiased import Quantiles
@@ -109,13 +107,10 @@ def design_of(
     else:
         parts = ("ar", fitted.ar), ("ma", fitted.ma)
         errors |= {f"{part}{lag}": round(one, 8) for part, own in parts for lag, one in enumerate(own, 1)}
-    periods = (model.time.periods - model.time.periods[0] + 1).tolist()
-    document: dict[str, Any] = {
+    settled = {
         "format": FORMAT,
         "kind": "regression",
         "title": f"Check of the regression of {model.y_name}",
-        "n": periods[-1],
-        **({"periods": periods} if periods[-1] > len(periods) else {}),
         "replications": settings.replications,
         "seed": settings.seed,
         "level": level,
@@ -123,11 +118,8 @@ def design_of(
         "measures": list(MEASURES),
         "intercept": 0.0,
         "errors": errors,
-        "regressors": {},
     }
-    names = {"const": "const"}
-    for term, values in zip(model.names[1:], np.transpose(model.x)[1:], strict=True):
-        names[term] = free_name(document, term)
-        document["regressors"][names[term]] = {"process": "data", "values": values.tolist()}
+    document = with_regressors_of(settled, model)
+    names = dict(zip(model.names, ["const", *document["regressors"]], strict=True))
     found = doubts(prepared.batch, choose("reml").run(prepared.batch)) if plausible else []
     return CheckDesign(document, names, fitted, plausible, rho, found)

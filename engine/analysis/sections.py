@@ -13,22 +13,20 @@ from engine.analysis import (
     trends_report,
     unit_root_report,
 )
-from engine.analysis.check import Checked, check_model
+from engine.analysis.answers import checked_so_far, compared, model_of, signals_of, tested_so_far
 from engine.analysis.command_lines import Origin, command_line
-from engine.analysis.compare import Comparison, compare_in_stages, compare_terms
 from engine.analysis.comparison_report import by_title, confidence, percent
 from engine.analysis.description import time_sentence
 from engine.analysis.interruption import fit_interruption, outcome_model
 from engine.analysis.orders import compare_orders, order_table
 from engine.analysis.requests import InterruptionRequest, Part, RegressionRequest, Request, TrendsRequest
 from engine.analysis.residual_plots import residual_charts
-from engine.analysis.signals import fit_signals, signals_table
+from engine.analysis.signals import signals_table
 from engine.analysis.spurious import spurious_warning
 from engine.analysis.trends import fit_trends
-from engine.analysis.unit_roots import run_tests
 from engine.catalogue import Chosen, choose, described
 from engine.data.dataset import Dataset
-from engine.data.model import Model, build_model
+from engine.data.model import Model
 from engine.problems import InputError, listed
 from engine.regression import sources
 from engine.report.document import Parts, Section
@@ -51,15 +49,6 @@ def _span(model: Model) -> str:
 
 def _tests_words(level: float) -> str:
     return f" Tests were two-sided at {percent(level)}, with {confidence(level)} confidence intervals."
-
-
-def _model(data: Dataset, request: RegressionRequest) -> Model:
-    return build_model(request.sample.of(data), request.y or "", request.x, request.constant)
-
-
-def compared(data: Dataset, request: RegressionRequest) -> Comparison:
-    terms = request.y or "", request.x, request.constant
-    return compare_terms(request.sample.of(data), *terms, request.methods, request.level)
 
 
 def _estimates(data: Dataset, request: RegressionRequest) -> Section:
@@ -86,14 +75,6 @@ def _estimates(data: Dataset, request: RegressionRequest) -> Section:
         + _tests_words(request.level),
         _cited(methods),
     )
-
-
-def compared_in_stages(data: Dataset, request: RegressionRequest) -> Iterator[Comparison]:
-    yield from compare_in_stages(_model(data, request), list(map(choose, request.methods)), request.level)
-
-
-def checked_so_far(data: Dataset, request: RegressionRequest) -> Iterator[Checked]:
-    yield from check_model(_model(data, request), request.methods, request.level, request.check)
 
 
 def _check(data: Dataset, request: RegressionRequest) -> Section:
@@ -137,7 +118,7 @@ def _diagnostics(data: Dataset, request: RegressionRequest) -> Section:
 
 
 def _orders(data: Dataset, request: RegressionRequest) -> Section:
-    (found,) = deque(compare_orders(_model(data, request), request.most_ar, request.most_ma), maxlen=1)
+    (found,) = deque(compare_orders(model_of(data, request), request.most_ar, request.most_ma), maxlen=1)
     method = (
         f"ARMA errors of orders up to ({request.most_ar}, {request.most_ma}) were fitted by exact maximum "
         "likelihood, and compared by AIC and BIC."
@@ -148,10 +129,10 @@ def _orders(data: Dataset, request: RegressionRequest) -> Section:
 
 
 def _unit_roots(data: Dataset, request: RegressionRequest) -> Section:
-    y, *x = request.tested_terms
+    y = request.tested_terms[0]
     if not request.tests:
         raise InputError("No test is chosen.")
-    (results,) = deque(run_tests(request.sample.of(data), y, x, request.tests), maxlen=1)
+    (results,) = deque(tested_so_far(data, request), maxlen=1)
     tests = [one.test for one in results if not one.error]
     tables = (
         unit_root_report.results_table(results, with_warnings=False),
@@ -168,7 +149,7 @@ def _unit_roots(data: Dataset, request: RegressionRequest) -> Section:
 
 def _signal(data: Dataset, request: RegressionRequest) -> Section:
     terms = [request.y or "", *request.x]
-    found = fit_signals(request.sample.of(data), terms, request.noise)
+    found = signals_of(data, request)
     method = (
         f"We modelled {listed(terms)} as a stationary AR({request.noise.ar}) signal observed with known "
         "moving-average noise, by the restricted Gauss-Newton estimator."

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from engine.analysis.prepared import safe_unit
 from engine.analysis.requests import Adjustment, TrendsRequest, check_level
@@ -60,6 +61,7 @@ class Trends:
     per: str
     rows: Sequence[Trend]
     has_gaps: bool
+    widest: float  # The most that an interval is of the t table's.
 
     def direction(self, row: Trend) -> str | None:
         if row.error:
@@ -140,7 +142,7 @@ def _beyond_calibration(values: Floats, x: Regressors, rho: float, rho_max: floa
 
 
 @np.errstate(all="ignore")
-def _fitted(values: Floats, x: Regressors, method: Chosen, level: float) -> list[dict[str, object]]:
+def _fitted(values: Floats, x: Regressors, method: Chosen, level: float) -> list[dict[str, Any]]:
     """Of values[series, time]."""
     units = np.array([safe_unit(row) for row in values])
     batch = Batch.of(np.ascontiguousarray((values / units[:, None]).T[None]), x)
@@ -152,7 +154,7 @@ def _fitted(values: Floats, x: Regressors, method: Chosen, level: float) -> list
     exact = x.inverse[0, 1, :, 0] @ batch.projection.coordinates[0] * units
     figures = np.column_stack([slope, se, df, low, high, p, rho]).tolist()
 
-    def fields(i: int, outcome: Outcome) -> dict[str, object]:
+    def fields(i: int, outcome: Outcome) -> dict[str, Any]:
         if outcome == Outcome.EXACT_FIT:
             return {"slope": float(exact[i]), "error": DEGENERATE}
         if outcome >= FAILED:
@@ -200,7 +202,7 @@ def fit_trends(data: Dataset, request: TrendsRequest) -> Trends:
             f"{method.title} simulates each pattern of periods, and these series have {len(alike):,}, "
             f"over the limit of {MOST_SIMULATED}. Choose fewer series, or use REML."
         )
-    has_gaps, origin = False, int(time.ordinals.min())
+    has_gaps, widest, origin = False, 0.0, int(time.ordinals.min())
     for members in alike.values():
         try:
             x = _regressors(time.of(members[0].rows), origin, unit, request.has_seasons)
@@ -208,10 +210,13 @@ def fit_trends(data: Dataset, request: TrendsRequest) -> Trends:
             chunks = (members[start : start + LANES] for start in range(0, len(members), LANES))
             arrays = (np.array([one.values for one in chunk]) for chunk in chunks)
             results = [one for values in arrays for one in _fitted(values, x, method, request.level)]
+            usual = 2 * special.stdtrit(x.n - x.k, 1 - request.level / 2)
+            widths = ((one["high"] - one["low"]) / (usual * one["se"]) for one in results if "se" in one)
+            widest = max([widest, *widths])
         except InputError as problem:
             results = [{"error": str(problem)}] * len(members)
         for member, result in zip(members, results, strict=True):
-            rows[member.place] = replace(rows[member.place], **result)  # type: ignore[arg-type]
+            rows[member.place] = replace(rows[member.place], **result)
     p = adjusted(np.array([row.p for row in rows]), request.adjustment).tolist()
     rows = [replace(row, adjusted_p=own) for row, own in zip(rows, p, strict=True)]
-    return Trends(replace(request, y=tuple(names), is_log=is_log), method, per, rows, has_gaps)
+    return Trends(replace(request, y=tuple(names), is_log=is_log), method, per, rows, has_gaps, widest)

@@ -5,7 +5,6 @@ from collections import Counter
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from engine.analysis.comparison_report import confidence, percent
 from engine.analysis.trends import Trend, Trends
@@ -73,11 +72,7 @@ def reading(trends: Trends) -> str:
 def _wider(trends: Trends) -> list[str]:
     """Than REML's, for the calibrated test."""
     rho_max, rows = trends.method.settings.get("rho_max"), [row for row in trends.rows if not row.error]
-    if rho_max is None or not rows:
-        return []
-    reach = special.stdtrit([row.nobs - 2 for row in rows], 1 - trends.request.level / 2)
-    widest = max((row.high - row.low) / (2 * row.se * own) for row, own in zip(rows, reach, strict=True))
-    if not MUCH_WIDER < widest < math.inf:
+    if rho_max is None or not MUCH_WIDER < (widest := trends.widest) < math.inf:
         return []
     lower = lower_limit(max(row.rho for row in rows))
     return [

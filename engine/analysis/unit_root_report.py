@@ -13,6 +13,11 @@ from engine.unitroot.nulls import NULLS, is_cointegration_test, is_stationarity_
 LEVEL, SHOWN_LEVELS = 0.05, (0.01, 0.05, 0.1)
 AROUND = {"n": "zero", "c": "a constant", "ct": "a linear trend"}
 TERMS = {"n": "no constant", "c": "a constant", "ct": "a constant and a trend"}
+NEITHER_REJECTS = "Neither ADF nor KPSS rejects: these data cannot tell a unit root from stationarity."
+BOTH_REJECT = (
+    "ADF and KPSS both reject: the series may have a break, a trend that the terms miss, or strong but "
+    "fading autocorrelation."
+)
 PARAMETERS = {
     "ar": "Signal's AR coefficient",
     "ma": "ARMA form's MA coefficient",
@@ -47,15 +52,8 @@ def joint_reading(results: Sequence[Result]) -> str:
                 (True, False): f"ADF and KPSS agree: the series looks stationary around {AROUND[trend]}.",
                 (False, True): "ADF and KPSS agree: the series looks integrated."
                 + (" If it trends, test it with a trend too." if trend != "ct" else ""),
-                (
-                    False,
-                    False,
-                ): "Neither ADF nor KPSS rejects: these data cannot tell a unit root from stationarity.",
-                (
-                    True,
-                    True,
-                ): "ADF and KPSS both reject: the series may have a break, a trend that the terms miss, or "
-                "strong but fading autocorrelation.",
+                (False, False): NEITHER_REJECTS,
+                (True, True): BOTH_REJECT,
             }[adf.verdicts["tau"].p < LEVEL, kpss.verdicts["tau"].p < LEVEL]
     return ""
 

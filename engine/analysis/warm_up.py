@@ -8,7 +8,6 @@ from engine.analysis.requests import USUAL_METHODS
 from engine.catalogue import choose
 from engine.numerics.ar1_iteration import iterate_rho
 from engine.numerics.ar1_likelihood import GRID, maximise_likelihood
-from engine.numerics.jit import cache_folder
 from engine.numerics.spacing import Spacing
 from engine.regression.batch import Batch, Regressors
 from engine.simulation.experiment import build_experiment
@@ -27,10 +26,6 @@ def warm_up() -> Iterator[None]:
     tiny = {"format": 1, "kind": "regression", "n": 10, "replications": 10_000, "methods": ["ols"]}
     for _ in run_experiment(build_experiment(tiny)):
         yield
-
-
-def is_cold() -> bool:
-    return not any(cache_folder().glob(f"*/*{maximise_likelihood.__name__}*.nbc"))
 
 
 def compile_ahead() -> int:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from engine.cli.options import PATH, prints_results, reads_data, takes_a_level, takes_a_model
+from engine.cli.options import PATH, prints_results, reads_data, takes_a_level, takes_a_model, takes_methods
 from engine.cli.output import explaining_compilation, follow, report_on
 from engine.files import write_atomically
 
@@ -16,13 +16,7 @@ if TYPE_CHECKING:
 
 @click.command()
 @takes_a_model
-@click.option(
-    "--method",
-    "labels",
-    metavar="METHOD",
-    multiple=True,
-    help="Repeat it for more. Default: ols, prais-winsten, reml and calibrated.",
-)
+@takes_methods("ols, prais-winsten, reml and calibrated")
 @takes_a_level
 @click.option(
     "--innovations",

@@ -8,7 +8,15 @@ import click
 from engine import __version__
 from engine.cli.check_command import check
 from engine.cli.guided_commands import interruption, trends
-from engine.cli.options import FLAGS, prints_results, reads_data, reads_groups, takes_a_level, takes_a_model
+from engine.cli.options import (
+    FLAGS,
+    prints_results,
+    reads_data,
+    reads_groups,
+    takes_a_level,
+    takes_a_model,
+    takes_methods,
+)
 from engine.cli.output import explaining_compilation, follow, note, report, report_on
 from engine.cli.series_commands import cointegration, signal, unit_root
 from engine.cli.simulation_commands import critical_values, run
@@ -53,13 +61,7 @@ def describe(data: "Dataset", group: str | None, as_json: bool, out: Path | None
 
 @rholab.command()
 @takes_a_model
-@click.option(
-    "--method",
-    "labels",
-    metavar="METHOD",
-    multiple=True,
-    help="Repeat it for more. Default: the recommended ones.",
-)
+@takes_methods("the recommended ones")
 @takes_a_level
 @reads_data
 @prints_results

@@ -122,12 +122,16 @@ def prints_results(command: Command) -> Command:
 
 def takes_a_model(command: Command) -> Command:
     command = click.option("--no-constant", is_flag=True, help="Leave out the constant.")(command)
-    command = click.option("--x", metavar="TERM", multiple=True, help="A regressor. Repeat it for more.")(
-        command
-    )
+    about = "A regressor. Repeat it for more."
+    command = click.option("--x", metavar="TERM", multiple=True, help=about)(command)
     return click.option("--y", metavar="TERM", required=True, help="The dependent variable.")(command)
 
 
 def takes_a_level(command: Command) -> Command:
     about = "The tests' level. The default, 0.05, gives 95% intervals."
     return click.option("--level", type=float, default=0.05, help=about)(command)
+
+
+def takes_methods(default: str) -> Callable[[Command], Command]:
+    about = f"Repeat it for more. Default: {default}."
+    return click.option("--method", "labels", metavar="METHOD", multiple=True, help=about)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from engine.cli.options import Command, prints_results, reads_data
+from engine.cli.options import Command, prints_results, reads_data, takes_methods
 from engine.cli.output import explaining_compilation, follow, report_on
 from engine.problems import InputError
 
@@ -26,13 +26,7 @@ def _takes_tests(default: str) -> Callable[[Command], Command]:
                 type=click.IntRange(100, 10**10),
                 help="For the p-values. Default: up to 100,000.",
             ),
-            click.option(
-                "--method",
-                "labels",
-                metavar="METHOD",
-                multiple=True,
-                help=f"Repeat it for more. Default: {default}.",
-            ),
+            takes_methods(default),
             click.option("--y", metavar="TERM", required=True, help="The series."),
         ):
             command = option(command)

@@ -33,9 +33,10 @@ PLACES = {
 def computes(command: Command) -> Command:
     cluster = "Compute on a Dask cluster, such as tcp://host:8786."
     command = click.option("--scheduler", metavar="ADDRESS", help=cluster)(command)
-    return click.option("--threads", metavar="N", type=click.IntRange(1, 1024), help="Default: every core.")(
-        command
+    threads = click.option(
+        "--threads", metavar="N", type=click.IntRange(1, 1024), help="Default: every core."
     )
+    return threads(command)
 
 
 def _finish(snapshots: Generator["Snapshot", None, None]) -> "Snapshot":

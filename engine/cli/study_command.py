@@ -41,8 +41,8 @@ def reproduce(
     from engine.cluster import pool_for
     from engine.simulation.folder import run_in_folder
     from engine.studies import comparison
-    from engine.studies.shelf import STUDIES
-    from engine.studies.views import agreement_table
+    from engine.studies.index import STUDIES
+    from engine.studies.tables import agreement_table
 
     study = STUDIES[name]
     plans = comparison.plans_for(study, cells := study.cells_of(tables), replications)

@@ -101,19 +101,12 @@ def with_statistic(document: Document, label: str) -> Document:
 def with_regressors_of(document: Document, data: Dataset, terms: Sequence[str]) -> Document:
     """The data's own values, length and gaps."""
     response = next(name for name in ("trend^7", "trend^8") if name not in terms)  # Any that has no gaps.
-    model = build_model(data, response, terms)
-    periods = (model.time.periods - model.time.periods[0] + 1).tolist()
-    if periods[-1] > LONGEST_SERIES:
+    changed = edits.with_regressors_of(document, build_model(data, response, terms))
+    if (span := changed["n"]) > LONGEST_SERIES:
         raise InputError(
-            f"The data span {periods[-1]:,} periods, and the limit is {LONGEST_SERIES:,}. Use fewer rows."
+            f"The data span {span:,} periods, and the limit is {LONGEST_SERIES:,}. Use fewer rows."
         )
-    changed: dict[str, Any] = {key: value for key, value in document.items() if key != "periods"} | {
-        "n": periods[-1],
-        "regressors": {},
-    }
-    for name, values in zip(model.names[1:], model.x.T[1:], strict=True):
-        changed["regressors"][edits.free_name(changed, name)] = {"process": "data", "values": values.tolist()}
-    return changed | ({"periods": periods} if periods[-1] > len(periods) else {})
+    return changed
 
 
 def checked_table(document: Document) -> Experiment:

@@ -2,17 +2,20 @@
 
 import re
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from engine.catalogue import recommended
 from engine.data.dataset import Dataset
+from engine.data.model import Model
 from engine.problems import InputError, quoted
 from engine.simulation import keys
 from engine.simulation.design import LONGEST_SERIES
-from engine.simulation.experiment import FORMAT
+from engine.simulation.experiment import FORMAT, read_document
 from engine.simulation.keys import Address, dotted
+from resources import FOLDER
 
 Document = Mapping[str, Any]
 ROOTS = [1.0, 0.95, 0.9, 0.8, 0.7]
@@ -160,3 +163,28 @@ def with_data_column(document: Document, place: Address, data: Dataset, column: 
                 name,
             )
     return _with(_with(changed, ("n",), span), ("periods",), observed)
+
+
+def with_regressors_of(document: Document, model: Model) -> Document:
+    """The model's own length, gaps and regressors, which keep their order and, if they can, their names."""
+    periods = (model.time.periods - model.time.periods[0] + 1).tolist()
+    changed = _with(document, ("periods",), periods if periods[-1] > len(periods) else None)
+    changed |= {"n": periods[-1], "regressors": {}}
+    for name, values in zip(model.names[1:], model.x.T[1:], strict=True):
+        changed["regressors"][free_name(changed, name)] = {"process": "data", "values": values.tolist()}
+    return changed
+
+
+@cache
+def _ready_descriptions() -> list[str]:
+    return [read_document(path).get("about", "") for path in FOLDER.rglob("*.toml")]
+
+
+def without_stale_words(before: Document, after: Document) -> Document:
+    """A ready experiment's description states its results, which a change of the design may make untrue."""
+    about, harmless = after.get("about"), {"replications", "seed", "title"}
+    if not about or about != before.get("about") or about not in _ready_descriptions():
+        return after
+    if all(before.get(key) == after.get(key) for key in {*before, *after} - harmless):
+        return after
+    return {**_with(after, ("about",), None), "title": f"{after.get('title', 'Experiment')} (changed)"}

@@ -179,9 +179,8 @@ def deviances(points: Floats, count: int, w: Workspace, out: Floats) -> None:
         own = out[offset:]
         for r in range(lanes):
             own[r], product[r] = powers[last] * np.log(matrix[last, last, r]), 1.0
-        for j in range(
-            last + w.p
-        ):  # One logarithm serves several factors, but not so many that they overflow.
+        # One logarithm serves several factors, but not so many that they overflow.
+        for j in range(last + w.p):
             if j >= last:
                 for r in range(lanes):
                     product[r] /= shares[j - last, r]

@@ -172,8 +172,9 @@ def _eliminate(m: Floats, terms: int, work: Floats, squares: Floats, outcome: In
 
 @kernel
 def dickey_fuller(y: Floats, terms: int, lags: int, penalty: float, out: Floats, outcome: Integers) -> None:
-    """Regress Δy_t on y_(t−1), `terms` of (constant, trend), and `lags` lags of Δy. out is [result, tile,
-    lane].
+    """Regress Δy_t on y_(t−1), `terms` of (constant, trend), and `lags` lags of Δy.
+
+    out is [result, tile, lane].
 
     With a penalty, each sample takes the lags, up to that many, with the least rows × log(RSS) + penalty ×
     lags. One elimination gives every order's RSS, and one more refits the winner. GAIN is 1 − Σ the lags'

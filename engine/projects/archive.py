@@ -22,7 +22,7 @@ from engine.data.options import ReadOptions
 from engine.data.source import Source
 from engine.files import read_bytes, replacing, write_atomically
 from engine.problems import InputError, quoted
-from engine.projects.content import Content, Study
+from engine.projects.content import Content, Designed
 from engine.report.document import Section
 from engine.report.table import Column, Table
 from engine.report.writers import as_csv
@@ -55,7 +55,7 @@ class _Data(_Strict):
     options: ReadOptions
 
 
-class _Study(_Strict):
+class _Designed(_Strict):
     design: str | None  # A member.
     run: FolderName | None
 
@@ -72,8 +72,8 @@ class _Manifest(_Strict):
     analyses: list[Annotated[Request, Field(discriminator="kind")]] = Field(min_length=1)
     analysis_on_show: int = Field(ge=0)
     runs: list[FolderName]
-    experiment: _Study
-    table: _Study
+    experiment: _Designed
+    table: _Designed
     page: str
     recovery: _Recovery | None = None
 
@@ -123,9 +123,9 @@ def _write(
         for file in (file for file in RUN_FILES if (folder / file).exists() and not recovery):
             members[f"runs/{name}/{file}"] = read_bytes(folder / file, MOST_MEGABYTES)
 
-    def study(own: Study, member: str) -> _Study:
+    def stored_design(own: Designed, member: str) -> _Designed:
         members.update({member: own.design.encode()} if own.design else {})
-        return _Study(design=member if own.design else None, run=names.get(own.run))
+        return _Designed(design=member if own.design else None, run=names.get(own.run))
 
     manifest = _Manifest(
         format=FORMAT,
@@ -134,8 +134,8 @@ def _write(
         analyses=list(content.analyses),
         analysis_on_show=content.analysis_on_show,
         runs=list(names.values()),
-        experiment=study(content.experiment, "experiment.toml"),
-        table=study(content.table, "critical-values.toml"),
+        experiment=stored_design(content.experiment, "experiment.toml"),
+        table=stored_design(content.table, "critical-values.toml"),
         page=content.page,
         recovery=recovery,
     )
@@ -220,8 +220,8 @@ def open_project(path: Path, runs_folder: Path, is_recovered: bool = False) -> t
     """Its runs become run folders. A recovery file also gives the project that it came from."""
     with _opened(path) as (archive, manifest):
         source = _source(archive, manifest.data, path) if manifest.data else None
-        studies = manifest.experiment, manifest.table
-        designs = [archive.read(one.design).decode() if one.design else "" for one in studies]
+        designed = manifest.experiment, manifest.table
+        designs = [archive.read(one.design).decode() if one.design else "" for one in designed]
         members, runs = set(archive.namelist()), dict[str | None, Path]()
         if recovery := manifest.recovery if is_recovered else None:
             folders = zip(manifest.runs, map(Path, recovery.folders), strict=True)
@@ -232,7 +232,7 @@ def open_project(path: Path, runs_folder: Path, is_recovered: bool = False) -> t
                 {file: archive.read(f"runs/{name}/{file}") for file in own}, name, runs_folder
             )
     experiment, table = (
-        Study(design, runs.get(one.run)) for design, one in zip(designs, studies, strict=True)
+        Designed(design, runs.get(one.run)) for design, one in zip(designs, designed, strict=True)
     )
     content = Content(
         source,

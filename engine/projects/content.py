@@ -13,7 +13,7 @@ FIRST_ANALYSES: tuple[Request, ...] = (RegressionRequest(), TrendsRequest(), Int
 
 
 @dataclass(frozen=True)
-class Study:
+class Designed:
     """One page's design, as the text of an experiment file, and the run that it shows."""
 
     design: str = ""
@@ -27,8 +27,8 @@ class Content:
     analyses: tuple[Request, ...] = FIRST_ANALYSES
     analysis_on_show: int = 0
     runs: tuple[Path, ...] = ()  # Run folders.
-    experiment: Study = Study()
-    table: Study = Study()  # Of critical values.
+    experiment: Designed = Designed()
+    table: Designed = Designed()  # Of critical values.
     page: str = field(default="Data", compare=False)
 
 

@@ -38,9 +38,8 @@ class Table:
     marked: Collection[tuple[int, int]] = frozenset()  # Rows and columns of the cells that a note is about.
     # For simulated entries, by row and column: how many of their last digits may still change.
     unsettled: Mapping[tuple[int, int], int] = field(default_factory=dict)
-    needs_notes: bool = (
-        False  # Its numbers mean nothing without them, so even a CSV file has them, at its end.
-    )
+    # Its numbers mean nothing without them, so even a CSV file has them, at its end.
+    needs_notes: bool = False
 
     def shown(self) -> list[list[str]]:
         """The rows as a reader should see them."""

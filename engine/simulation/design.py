@@ -17,7 +17,7 @@ Coefficients = tuple[Annotated[float, Field(ge=-1e6, le=1e6)], ...]
 
 
 class Settings(BaseModel):
-    model_config = ConfigDict(frozen=True, strict=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, strict=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     def departures(self, *ignored: str) -> dict[str, Any]:
         """The settings that are not at their defaults. Seeds use these, so a new setting moves no digit."""

@@ -18,6 +18,18 @@ from engine.regression.batch import Regressors
 from engine.simulation.design import Design, Regressor
 from engine.simulation.processes import fixed_column
 
+# The setting that most decides each process's shape.
+SHAPED_BY = {
+    "random": "sd",
+    "trend": "power",
+    "damped-trend": "decay",
+    "growth-trend": "rate",
+    "harmonic": "period",
+    "step": "at",
+    "ramp": "at",
+    "data": "values",
+}
+
 
 @lru_cache(maxsize=128)
 def _parsed(fit: tuple[str, ...], names: tuple[str, ...]) -> dict[str, Term]:
@@ -101,22 +113,6 @@ class Frame:
         return self.clock.periods[self.rows]
 
 
-def _refuse_unusable(fixed: Regressors, n: int, has_own_terms: bool) -> None:
-    for name, values in zip(fixed.names, fixed.values[0], strict=True):
-        if not np.isfinite(values).all():
-            raise InputError(
-                f"The term {quoted(name)} has no finite value in some periods. Change it, or its regressor.",
-                "fit",
-            )
-    if (dependent := fixed.dependent[0, 0]) >= 0:
-        name = fixed.names[dependent]
-        raise InputError(
-            f"At n = {n} the regressor {quoted(name)} is constant, or collinear with those before it. "
-            "Remove it, or change its settings.",
-            "fit" if has_own_terms else f"regressors.{name}",
-        )
-
-
 class _Shape(NamedTuple):
     n: int
     span: int
@@ -124,6 +120,27 @@ class _Shape(NamedTuple):
     origin: int
     presample: str
     has_own_terms: bool
+
+
+def _refuse_unusable(fixed: Regressors, shape: _Shape, regressors: Mapping[str, Regressor]) -> None:
+    for name, values in zip(fixed.names, fixed.values[0], strict=True):
+        if not np.isfinite(values).all():
+            raise InputError(
+                f"The term {quoted(name)} has no finite value in some periods. Change it, or its regressor.",
+                "fit",
+            )
+    if (dependent := fixed.dependent[0, 0]) < 0:
+        return
+    name = fixed.names[dependent]
+    is_constant = np.ptp(fixed.values[0, dependent]) == 0
+    fault = "constant" if is_constant else "collinear with those before it"
+    setting, remedy = "fit" if shape.has_own_terms else f"regressors.{name}", "its settings"
+    if name in regressors and (is_constant or not shape.has_own_terms):
+        key = SHAPED_BY[regressors[name].process]
+        setting, remedy = f"regressors.{name}.{key}", f"its setting {quoted(key)}"
+    raise InputError(
+        f"At n = {shape.n} the regressor {quoted(name)} is {fault}. Change {remedy}, or remove it.", setting
+    )
 
 
 @lru_cache(maxsize=128)
@@ -152,7 +169,7 @@ def _frame(
     fixed = Regressors.shared(
         np.column_stack(list(values.values())), tuple(values), Spacing.of(periods[rows])
     )
-    _refuse_unusable(fixed, shape.n, shape.has_own_terms)
+    _refuse_unusable(fixed, shape, dict(regressors))
     return Frame(clock, columns, rows, fixed)
 
 

@@ -102,7 +102,7 @@ class Grid:
                 raise InputError(
                     f"{dotted(seen[-1])} is {quoted(value)}, which is neither a number nor another setting. "
                     f"Write a number without quotes, or a list such as [0, 0.5], or name a setting. "
-                    f" {suggestion(value, numeric)}",
+                    f"{suggestion(value, numeric)}",
                     dotted(seen[-1]),
                 )
             if numeric[value] in seen:

@@ -15,6 +15,7 @@ from engine.studies.study import Printed, Recipe, Study
 
 Status = Literal["agrees", "differs", "misprint", "unavailable"]
 STATUSES: tuple[Status, ...] = ("agrees", "differs", "misprint", "unavailable")
+OFF = ("differs", "misprint")
 Runs = Mapping[str, Results]
 UNEXPLAINED = "No cause is known. More replications may show it to be chance."
 NO_RESULT = "No sample gave this figure. Use more replications."

@@ -1,6 +1,11 @@
-"""The ids in a study's printed.csv, as words."""
+"""The ids and columns of a study's printed.csv, as words."""
 
 import re
+from collections.abc import Sequence
+
+from engine.report.table import MINUS
+from engine.studies.comparison import Compared
+from engine.studies.study import Printed
 
 PHRASES = {
     "prais-winsten": "Prais‑Winsten",
@@ -30,6 +35,18 @@ PHRASES = {
         for own in ("box", "clifford", "durbin", "dutilleul", "harvey", "kohn", "kramer", "moran")
     },
 }
+HEADINGS = {
+    "rho": "ρ",
+    "lambda": "λ",
+    "gamma": "γ",
+    "x_kind": "Regressor",
+    "signal_variance": "σ²",
+    "thesis_c1": "C₁",
+    "n": "n",
+    "h": "h",
+    "level": "P",
+}
+IMPLIED = ("table", "printed", "misprint", "ma1")
 _PHRASE = re.compile(rf"\b({'|'.join(PHRASES)})\b")
 _OF = re.compile(r"^(mean|bias|variance|mse|quantile)-(?=(rho|alpha|beta|gamma|tau|coefficient|[btx]\d)$)")
 
@@ -38,3 +55,26 @@ def in_words(name: str) -> str:
     words = _PHRASE.sub(lambda found: PHRASES[found[0]], _OF.sub(r"\1 of ", name))
     words = words.replace("-", " ").replace("‑", "-").replace("+", " + ")
     return words[0].upper() + words[1:] if re.match("[a-z]{2}", words) else words
+
+
+def heading_of(key: str) -> str:
+    return HEADINGS.get(key, key.capitalize())
+
+
+def shown_text(text: str) -> str:
+    return text.replace("-", MINUS) if text.lstrip("-")[:1].isdigit() else in_words(text)
+
+
+def varying_keys(found: Sequence[Compared]) -> list[str]:
+    return [
+        key for key in found[0].printed if key not in IMPLIED and len({one.printed[key] for one in found}) > 1
+    ]
+
+
+def place_of(cell: Printed, keys: Sequence[str]) -> str:
+    named = (
+        f"{heading_of(key)} = " * (key in HEADINGS and key != "x_kind") + shown_text(cell[key])
+        for key in keys
+        if cell[key]
+    )
+    return ", ".join(named) or "Overall"

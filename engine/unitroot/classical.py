@@ -160,8 +160,8 @@ def pp(batch: SeriesBatch, trend: str, lags: int | None) -> Statistics:
         tau = τ √g / λ − (λ² − g) m se / (2 λ s)
         coefficient = n [π − (λ² − g) m se² / (2 s²)]
 
-    g is the residuals' mean square. λ² is their long-run variance, with Bartlett's weights 1 − j / (lags +
-    1).
+    g is the residuals' mean square. λ² is their long-run variance, with Bartlett's weights
+    1 − j / (lags + 1).
     """
     terms, rows, outcome = term_count(trend), batch.n - 1, np.zeros(batch.shape, np.int64)
     lags, found = _bandwidth(batch, terms, lags), _regression(batch.y, terms, 0, 0.0, outcome)

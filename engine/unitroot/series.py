@@ -64,9 +64,8 @@ class Parameter(NamedTuple):
 class Statistics:
     """Arrays are [tile, lane]. Where `outcome` is a failure, a sample's numbers mean nothing."""
 
-    values: Mapping[
-        str, Floats
-    ]  # tau first; then coefficient, ar1, lags and signal_variance where it has them.
+    # tau first; then coefficient, ar1, lags and signal_variance where it has them.
+    values: Mapping[str, Floats]
     outcome: Integers
     nobs: Floats | int
     lags: Floats | int | None = None

@@ -35,9 +35,8 @@ OF_GRID = {
 }
 MOST_COLUMNS = 40
 
-Choices = Mapping[
-    str, Mapping[object, str]
-]  # For each of a selection's fields that counts: values and their words.
+# For each of a selection's fields that counts: values and their words.
+Choices = Mapping[str, Mapping[object, str]]
 
 
 @dataclass(frozen=True)

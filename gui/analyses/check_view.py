@@ -1,17 +1,17 @@
 """The Analyse page's tab that checks a model on its own design."""
 
 from PySide6.QtCore import QSignalBlocker, Signal
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSpinBox, QWidget
 
 from engine.analysis import check_plots, check_report
+from engine.analysis.answers import checked_so_far
 from engine.analysis.check import Checked
 from engine.analysis.requests import CheckSettings, RegressionRequest
-from engine.analysis.sections import checked_so_far
 from engine.data.dataset import Dataset
 from engine.problems import InputError
 from gui.plots.figure import Figure
 from gui.widgets import layout
+from gui.widgets.deferring import DeferringWidget
 from gui.widgets.layout import STRETCH, Form, button, chooser, column, growing, heading, label, row
 from gui.widgets.notice import Notice
 from gui.widgets.result_table import ResultTable
@@ -61,7 +61,7 @@ class CheckForm(QWidget):
             )
 
 
-class CheckView(QWidget):
+class CheckView(DeferringWidget):
     design_chosen = Signal(object)  # An experiment's document.
 
     def __init__(self) -> None:
@@ -69,7 +69,6 @@ class CheckView(QWidget):
         self.runner = Runner(self)
         self.checked: Checked | None = None
         self._subject: tuple[Dataset, RegressionRequest] | None = None
-        self._is_due = False
         self.term, self.status, self.verdict = (
             chooser("Coefficient", width=16),
             label(role="muted"),
@@ -95,41 +94,32 @@ class CheckView(QWidget):
         self.outdate()
 
     def outdate(self) -> None:
-        self._subject, self._is_due = None, False
+        self._subject = None
+        self.when_shown(None)
         self.runner.cancel()
         self.problem.say()
         self._veil.show()
         self._show_state()
 
     def show_request(self, data: Dataset | None, request: RegressionRequest) -> None:
-        """The check waits until the tab is in view."""
-        self._subject, self._is_due = (data, request) if data and request.methods else None, True
+        self._subject = (data, request) if data and request.methods else None
         self.checked = self.checked if self._subject else None
+        self.when_shown(self._start)
         self._show_state()
-        if self.isVisible():
-            self._start()
-
-    def showEvent(self, event: QShowEvent) -> None:
-        if self._is_due:
-            self._start()
 
     def _start(self) -> None:
         if self._subject:
-            self._is_due = False
             self.runner.start(checked_so_far, *self._subject)
 
     def _show_state(self) -> None:
         own, is_busy = self.checked if self._veil.isHidden() else None, self.runner.is_busy
-        is_cut_short = bool(
-            self._subject and not (is_busy or self.problem.text or (own and own.done == own.planned))
-        )
+        is_settled = self.problem.text or (own and own.done == own.planned)
+        is_cut_short = bool(self._subject and not (is_busy or self.is_deferring or is_settled))
         count = f"{own.done:,} of {own.planned:,} samples" if own else "your regressors"
         stopped = f"Stopped at {count}. These results are partial." if own else "Stopped."
-        self.status.setText(
-            f"Simulating {count}…" if is_busy else stopped * (is_cut_short and not self._is_due)
-        )
+        self.status.setText(f"Simulating {count}…" if is_busy else stopped * is_cut_short)
         self.stop_button.setVisible(is_busy)
-        self.again_button.setVisible(is_cut_short and not self._is_due)
+        self.again_button.setVisible(is_cut_short)
         self.designer_button.setEnabled(own is not None)
         for part in (self._shown, self._choosing):
             part.setVisible(self.checked is not None)

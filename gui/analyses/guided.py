@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from engine.analysis.requests import InterruptionRequest, TrendsRequest
@@ -15,6 +14,7 @@ from gui.plots.figure import Figure
 from gui.project import Project
 from gui.widgets import layout
 from gui.widgets.command_line import CommandLine
+from gui.widgets.deferring import DeferringWidget
 from gui.widgets.layout import STRETCH, column, heading, label
 from gui.widgets.notice import Notice
 from gui.widgets.result_table import ResultTable
@@ -25,14 +25,14 @@ NO_DATA = "Open a file or an example on the Data page first."
 Own = TypeVar("Own", TrendsRequest, InterruptionRequest)
 
 
-class GuidedPane(QWidget, Generic[Own]):
+class GuidedPane(DeferringWidget, Generic[Own]):
     """A subclass lays out its form and its results, and says how a request goes into and out of the form."""
 
     changed = Signal()
 
     def __init__(self, project: Project, request: Own, job: Callable[..., Any], figure: Figure) -> None:
         super().__init__()
-        self._project, self._job, self.runner, self._is_due = project, job, Runner(self), False
+        self._project, self._job, self.runner = project, job, Runner(self)
         self.request: Own = request
         self.section: Section | None = None
         self.trend, self.sample, self.figure = TrendForm(), SampleForm(project), figure
@@ -40,7 +40,7 @@ class GuidedPane(QWidget, Generic[Own]):
         self.problem, self.warnings, self.command = Notice(), Notice("warning"), CommandLine()
         self.table = ResultTable(request.title, most_rows=15)
         self._pause = QTimer(self, singleShot=True, interval=PAUSE_BEFORE_FITTING_MS)
-        self._pause.timeout.connect(self._fit)
+        self._pause.timeout.connect(lambda: self.when_shown(self._fit))
         self.runner.result.connect(self._show_section)
         self.runner.failed.connect(self._show_problem)
         for source in (self.trend, self.sample):
@@ -93,21 +93,17 @@ class GuidedPane(QWidget, Generic[Own]):
         self.runner.cancel()
         self.problem.say()
         self._title.setText(self.request.title)
-        self._is_due = bool(self._project.data and self.request.y)
-        self.status.setText(
-            "Fitting…" if self._is_due else self.next_step() if self._project.data else NO_DATA
-        )
+        can_fit = bool(self._project.data and self.request.y)
+        self.status.setText("Fitting…" if can_fit else self.next_step() if self._project.data else NO_DATA)
         self._veil.show()
-        self._shown.setVisible(self._is_due and self.section is not None)
-        self._pause.start()
-
-    def showEvent(self, event: QShowEvent) -> None:
-        self._fit()
+        self._shown.setVisible(can_fit and self.section is not None)
+        self.when_shown(None)
+        self._pause.stop()
+        if can_fit:
+            self._pause.start()
 
     def _fit(self) -> None:
-        if self._is_due and self.isVisible():
-            self._is_due = False
-            self.runner.start(self._job, self._project.origin, self._project.data, self.request)
+        self.runner.start(self._job, self._project.origin, self._project.data, self.request)
 
     def _show_problem(self, problem: InputError) -> None:
         self.problem.say(problem)

@@ -1,26 +1,26 @@
 """The Analyse page's third tab: AIC and BIC for each order of the errors."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QSpinBox, QWidget
+from PySide6.QtWidgets import QSpinBox
 
 from engine.analysis.orders import Order, best, compare_orders, order_table
 from engine.data.model import Model
 from gui.widgets import layout
+from gui.widgets.deferring import DeferringWidget
 from gui.widgets.layout import STRETCH, button, column, label, row
 from gui.widgets.notice import Notice
 from gui.widgets.result_table import ResultTable
 from gui.worker import Runner
 
 
-class OrdersView(QWidget):
+class OrdersView(DeferringWidget):
     order_chosen = Signal(int, int)
 
     def __init__(self) -> None:
         super().__init__()
         self._model: Model | None = None
         self._pick: Order | None = None
-        self._is_due, self.runner = False, Runner(self)
+        self.runner = Runner(self)
         self.problem, self.table, self._status = (
             Notice(),
             ResultTable("Order of the errors"),
@@ -40,22 +40,15 @@ class OrdersView(QWidget):
         self.runner.busy_changed.connect(self._show_state)
 
     def show_model(self, model: Model | None) -> None:
-        """The fits wait until the tab is in view."""
-        self._model, self._is_due, self._pick = model, True, None
+        self._model, self._pick = model, None
         self.runner.cancel()
         self.problem.say()
         self._show_orders(())
         self._show_state(busy=False)
-        if self.isVisible():
-            self._fit()
-
-    def showEvent(self, event: QShowEvent) -> None:
-        self._fit()
+        self.when_shown(self._fit if model else None)
 
     def _fit(self) -> None:
-        if self._model and self._is_due:
-            self._is_due = False
-            self.runner.start(compare_orders, self._model, self.most_ar.value(), self.most_ma.value())
+        self.runner.start(compare_orders, self._model, self.most_ar.value(), self.most_ma.value())
 
     def _show_orders(self, orders: tuple[Order, ...]) -> None:
         self._pick = best(orders, "bic")

@@ -6,11 +6,11 @@ from dataclasses import replace
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
+from engine.analysis.answers import compared_in_stages
 from engine.analysis.command_lines import command_line
 from engine.analysis.compare import Comparison
 from engine.analysis.comparison_report import sample_sentence
 from engine.analysis.requests import Part, RegressionRequest
-from engine.analysis.sections import compared_in_stages
 from engine.analysis.spurious import spurious_warning
 from engine.log import LOG
 from engine.problems import InputError
@@ -226,14 +226,13 @@ class RegressionPane(QWidget):
         self.comparison, is_same_model = comparison, self._examined == _model_of(self.request)
         self._examined = _model_of(self.request)
         self._veil.hide()
-        if not is_same_model:
-            LOG.info("A model is fitted.")
         self.form.methods.show_reasons(
             {fit.method.method.id: fit.error for fit in comparison.fits if fit.error}
         )
         self.estimates.show_comparison(comparison)
         self.diagnostics.show_comparison(comparison, is_same_model)
         if not is_same_model:
+            LOG.info("A model is fitted.")
             self.spurious.say()
             self._watch.start(spurious_warning, comparison.model)
             self.orders.show_model(comparison.model)

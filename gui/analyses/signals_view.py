@@ -1,13 +1,16 @@
 """The Analyse page's tab for several series observed with known noise, and its options."""
 
+from functools import partial
+
 from PySide6.QtCore import Signal
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QSpinBox, QWidget
 
+from engine.analysis.answers import signals_of
 from engine.analysis.requests import RegressionRequest, SignalSettings
-from engine.analysis.signals import MOST_LAGS, Signals, fit_signals, signals_table
+from engine.analysis.signals import MOST_LAGS, Signals, signals_table
 from engine.data.dataset import Dataset
 from gui.widgets import layout
+from gui.widgets.deferring import DeferringWidget
 from gui.widgets.layout import Form, column, heading, label
 from gui.widgets.notice import Notice
 from gui.widgets.result_table import ResultTable
@@ -76,15 +79,10 @@ class NoiseForm(QWidget):
         self.iterated.setChecked(settings.iterates)
 
 
-def _fitted(data: Dataset, request: RegressionRequest) -> Signals:
-    return fit_signals(request.sample.of(data), [request.y or "", *request.x], request.noise)
-
-
-class SignalsView(QWidget):
+class SignalsView(DeferringWidget):
     def __init__(self) -> None:
         super().__init__()
         self.runner = Runner(self)
-        self._due: tuple[Dataset, RegressionRequest] | None = None
         self._about, self.problem, self.warnings = label(ABOUT, "muted"), Notice(), Notice("warning")
         self.table = ResultTable("Signal and noise")
         self._shown = column(self.warnings, self.table, spacing=16)
@@ -100,17 +98,7 @@ class SignalsView(QWidget):
         self._veil.show()
         is_stated = bool(request.noise.noise_sd)
         self._about.setText(ABOUT + " Give the noise's SD on the left." * (not is_stated))
-        self._due = (data, request) if data and is_stated else None
-        if self.isVisible():
-            self._fit()
-
-    def showEvent(self, event: QShowEvent) -> None:
-        self._fit()
-
-    def _fit(self) -> None:
-        if self._due:
-            self.runner.start(_fitted, *self._due)
-            self._due = None
+        self.when_shown(partial(self.runner.start, signals_of, data, request) if data and is_stated else None)
 
     def _show_fit(self, signals: Signals) -> None:
         self.warnings.say_all(signals.cautions)

@@ -1,17 +1,18 @@
 """The Analyse page's tab for unit-root and cointegration tests."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Signal
-from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QWidget
 
 from engine.analysis import unit_root_report as reporting
+from engine.analysis.answers import tested_so_far
 from engine.analysis.requests import RegressionRequest
-from engine.analysis.unit_roots import Result, run_tests
+from engine.analysis.unit_roots import Result
 from engine.data.dataset import Dataset
 from engine.problems import InputError
 from gui.widgets import layout
+from gui.widgets.deferring import DeferringWidget
 from gui.widgets.layout import STRETCH, column, label, row
 from gui.widgets.method_picker import MethodPicker
 from gui.widgets.notice import Notice
@@ -19,18 +20,12 @@ from gui.widgets.result_table import ResultTable
 from gui.worker import Runner
 
 
-def _tested(data: Dataset, request: RegressionRequest) -> Iterator[Sequence[Result]]:
-    y, *x = request.tested_terms
-    return run_tests(request.sample.of(data), y, x, request.tests)
-
-
-class UnitRootsView(QWidget):
+class UnitRootsView(DeferringWidget):
     changed = Signal()
 
     def __init__(self, tests: MethodPicker) -> None:
         super().__init__()
         self._tests, self.runner = tests, Runner(self)
-        self._due: tuple[Dataset, RegressionRequest] | None = None
         self.results: Sequence[Result] = ()
         self.series = layout.chooser("Series to test", width=16)
         self.form = layout.chooser("Form", [("As it is", False), ("Its first difference", True)], 16)
@@ -59,19 +54,10 @@ class UnitRootsView(QWidget):
         self._veil.show()
 
     def show_request(self, data: Dataset | None, request: RegressionRequest) -> None:
-        """The tests wait until the tab is in view."""
-        self._due = (data, request) if data and request.tests else None
         self.problem.say("" if request.tests else "Choose at least one test on the left.")
-        if self.isVisible():
-            self._test()
-
-    def showEvent(self, event: QShowEvent) -> None:
-        self._test()
-
-    def _test(self) -> None:
-        if self._due:
-            self.runner.start(_tested, *self._due)
-            self._due = None
+        self.when_shown(
+            partial(self.runner.start, tested_so_far, data, request) if data and request.tests else None
+        )
 
     def _show_problem(self, problem: InputError) -> None:
         self.results = ()

@@ -16,10 +16,10 @@ from engine.problems import InputError
 from engine.viewing.selection import Selection
 from gui.plots.chart_view import ChartView
 from gui.viewer.controls import Controls
+from gui.viewer.pacing import rest_after
 from gui.viewer.progress import Progress
 from gui.viewer.saver import Saver
-from gui.viewer.session import Session
-from gui.viewer.viewer import LONGEST_REST, REST, SHORTEST_REST, STALE
+from gui.viewer.session import STALE, Session
 from gui.widgets import layout
 from gui.widgets.layout import STRETCH, column, label, row
 from gui.widgets.notice import Notice
@@ -154,7 +154,7 @@ class TableResults(QWidget):
         self.save_button.setEnabled(True)
         if self._session.is_running:
             cost = time.perf_counter() - self._asked_at
-            self._rest.start(round(1000 * min(max(REST * cost, SHORTEST_REST), LONGEST_REST)))
+            self._rest.start(rest_after(cost))
 
     def showEvent(self, event: QShowEvent) -> None:
         self._catch_up()

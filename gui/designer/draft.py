@@ -63,10 +63,11 @@ class Draft(QObject):
 
     def edit(self, name: str, document: Document, burst: object = None, source: str | None = None) -> None:
         """Edits that follow one another with the same `burst`, as keystrokes do, are undone together."""
+        if source is None:
+            document = edits.without_stale_words(self.document, document)
         state = State(document, self.state.source if source is None else source)
-        if state != self.state or repr(document) != repr(
-            self.document
-        ):  # 1 and 1.0 are equal, but not alike.
+        # 1 and 1.0 are equal, but not alike.
+        if state != self.state or repr(document) != repr(self.document):
             self.history.push(_Edit(self, name, state, burst))
 
     def set(self, name: str, address: Address, value: Any, burst: object = None) -> None:

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QMenu, QWidget
+from PySide6.QtWidgets import QCheckBox, QMenu, QWidget
 
 from engine.designing import edits, typed
 from engine.problems import InputError
@@ -15,6 +15,7 @@ from engine.simulation.names import setting_name
 from gui.designer.draft import Draft
 from gui.project import Project
 from gui.widgets import layout
+from gui.widgets.eliding_line import ElidingLine
 from gui.widgets.layout import STRETCH, column, fill, growing, label, row
 
 SEVERAL = "Compare several"
@@ -89,7 +90,7 @@ class TextField(Field):
         write: Callable[[Any], str] = typed.write_numbers,
         *below: QWidget,
     ) -> None:
-        self.line = QLineEdit(placeholderText=default, maxLength=2**24)
+        self.line = ElidingLine(placeholderText=default, maxLength=2**24)
         super().__init__(draft, address, self.line, *below)
         self._default, self._read, self._write, self._burst = default, read, write, object()
         self.line.installEventFilter(draft)

@@ -21,6 +21,7 @@ class FileView(QWidget):
         self._draft, self._runner, self._burst = draft, Runner(self), object()
         self._shown: State | None = None
         self.text, self.problem = QPlainTextEdit(tabChangesFocus=True), Notice()
+        self.text.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         self.text.setAccessibleName("The experiment file")
         self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self._pause = QTimer(self, singleShot=True, interval=400)

@@ -8,8 +8,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from engine.simulation.experiment import read_document
-from engine.simulation.folder import SUMMARY
-from engine.simulation.shelf import recent_runs
+from engine.simulation.kept_runs import recent_runs, run_name
 from gui.project import Project
 from gui.widgets import layout
 from gui.widgets.layout import STRETCH, button, column, fill, growing, heading, label, row
@@ -30,14 +29,14 @@ class Gallery(QWidget):
         self._of_project = column(heading("This project's runs"), self._own_links)
         self._earlier = column(heading("Other recent runs"), self._links)
         project.runs_changed.connect(self._list_runs)
-        groups = []
-        for name, entries in GALLERY.items():
-            cards = [growing(self._card(ready)) for ready in entries] + [growing(QWidget())] * (
-                len(entries) % 2
-            )
-            groups.append(column(heading(name), *(row(*cards[i : i + 2]) for i in range(0, len(cards), 2))))
         about = label("Choose a ready experiment and press Run, or design your own on the left.", "muted")
-        fill(self, column(about, self._of_project, self._earlier, *groups, STRETCH, spacing=24))
+        self._groups = column(spacing=24)
+        fill(self, column(about, self._of_project, self._earlier, self._groups, STRETCH, spacing=24))
+
+    def _group(self, name: str) -> QWidget:
+        cards = [growing(self._card(ready)) for ready in GALLERY[name]]
+        cards += [growing(QWidget())] * (len(cards) % 2)
+        return column(heading(name), *(row(*cards[i : i + 2]) for i in range(0, len(cards), 2)))
 
     def _card(self, ready: Ready) -> QPushButton:
         document = read_document(ready.path)
@@ -47,8 +46,9 @@ class Gallery(QWidget):
         return self.cards.setdefault(ready.name, card)
 
     def _link(self, folder: Path) -> QPushButton:
-        words = folder.name + ("" if (folder / SUMMARY).exists() else " (unfinished)")
-        return button(layout.without_mnemonic(words), partial(self.path_chosen.emit, folder), "link")
+        return button(
+            layout.without_mnemonic(run_name(folder)), partial(self.path_chosen.emit, folder), "link"
+        )
 
     def _remover(self, folder: Path) -> QPushButton:
         kept = tuple(run for run in self._project.runs if run != folder)
@@ -68,4 +68,6 @@ class Gallery(QWidget):
         layout.order_tabs(self)
 
     def showEvent(self, event: QShowEvent) -> None:
+        if not self.cards:  # Not before, which keeps them out of the window's start.
+            layout.replace_parts(self._groups, list(map(self._group, GALLERY)))
         self._list_runs()

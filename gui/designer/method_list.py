@@ -31,9 +31,8 @@ class _Entry(QWidget):
         super().__init__()
         self._draft, self._place, self.name, self._text = draft, place, name, ""
         self._title, self._below, self._method = label(), column(), every_method().get(name)
-        self.options: MethodOptions | None = (
-            None  # Made when first asked for: a study may have dozens of methods.
-        )
+        # Made when first asked for: a study may have dozens of methods.
+        self.options: MethodOptions | None = None
         self.options_button = button("Options", self.toggle_options, "link")
         self.remove_button = button("Remove", self._remove, "link")
         self._title.setToolTip(f"<p>{self._method.sentence}</p>" if self._method else "")

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 from shiboken6 import isValid
 
@@ -13,6 +13,7 @@ from gui.designer.draft import Draft
 from gui.designer.parts import DocumentForm
 from gui.viewer.session import Session
 from gui.widgets import layout
+from gui.widgets.deferring import DeferringWidget
 from gui.widgets.layout import STRETCH, button, column, growing, heading, label, row
 from gui.widgets.notice import Notice
 from gui.worker import Runner
@@ -26,7 +27,7 @@ def _name_step(link: QPushButton, step: str) -> None:
         link.setToolTip(f"{link.text()} {step}")
 
 
-class DesignPanel(QWidget):
+class DesignPanel(DeferringWidget):
     checked = Signal(object)  # The Experiment, or None while the design is faulty.
     run_requested = Signal()
     run_failed = Signal(object)  # A problem that has no place in the form.
@@ -38,7 +39,6 @@ class DesignPanel(QWidget):
         self._draft, self._session, self._form, self._checker = draft, session, form, Runner(self)
         self._pause, history = QTimer(self, singleShot=True, interval=PAUSE_BEFORE_CHECKING_MS), draft.history
         self.outlook: Outlook | None = None
-        self._is_due = True
         self.undo_button, self.redo_button = (
             button("Undo", history.undo, "link"),
             button("Redo", history.redo, "link"),
@@ -77,10 +77,7 @@ class DesignPanel(QWidget):
         self._checker.result.connect(self._show_outlook)
         self._checker.failed.connect(self._show_problem)
         form.show_problem(None)
-
-    def showEvent(self, event: QShowEvent) -> None:
-        if self._is_due or self.outlook is None:
-            self._pause.start()
+        self.check()
 
     def run_more(self, replications: int) -> None:
         if self._draft.document == self._session.document:
@@ -88,19 +85,17 @@ class DesignPanel(QWidget):
         self._session.extend(replications)
 
     def _edited(self) -> None:
-        """A hidden page waits, or its trial's kernels would compile ahead of those that the user needs."""
         self._checker.cancel()
-        self._is_due = True
-        if self.isVisible():
-            self._pause.start()
+        self._pause.start()
 
     def check(self) -> None:
-        """A trial during a run would slow the run and misjudge the time."""
+        """A hidden page waits, or its trial's kernels would compile ahead of those that the user needs."""
         self._pause.stop()
-        self._is_due = False
-        self._checker.start(
-            look_ahead, self._draft.document, not self._session.is_running, self._session.build
-        )
+        self.when_shown(self._look_ahead)
+
+    def _look_ahead(self) -> None:
+        is_timed = not self._session.is_running  # A trial would slow the run, and misjudge the time.
+        self._checker.start(look_ahead, self._draft.document, is_timed, self._session.build)
 
     def _show_outlook(self, outlook: Outlook) -> None:
         if self.outlook is None or outlook.experiment is not self.outlook.experiment:

@@ -46,7 +46,9 @@ class CriticalPage(QWidget):
             return
         self._judge.cancel()
         self.results.say()
-        self.session.start(self.draft.document)
+        self.session.start(
+            self.draft.document, f"{request.TITLE} of {request.statistic_of(self.draft.document)}"
+        )
 
     def show_run(self, opened: Opened) -> None:
         assert opened.snapshot

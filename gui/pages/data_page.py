@@ -7,7 +7,6 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
-from PySide6.QtWidgets import QWidget
 
 from engine.analysis.description import time_sentence
 from engine.analysis.time_charts import column_plot
@@ -23,6 +22,7 @@ from gui.plots.figure import Figure
 from gui.project import Project, Read
 from gui.widgets import layout
 from gui.widgets.data_table import DataTable
+from gui.widgets.deferring import DeferringWidget
 from gui.widgets.layout import STRETCH, button, column, growing, heading, label, row
 from gui.widgets.notice import Notice
 from gui.worker import Runner
@@ -46,7 +46,7 @@ def _has_changed(source: Source, seen: object) -> tuple[object, bool | None]:
         return seen, None
 
 
-class DataPage(QWidget):
+class DataPage(DeferringWidget):
     open_requested = Signal()
     analyse_requested = Signal()
 
@@ -107,7 +107,7 @@ class DataPage(QWidget):
         self.welcome.example_chosen.connect(lambda example: self.open(example.path, example))
         self.form.changed.connect(self._start)
         self.group.currentIndexChanged.connect(self._preview)
-        self._plotted.currentIndexChanged.connect(self._plot)
+        self._plotted.currentIndexChanged.connect(lambda: self.when_shown(self._plot))
         self.runner.result.connect(self._receive)
         self.runner.failed.connect(self._show_problem)
         self.runner.busy_changed.connect(self._status.setVisible)
@@ -189,10 +189,10 @@ class DataPage(QWidget):
         data, example = self._previewed(), self._project.read and self._project.read.example
         self._summary.setText(time_sentence(data) + (f"\nSource: {example.credit}" if example else ""))
         self.table.show_data(data)
-        self._plot()
+        self.when_shown(self._plot)
 
     def _plot(self) -> None:
-        if name := self._plotted.currentData():
+        if name := self._project.data and self._plotted.currentData():
             self.plot.show_chart(column_plot(self._previewed(), name))
         self.plot.setVisible(bool(name))
 

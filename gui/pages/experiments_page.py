@@ -11,7 +11,7 @@ from engine.designing.opening import Opened, open_experiment
 from engine.designing.writing import as_text
 from engine.files import write_atomically
 from engine.problems import InputError
-from engine.simulation.shelf import runs_folder
+from engine.simulation.kept_runs import runs_folder
 from engine.viewing.selection import Selection
 from gui.designer.draft import Draft, State
 from gui.designer.file_view import FileView

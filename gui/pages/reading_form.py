@@ -65,7 +65,10 @@ class _RowBox(QSpinBox):
         self.detected = 1
 
     def stepBy(self, steps: int) -> None:
-        self.setValue(self.detected + steps) if self.value() == self.minimum() else super().stepBy(steps)
+        if self.value() == self.minimum():
+            self.setValue(self.detected + steps)
+        else:
+            super().stepBy(steps)
 
 
 class ReadingForm(QWidget):

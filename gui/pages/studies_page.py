@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QListWidget, QMenu, QProgressBar, QWidget
 from engine.files import write_atomically
 from engine.simulation.experiment import read_document
 from engine.studies.comparison import Runs, compare, comparison_csv
-from engine.studies.shelf import STUDIES
+from engine.studies.index import STUDIES
 from engine.studies.study import Study
-from engine.studies.views import make_study_view
+from engine.studies.view import make_study_view
 from gui.studies.reproduction import Reproduction
 from gui.studies.results import StudyResults
 from gui.widgets import layout

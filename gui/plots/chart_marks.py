@@ -5,15 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 import pyqtgraph as pg
-from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QTransform
+from PySide6.QtGui import QColor, QPainter, QPainterPath
 
 from engine.report.chart import Curve, Guide, Intervals, Panel, Tiles, Values
-from gui.plots.plot import Look
+from gui.plots.looks import MARKER_SIZE, Look, draw_marker, guide_look, look_of, pen, yardstick_look
 from gui.theme import Theme
 
-MARKER_SIZE, MOST_MARKERS, MOST_SHADED = 8, 60, 4
+MOST_MARKERS, MOST_SHADED = 60, 4
 
 
 def _see_through(colour: str, alpha: int) -> QColor:
@@ -25,36 +24,6 @@ def _see_through(colour: str, alpha: int) -> QColor:
 def _blend(start: str, end: str, share: float) -> QColor:
     a, b = np.array(QColor(start).getRgb()), np.array(QColor(end).getRgb())
     return QColor(*(a + share * (b - a)).round().astype(int).tolist())
-
-
-def guide_look(colours: Theme) -> Look:
-    return Look(colours.muted, pg.mkPen(colours.muted, style=Qt.PenStyle.DashLine), "")
-
-
-def yardstick_look(colours: Theme) -> Look:
-    return Look(colours.text, pg.mkPen(colours.text, width=1.5, dash=[1, 2]), "")
-
-
-def plain_look(colour: str) -> Look:
-    return Look(colour, pg.mkPen(colour, width=2), "o")
-
-
-def look_of(curve: Curve, looks: Sequence[Look], has_marker: bool = False) -> Look:
-    """Its series' look, as its kind changes it."""
-    look = looks[curve.series]
-    pens = {
-        "thin": lambda: pg.mkPen(look.colour, width=1.3 if len(curve.x) < 500 else 1),
-        "dashed": lambda: pg.mkPen(look.colour, width=2, dash=[3, 2.5]),
-        "dots": lambda: pg.mkPen(None),
-    }
-    is_marked = has_marker or curve.kind in ("points", "dots", "stems", "intervals")
-    return Look(look.colour, pens.get(curve.kind, lambda: look.pen)(), look.marker * is_marked)
-
-
-def draw_marker(painter: QPainter, look: Look, x: float, y: float, size: float = MARKER_SIZE) -> None:
-    size *= 1.25 if look.marker == "d" else 1.0  # A diamond is the slimmest.
-    shape = QTransform().translate(x, y).scale(size, size).map(Symbols[look.marker])
-    painter.fillPath(shape, QColor(look.colour))
 
 
 class Marks(pg.GraphicsWidget):
@@ -96,7 +65,7 @@ class Marks(pg.GraphicsWidget):
             zero = float(self.pixels(0, 0)[1])
             painter.setPen(self.colours.outline)
             painter.drawLine(QLineF(0, zero, self.rect().width(), zero))
-            painter.setPen(pg.mkPen(look.colour, width=1.5))
+            painter.setPen(pen(look.colour, width=1.5))
             painter.drawLines([QLineF(a, zero, a, b) for a, b in zip(x, y, strict=True)])
         elif curve.ends is not None:
             room = self.rect().height() / np.ptp(self.panel.y_range)
@@ -120,7 +89,7 @@ class Marks(pg.GraphicsWidget):
         if guide.tag:
             line.setP1(QPointF(x, painter.fontMetrics().height()))
         painter.setPen(
-            pg.mkPen(self.colours.series[1], width=2) if guide.is_bold else guide_look(self.colours).pen
+            pen(self.colours.series[1], width=2) if guide.is_bold else guide_look(self.colours).pen
         )
         painter.drawLine(line)
 
@@ -187,7 +156,7 @@ class Marks(pg.GraphicsWidget):
             )
         self._tags(painter)
         if panel.spots and self.pointed is not None and self.pointed < len(panel.spots.x) and not panel.tiles:
-            painter.setPen(pg.mkPen(self.colours.text, width=1.5))
+            painter.setPen(pen(self.colours.text, width=1.5))
             centre = QPointF(
                 *map(float, self.pixels(panel.spots.x[self.pointed], panel.spots.y[self.pointed]))
             )

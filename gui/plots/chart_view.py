@@ -1,6 +1,7 @@
 """A `Chart`: its title, legend, panels and caption."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, Signal
 from PySide6.QtWidgets import QBoxLayout, QGridLayout, QWidget
@@ -8,11 +9,12 @@ from PySide6.QtWidgets import QBoxLayout, QGridLayout, QWidget
 from engine.catalogue import choose
 from engine.report.chart import Chart
 from gui import theme
-from gui.plots.chart_marks import guide_look, look_of, plain_look, yardstick_look
 from gui.plots.legend import Legend
-from gui.plots.panel_plot import PanelPlot
-from gui.plots.plot import looks
+from gui.plots.looks import guide_look, look_of, method_looks, plain_look, yardstick_look
 from gui.widgets.layout import SECTION, STRETCH, column, fill, growing, heading, label, row
+
+if TYPE_CHECKING:
+    from gui.plots.panel_plot import PanelPlot
 
 PANEL_HEIGHT = 230
 
@@ -52,15 +54,16 @@ class ChartView(QWidget):
             top.addWidget(part)
 
     @property
-    def plots(self) -> list[PanelPlot]:
+    def plots(self) -> list["PanelPlot"]:
         return self._pool[: len(self.chart.panels)]
 
     def prepare_for(self, chart: Chart) -> bool:
         """Make one more of the plots that it needs. False if none was missing."""
         if len(self._pool) >= len(chart.panels):
             return False
-        self._pool.append(plot := PanelPlot(chart.panels[len(self._pool)]))
-        plot.fixed_theme = self._fixed_theme
+        from gui.plots.panel_plot import PanelPlot  # pyqtgraph would hold up the window's start.
+
+        self._pool.append(plot := PanelPlot(chart.panels[len(self._pool)], self._fixed_theme))
         plot.cell_clicked.connect(self.cell_clicked)
         plot.setParent(self._panels)
         plot.ensurePolished()
@@ -85,7 +88,7 @@ class ChartView(QWidget):
     def show_chart(self, chart: Chart) -> None:
         colours, across = self._fixed_theme or theme.current(), self._arrange(chart)
         self.chart, methods = chart, [choose(text, None, allows_faults=True) for text in chart.methods]
-        styles = looks(methods, colours) or [plain_look(ink) for ink in colours.series]
+        styles = method_looks(methods, colours) or [plain_look(ink) for ink in colours.series]
         styles.append(plain_look(colours.outline))
         for index, (plot, panel) in enumerate(zip(self.plots, chart.panels, strict=True)):
             rows = min(len(panel.y_ticks or ()), 100) * (self.fontMetrics().height() + 2) + 60

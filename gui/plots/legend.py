@@ -6,8 +6,7 @@ from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from gui.plots.chart_marks import draw_marker
-from gui.plots.plot import Look
+from gui.plots.looks import Look, draw_marker
 
 SAMPLE, GAP = 32, 8
 

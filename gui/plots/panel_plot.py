@@ -4,13 +4,16 @@ import html
 from collections.abc import Sequence
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QColor, QMouseEvent, QTextOption
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, QSize, Qt, Signal
+from PySide6.QtGui import QColor, QMouseEvent, QTextOption, QWheelEvent
 from PySide6.QtWidgets import QGraphicsTextItem, QToolTip
 
 from engine.report.chart import Panel, Ticks
+from engine.report.table import MINUS
+from gui import theme
 from gui.plots.chart_marks import Marks
-from gui.plots.plot import Look, Plot
+from gui.plots.looks import Look
 
 NEAR_PIXELS, MARGIN = 40, 16
 
@@ -19,11 +22,31 @@ def _thinned(ticks: Ticks | None, most: int) -> list[Ticks] | None:
     return None if ticks is None else [ticks[:: 1 + max(0, len(ticks) - 1) // most]]
 
 
-class PanelPlot(Plot):
+class _Axis(pg.AxisItem):
+    def __init__(self, side: str) -> None:
+        super().__init__(side, maxTickLength=4)
+        self.enableAutoSIPrefix(False)
+        self.setStyle(maxTickLevel=0, maxTextLevel=0, tickTextOffset=4, hideOverlappingLabels=False)
+        self.setTickDensity(1.5)
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if 1e-5 <= spacing < 1e9:
+            decimals = len(f"{spacing:.6f}".rstrip("0").partition(".")[2])
+            return [f"{value:z,.{decimals}f}".replace("-", MINUS) for value in values]
+        return [f"{0 if abs(value) < spacing / 2 else value:.10g}".replace("-", MINUS) for value in values]
+
+
+class PanelPlot(pg.PlotWidget):
     cell_clicked = Signal(object)
 
-    def __init__(self, panel: Panel) -> None:
-        super().__init__("Plot")
+    def __init__(self, panel: Panel, fixed_theme: theme.Theme | None) -> None:
+        """A figure that is to be saved has a fixed theme."""
+        super().__init__(axisItems={side: _Axis(side) for side in ("left", "bottom")}, enableMenu=False)
+        self._fixed_theme = fixed_theme
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setAntialiasing(True)
+        self.plotItem.setMouseEnabled(False, False)
+        self.plotItem.hideButtons()
         self.plotItem.setContentsMargins(0, 0, 0, 0)
         self._title = QGraphicsTextItem(self.plotItem)  # The plot's own title cannot wrap.
         self._title.document().setDefaultTextOption(QTextOption(Qt.AlignmentFlag.AlignCenter))
@@ -33,6 +56,13 @@ class PanelPlot(Plot):
         self.marks = Marks(self.plotItem.vb, panel, [], self.colours)
         self._frame: object = None
 
+    @property
+    def colours(self) -> theme.Theme:
+        return self._fixed_theme or theme.current()
+
+    def sizeHint(self) -> QSize:
+        return QSize(320, self.minimumHeight())
+
     def _place_title(self) -> None:
         box = self.plotItem.vb.geometry()
         self._title.setX(box.left() - MARGIN)
@@ -41,18 +71,11 @@ class PanelPlot(Plot):
         self.plotItem.layout.setContentsMargins(1, height + 8, MARGIN, 1)
 
     def show_panel(self, panel: Panel, looks: Sequence[Look]) -> None:
-        self.marks.panel, self.marks.looks = panel, looks
-        if self.marks.colours is not self.colours or self._frame is None:
-            self._frame = None
-            self.redraw()
-        else:
-            self.draw()
-
-    def draw(self) -> None:
-        panel, self.marks.colours = self.marks.panel, self.colours
+        self.marks.panel, self.marks.looks, self.marks.colours = panel, looks, self.colours
         frame = panel.title, panel.x_label, panel.y_label, panel.x_ticks, panel.y_ticks, self.colours
         if frame != self._frame:  # Laying out text is most of what a redraw costs.
             self._frame = frame
+            self.setBackground(self.colours.surface)
             self.setAccessibleName(panel.title or f"{panel.y_label} against {panel.x_label}")
             self._title.setPlainText(panel.title)
             self._title.setDefaultTextColor(QColor(self.colours.text))
@@ -64,7 +87,7 @@ class PanelPlot(Plot):
                 self.getAxis(side).setTicks(_thinned(ticks, most))
                 self.getAxis(side).setPen(self.colours.surface if panel.tiles else self.colours.outline)
                 self.getAxis(side).setTextPen(self.colours.muted)
-                self.name_axis(side, words)
+                self.getAxis(side).setLabel(html.escape(words), color=self.colours.muted)
                 self.getAxis(side).showLabel(bool(words))
         self.plotItem.vb.setRange(xRange=panel.x_range, yRange=panel.y_range, padding=0)
         self.marks.update()
@@ -111,3 +134,6 @@ class PanelPlot(Plot):
 
     def leaveEvent(self, event: QEvent) -> None:
         self._point_at(None)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # The wheel scrolls the page.

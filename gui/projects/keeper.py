@@ -56,7 +56,7 @@ class Keeper(QObject):
             runner.failed.connect(self.failed)
         self._project.data_leaving.connect(self._set_aside)
         self._project.data_changed.connect(self._follow_data)
-        edits = [signal for page in pages.studies for signal in (page.draft.changed, page.session.turned)]
+        edits = [signal for page in pages.designers for signal in (page.draft.changed, page.session.turned)]
         for signal in (*edits, pages.analyse.changed, self._project.runs_changed, self._project.path_changed):
             signal.connect(self._edited)
 
@@ -83,7 +83,7 @@ class Keeper(QObject):
             and read
             and read.source.path
             and is_only_data
-            and all(page.draft.is_untouched for page in self._pages.studies)
+            and all(page.draft.is_untouched for page in self._pages.designers)
         ):
             self._saved = self._pages.state()
         self._edited()
@@ -146,11 +146,11 @@ class Keeper(QObject):
     def _show(self, loaded: Loaded) -> None:
         self.leave()
         self.saving.cancel()
+        self.opened.emit(loaded.content.page)  # First, so that no other page draws anything.
         self._project.set_path(loaded.path)
         self._pages.show(loaded)
         self._saved = None if loaded.recovered else self._pages.state()
         self.said.emit("")
-        self.opened.emit(loaded.content.page)
         self._edited()
         if loaded.recovered:
             self.keeping.start(_take_over, self._keeping_job(), loaded.recovered)

@@ -14,10 +14,10 @@ from engine.designing.opening import Opened, open_experiment, open_text
 from engine.designing.writing import as_text
 from engine.problems import InputError
 from engine.projects.archive import open_project
-from engine.projects.content import Content, Study
+from engine.projects.content import Content, Designed
 from engine.projects.keeping import is_unsaved_work
 from engine.report.document import Section
-from engine.simulation.shelf import runs_folder
+from engine.simulation.kept_runs import runs_folder
 from engine.viewing.run_section import experiment_section
 from engine.viewing.selection import Selection
 from gui.pages.analyse_page import AnalysePage
@@ -31,7 +31,7 @@ class Loaded(NamedTuple):
     path: Path | None = None  # Where Save will write.
     recovered: Path | None = None
     read: Read | None = None
-    studies: tuple[tuple[Opened | None, Opened | None], ...] = ((None, None),) * 2  # Each design and run.
+    designed: tuple[tuple[Opened | None, Opened | None], ...] = ((None, None),) * 2  # Each design and run.
 
 
 def load(path: Path) -> Loaded:
@@ -40,7 +40,7 @@ def load(path: Path) -> Loaded:
     source, options = content.source, content.options
     try:
         read = Read(source, options, read_source(source, options)) if source else None
-        studies = tuple(
+        designed = tuple(
             (
                 open_text(path, own.design) if own.design else None,
                 open_experiment(own.run) if own.run else None,
@@ -49,7 +49,7 @@ def load(path: Path) -> Loaded:
         )
     except InputError as problem:
         raise InputError(f"{path.name} cannot be opened, and is left as it is. {problem}") from None
-    return Loaded(content, original if is_recovered else path, path if is_recovered else None, read, studies)
+    return Loaded(content, original if is_recovered else path, path if is_recovered else None, read, designed)
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Pages:
     critical: CriticalPage
 
     @property
-    def studies(self) -> tuple[ExperimentsPage | CriticalPage, ...]:
+    def designers(self) -> tuple[ExperimentsPage | CriticalPage, ...]:
         return self.experiments, self.critical
 
     def state(self) -> object:
@@ -70,8 +70,8 @@ class Pages:
             replace(one, parts=()) if isinstance(one, RegressionRequest) else one
             for one in self.analyse.analyses
         ]
-        studies = [(page.draft.state, page.session.turns) for page in self.studies]
-        return read and read[:2], analyses, self.project.runs, studies
+        designed = [(page.draft.state, page.session.turns) for page in self.designers]
+        return read and read[:2], analyses, self.project.runs, designed
 
     def content(self, page_on_show: str) -> Callable[[], Content]:
         """What is slow to make is left to the caller's thread."""
@@ -81,12 +81,12 @@ class Pages:
         content = replace(content, source=read.source, options=read.options) if read else content
         states = [
             (None if page.draft.is_untouched else page.draft.state, page.session.folder)
-            for page in self.studies
+            for page in self.designers
         ]
 
         def make() -> Content:
             experiment, table = (
-                Study(as_text(*own) if own else "", run if run in runs else None) for own, run in states
+                Designed(as_text(*own) if own else "", run if run in runs else None) for own, run in states
             )
             return replace(content, experiment=experiment, table=table)
 
@@ -96,7 +96,7 @@ class Pages:
         self.project.set_runs(loaded.content.runs)
         self.project.set_data(loaded.read, is_new=False)
         self.analyse.show_analyses(loaded.content.analyses, loaded.content.analysis_on_show)
-        for page, (design, run) in zip(self.studies, loaded.studies, strict=True):
+        for page, (design, run) in zip(self.designers, loaded.designed, strict=True):
             page.restore(design, run)
 
     def analyses(self) -> Callable[[], Iterator[Section]]:
@@ -113,15 +113,13 @@ class Pages:
             partial(experiment_section, selection=self.experiments.viewer.selection),
             partial(table_section, selection=view.selection if view else Selection()),
         )
-        runs = [(make, page.session.snapshot) for make, page in zip(makers, self.studies, strict=True)]
+        runs = [(make, page.session.snapshot) for make, page in zip(makers, self.designers, strict=True)]
 
         def make() -> list[Section]:
             found = list(analyses())
             sections = [data_section(data), *found] if data and found else []
-            if not (
-                sections := sections
-                + [make(snapshot) for make, snapshot in runs if snapshot and snapshot.done]
-            ):
+            sections += [section_of(snapshot) for section_of, snapshot in runs if snapshot and snapshot.done]
+            if not sections:
                 raise InputError("There is nothing to report yet. Set up an analysis, or run an experiment.")
             return sections
 

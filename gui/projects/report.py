@@ -91,7 +91,8 @@ def _as_pdf(title: str, page: str) -> bytes:
     with QPainter(writer) as painter:
         painter.setFont(font)
         for number in range(document.pageCount()):
-            _ = number and writer.newPage()
+            if number:
+                writer.newPage()
             context.clip = QRectF(QPointF(0, number * size.height()), size)
             painter.save()
             painter.translate(-context.clip.topLeft())

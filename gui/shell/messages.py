@@ -80,7 +80,9 @@ class Status(QLabel):
     def say(self, words: str) -> None:
         """Words that end in an ellipsis stay until the next."""
         self.news = words
-        self._hush.start() if words and not words.endswith("…") else self._hush.stop()
+        self._hush.stop()
+        if words and not words.endswith("…"):
+            self._hush.start()
         self.refresh()
 
     def refresh(self) -> None:

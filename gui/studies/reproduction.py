@@ -8,7 +8,7 @@ from engine.simulation.experiment import Experiment
 from engine.simulation.runner import Snapshot, run_experiment
 from engine.studies.comparison import Progress, Runs, compare, plans_for, run_study
 from engine.studies.study import Study
-from engine.studies.views import summary
+from engine.studies.tables import summary
 from gui.worker import Runner, yield_to_the_window
 
 SECONDS_BETWEEN = 0.25

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QPushButton, QWidget
 
 from engine.simulation.experiment import read_document
 from engine.studies.study import Study
-from engine.studies.views import StudyView
+from engine.studies.view import StudyView
 from gui.plots.figure import Figure
 from gui.widgets import layout
 from gui.widgets.layout import STRETCH, button, chooser, column, growing, heading, label, row

@@ -12,9 +12,9 @@ from engine.problems import InputError
 from engine.report.chart import Chart
 from engine.report.table import Table
 from engine.report.writers import WRITERS, save_table
+from engine.simulation.kept_runs import new_run_folder, save_run
 from engine.simulation.replay import save_draws
 from engine.simulation.runner import Snapshot
-from engine.simulation.shelf import new_run_folder, save_run
 from engine.simulation.summary import summary_table
 from engine.viewing.selection import cell_label
 from engine.viewing.views import OF_DRAWS, View

@@ -14,12 +14,13 @@ from engine.designing.edits import Document
 from engine.designing.opening import Opened
 from engine.designing.outlook import Build, checked
 from engine.simulation.folder import CARRYING_ON, run_in_folder
+from engine.simulation.kept_runs import new_run_folder, runs_folder
 from engine.simulation.runner import Snapshot
-from engine.simulation.shelf import new_run_folder, runs_folder
 from gui.worker import Runner, yield_to_the_window
 
 # A run that was just stopped takes a moment to save itself and let go of its folder.
 PATIENCE = 3.0
+STALE = "The design has changed since this run. Press Run to see the new one."
 
 
 def _run(
@@ -79,7 +80,8 @@ class Session(QObject):
         self._starting, self.is_paused = (document, folder), False
         self.runner.start(_run, self.build, document, folder, self.scheduler)
 
-    def start(self, document: Document) -> None:
+    def start(self, document: Document, name: str = "") -> None:
+        """Its folder takes that name, or else the design's title."""
         self.notes, parent = [], runs_folder()
         with suppress(OSError):
             parent.mkdir(parents=True, exist_ok=True)
@@ -88,7 +90,7 @@ class Session(QObject):
                 f"{parent} cannot be written, so this run is in a temporary folder. Save it to keep it."
             ]
             parent = Path(tempfile.mkdtemp(prefix="rholab-"))
-        self._begin(document, new_run_folder(str(document.get("title", "")), parent))
+        self._begin(document, new_run_folder(name or str(document.get("title", "")), parent))
 
     def adopt(
         self, document: Document | None, folder: Path, snapshot: Snapshot | None, notes: list[str]

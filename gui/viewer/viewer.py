@@ -19,18 +19,15 @@ from engine.viewing.selection import Selection
 from engine.viewing.views import VIEWS, View, make_view
 from gui.plots.chart_view import ChartView
 from gui.viewer.controls import Controls
+from gui.viewer.pacing import rest_after
 from gui.viewer.progress import Progress
 from gui.viewer.saver import Saver
-from gui.viewer.session import Session
+from gui.viewer.session import STALE, Session
 from gui.widgets import layout
 from gui.widgets.layout import STRETCH, button, column, growing, label, row
 from gui.widgets.notice import Notice
 from gui.widgets.result_table import LongTable, ResultTable
 from gui.worker import Runner
-
-# During a run, the wait between pictures is this many times what one costs, within these bounds in seconds.
-REST, SHORTEST_REST, LONGEST_REST = 14, 0.2, 20.0
-STALE = "The design has changed since this run. Press Run to see the new one."
 
 
 def _save_sample(
@@ -224,7 +221,7 @@ class Viewer(QWidget):
         yield  # Qt paints meanwhile.
         if self._session.is_running:
             cost = view.seconds + time.thread_time() - began
-            self._rest.start(round(1000 * min(max(REST * cost, SHORTEST_REST), LONGEST_REST)))
+            self._rest.start(rest_after(cost))
 
     def _show_view(self, view: View) -> None:
         self.view, kind, experiment = view, view.selection.view, view.snapshot.experiment

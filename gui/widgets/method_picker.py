@@ -1,5 +1,6 @@
 """Choosing methods and their options. Everything in it is drawn from the catalogue."""
 
+import itertools
 import re
 from collections.abc import Collection, Mapping, Sequence
 
@@ -10,7 +11,20 @@ from engine.analysis.method_list import default_of
 from engine.analysis.requests import USUAL_METHODS
 from engine.catalogue import Choice, Coefficients, Method, Number, Option, split_label
 from engine.methods import CATALOGUE, recommended
-from gui.widgets.layout import STRETCH, Form, button, chooser, column, fill, heading, label, row, tick_box
+from gui.widgets.layout import (
+    STRETCH,
+    Form,
+    button,
+    chooser,
+    column,
+    fill,
+    heading,
+    label,
+    order_tabs,
+    replace_parts,
+    row,
+    tick_box,
+)
 from gui.widgets.notice import Notice
 
 
@@ -91,26 +105,42 @@ class MethodEntry(QWidget):
     def __init__(self, method: Method) -> None:
         super().__init__()
         self.method, self.box = method, tick_box(method.title, method.recommended)
-        self.options, self.reason = MethodOptions(method, without=["regressors"]), Notice("warning")
-        self.options.hide()
-        self.options.changed.connect(self.changed)
-        self._toggle = button("Options", lambda: self._show_options(self.options.isHidden()), "link")
+        self.reason, self._holder = Notice("warning"), column()
+        self._options: MethodOptions | None = None
+        self._holder.hide()
+        self._toggle = button("Options", lambda: self._show_options(self._holder.isHidden()), "link")
         self._toggle.setAccessibleName(f"Options: {method.title}")
         self.box.setToolTip(f"<p>{method.cannot}</p>" if method.cannot else "")
         self.box.toggled.connect(self._ticked)
-        below = column(label(method.sentence, "muted"), self.reason, self.options, spacing=4)
+        below = column(label(method.sentence, "muted"), self.reason, self._holder, spacing=4)
         below.setContentsMargins(20, 0, 0, 4)
         fill(self, column(row(self.box, STRETCH, self._toggle), below, spacing=0))
         self._toggle.setVisible(bool(method.options))
 
+    @property
+    def options(self) -> MethodOptions:
+        """Made when first needed, which keeps them out of the window's start."""
+        if self._options is None:
+            self._options = MethodOptions(self.method, without=["regressors"])
+            self._options.changed.connect(self.changed)
+            replace_parts(self._holder, [self._options])
+            order_tabs(self)
+        return self._options
+
+    @property
+    def text(self) -> str:
+        return self._options.text if self._options else self.method.id
+
     def _show_options(self, shown: bool) -> None:
-        self.options.setVisible(shown)
+        self._holder.setVisible(shown and bool(self.options.fields))
         self._toggle.setText("Hide" if shown else "Options")
 
     def show_text(self, text: str | None) -> None:
         self.box.setChecked(text is not None)
-        self.options.show_text(text or self.method.id)
-        self._show_options(":" in (text or ""))
+        has_options = ":" in (text or "")
+        if has_options or self._options:
+            self.options.show_text(text or self.method.id)
+        self._show_options(has_options)
 
     def set_numbers(self, **values: int) -> None:
         for option in self.method.options:
@@ -134,40 +164,44 @@ class MethodPicker(QWidget):
         super().__init__()
         self._noun = "methods" if kind == "regression" else "tests"
         self._usual = {*recommended(kind), *USUAL_METHODS}
-        ordered = sorted(CATALOGUE[kind].values(), key=lambda method: method.id not in self._usual)
-        self.entries = {method.id: MethodEntry(method) for method in ordered}
-        groups: dict[str, list[QWidget]] = {}
-        for entry in self.entries.values():
-            entry.changed.connect(self.changed)
-            groups.setdefault("" if entry.method.id in self._usual else entry.method.group, []).append(entry)
-        first = groups.pop("")
-        self._rest = column(*(column(heading(name), *entries, spacing=2) for name, entries in groups.items()))
+        self._others = [method for method in CATALOGUE[kind].values() if method.id not in self._usual]
+        self.entries: dict[str, MethodEntry] = {}
+        first = [self._entry(method) for method in CATALOGUE[kind].values() if method.id in self._usual]
+        self._rest = column()
         self._rest.hide()
         self.more_button = button(
             f"More {self._noun}", lambda: self._show_rest(self._rest.isHidden()), "link"
         )
-        fill(
-            self,
-            column(
-                heading(self._noun.capitalize()),
-                column(*first, spacing=2),
-                self._rest,
-                row(self.more_button, STRETCH),
-            ),
-        )
+        parts = column(*first, spacing=2), self._rest, row(self.more_button, STRETCH)
+        fill(self, column(heading(self._noun.capitalize()), *parts))
+
+    def _entry(self, method: Method) -> MethodEntry:
+        entry = self.entries[method.id] = MethodEntry(method)
+        entry.changed.connect(self.changed)
+        return entry
+
+    def _make_rest(self) -> None:
+        """When first needed, which keeps them out of the window's start."""
+        if self._others:
+            groups = itertools.groupby(self._others, key=lambda method: method.group)
+            parts = [column(heading(name), *map(self._entry, own), spacing=2) for name, own in groups]
+            replace_parts(self._rest, parts)
+            order_tabs(self)
+            self._others = []
 
     def _show_rest(self, shown: bool) -> None:
+        self._make_rest()
         self._rest.setVisible(shown)
         self.more_button.setText(f"{'Fewer' if shown else 'More'} {self._noun}")
 
     def show_labels(self, labels: Sequence[str]) -> None:
         """Without a signal."""
         given = {split_label(text)[0]: text for text in labels}
+        if given.keys() - self._usual:
+            self._show_rest(True)
         with QSignalBlocker(self):
             for name, entry in self.entries.items():
                 entry.show_text(given.get(name))
-        if given.keys() - self._usual:
-            self._show_rest(True)
 
     def show_reasons(self, reasons: Mapping[str, str]) -> None:
         """Say under each method, by its id, why it has no result."""
@@ -176,6 +210,7 @@ class MethodPicker(QWidget):
 
     def use_order(self, ar: int, ma: int) -> None:
         """Set ML and REML to these ARMA errors, and tick REML if neither is ticked."""
+        self._make_rest()
         entries = [self.entries["reml"], self.entries["ml"]]
         for entry in entries:
             entry.set_numbers(ar=ar, ma=ma)
@@ -183,4 +218,4 @@ class MethodPicker(QWidget):
 
     @property
     def labels(self) -> list[str]:
-        return [entry.options.text for entry in self.entries.values() if entry.box.isChecked()]
+        return [entry.text for entry in self.entries.values() if entry.box.isChecked()]

@@ -235,8 +235,9 @@ class ResultTable(QWidget):
             cut[j] = min(cut[j], max(LEAST_FOR_WORDS, width - sum(cut) + cut[j]))
         needed = cut if sum(cut) <= width else needed
         spare = width - sum(needed)
-        for j, own in enumerate(needed):
-            self.view.setColumnWidth(j, own + max(0, spare) // len(columns))
+        share = max(0, spare) // max(1, sum(not one.is_minor for one in columns))
+        for j, own in enumerate(needed):  # A minor column stays close to the one that it qualifies.
+            self.view.setColumnWidth(j, own if columns[j].is_minor else own + share)
         return spare
 
     def _fit(self) -> None:

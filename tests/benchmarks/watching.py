@@ -65,6 +65,7 @@ class _Watched:
         from gui.application import open_window
 
         window = self.window = open_window(QApplication(["Rholab"]))
+        window.start_warming_up()
         window.show_page("Experiments")
         self.page, self.viewer = window.experiments, window.experiments.viewer
         if is_warmed:

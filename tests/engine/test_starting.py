@@ -3,11 +3,12 @@ import subprocess
 import sys
 
 import main
-from engine.analysis.warm_up import compile_ahead, is_cold, warm_up
+from engine.analysis.warm_up import compile_ahead, warm_up
 from engine.cli import commands
 from engine.log import LOG, log_path
 from engine.numerics.ar1_iteration import iterate_rho
 from engine.numerics.ar1_likelihood import maximise_likelihood
+from engine.numerics.kernel_cache import is_cold
 from resources import EXAMPLES
 from tests.support import ROOT
 

@@ -206,7 +206,7 @@ def test_a_regressor_is_taken_from_the_open_data_and_previewed(window, page, unt
     choose(page.form.cards["x"].form.fields["process"].box, "Given values")
     pick(page.form.cards["x"].form.fields["values"].findChild(QPushButton), "flow")
     turn_to(page.tabs, "Preview")
-    until(lambda: page.preview.chart.plots)
+    until(lambda: page.preview.chart.plots and len(page.preview.chart.chart.panels[0].curves[0].y) == 100)
     flow = window.project.data.variables["flow"].values.tolist()
     assert page.draft.document["n"] == 100
     assert flow in [curve.y.tolist() for panel in page.preview.chart.chart.panels for curve in panel.curves]

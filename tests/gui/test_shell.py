@@ -18,6 +18,7 @@ from engine.files import own_folder
 from gui import theme
 from gui.shell.about import About
 from gui.shell.manual import PAGES
+from gui.widgets.method_picker import MethodPicker
 from gui.window import MainWindow
 from gui.worker import Runner
 from resources import EXAMPLES, MANUAL
@@ -96,6 +97,11 @@ def test_an_unexpected_error_is_shown_can_be_copied_and_loses_no_work(window, un
 def test_every_control_has_a_name_for_a_screen_reader(window, until):
     window.open_example(EXAMPLES[1])
     until(lambda: is_fitted(window.analyse.regression))
+    for name in window.rail:
+        window.show_page(name)
+    for picker in window.findChildren(MethodPicker):
+        picker.more_button.click()
+        assert all(entry.options for entry in picker.entries.values())
     kinds = QAbstractButton, QAbstractItemView, QAbstractSpinBox, QComboBox, QLineEdit, QPlainTextEdit
 
     def is_a_part(widget):

@@ -157,6 +157,7 @@ def test_diagnostics_come_unasked_and_the_order_table_sets_the_methods(window, u
 
 def test_with_every_method_ticked_each_reports_or_says_why_on_both_pages(window, until, click):
     window.open_example(EXAMPLES[0])
+    window.analyse.regression.form.methods.more_button.click()
     for entry in window.analyse.regression.form.methods.entries.values():
         entry.box.setChecked(True)
     until(lambda: is_fitted(window.analyse.regression))
@@ -204,7 +205,7 @@ def close_if_compiling(self):
         print("compiling", flush=True)
         self.window().close()
 Status.refresh = close_if_compiling
-raise SystemExit(application.run_window(None, [sys.executable, "main.py", "--prepare"]))
+raise SystemExit(application.run_window(None, application.Compiler([sys.executable, "main.py", "--prepare"])))
 """
 
 

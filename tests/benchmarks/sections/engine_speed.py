@@ -5,8 +5,10 @@ from statistics import median
 
 import numpy as np
 
+from engine.catalogue import choose
 from engine.methods import METHODS
 from engine.numerics.jit import KERNELS
+from engine.regression.calibrated import GROUP as SIMULATING
 from tests.benchmarks import watching
 from tests.benchmarks.cells import (
     ALPARGU,
@@ -95,7 +97,7 @@ def lengths(rounds):
 def methods(rounds):
     def row(label):
         rates = []
-        needs_fixed = label in ("calibrated", "median-unbiased")
+        needs_fixed = choose(label).method.group == SIMULATING
         for regressor in (None,) if needs_fixed else (None, POSITIVE_AR1):
             time_run([label], 50, 10, regressor=regressor)
             count = max(512, int(0.15 * time_run([label], 50, 2048, regressor=regressor).per_cpu_second))

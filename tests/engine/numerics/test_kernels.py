@@ -40,7 +40,7 @@ def test_each_kernel_compiles_once_and_a_second_process_compiles_nothing(tmp_pat
 
 
 def test_an_unwritable_cache_falls_back_on_a_temporary_one(saved):
-    script = "import engine.methods; from engine.numerics.jit import cache_folder; print(cache_folder().name)"
+    script = "import engine.methods, numba, os; print(os.path.basename(numba.config.CACHE_DIR))"
     assert python(script, RHOLAB_CACHE_DIR=str(saved("a file, not a folder")))[0].startswith(
         "rholab-kernels-"
     )

@@ -13,7 +13,7 @@ from engine.data.source import Source
 from engine.designing.opening import open_experiment
 from engine.problems import InputError
 from engine.projects.archive import open_project, save_project
-from engine.projects.content import Content, Study
+from engine.projects.content import Content, Designed
 from engine.projects.keeping import InOrder, Recovery, recent_files, remember, unsaved_work
 from tests.support import DATA
 
@@ -30,7 +30,7 @@ ANALYSES = (
 def content():
     design, run = (DATA / "experiment-format-1.toml").read_text(), DATA / "run-format-1"
     source = Source.of_file(DATA / "saved" / "titled.xlsx")
-    return Content(source, ReadOptions(missing=("-99",)), ANALYSES, 2, (run,), Study(design, run))
+    return Content(source, ReadOptions(missing=("-99",)), ANALYSES, 2, (run,), Designed(design, run))
 
 
 def rewritten(path, change):
@@ -46,7 +46,7 @@ def test_everything_comes_back(content, tmp_path):
     save_project(path := tmp_path / "a.rholab", content, read_source(content.source, content.options))
     opened, _ = open_project(path, tmp_path / "runs")
     (run,) = opened.runs
-    assert opened == replace(content, runs=(run,), experiment=Study(content.experiment.design, run))
+    assert opened == replace(content, runs=(run,), experiment=Designed(content.experiment.design, run))
     assert {file.name: file.read_bytes() for file in run.iterdir()} == {
         file.name: file.read_bytes() for file in content.runs[0].iterdir()
     }

@@ -13,10 +13,11 @@ from engine.simulation.experiment import build_experiment, read_document
 from engine.simulation.runner import run_experiment
 from engine.simulation.summary import summary_table
 from engine.studies.comparison import Compared, compare, plans_for, run_study
+from engine.studies.index import STUDIES
 from engine.studies.names import in_words
 from engine.studies.results import Ours
-from engine.studies.shelf import STUDIES
-from engine.studies.views import make_study_view, printed_table
+from engine.studies.tables import printed_table
+from engine.studies.view import make_study_view
 from engine.unitroot.series import KnownNoise, SeriesBatch
 from resources import EXAMPLES, FOLDER
 from tests import dense

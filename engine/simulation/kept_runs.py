@@ -47,3 +47,9 @@ def save_run(snapshot: Snapshot, folder: Path) -> None:
     write_atomically(folder / CHECKPOINT, pack(snapshot))
     if snapshot.is_complete:
         write_summary(snapshot, folder)
+
+
+def run_name(folder: Path) -> str:
+    """Its title and time, if it is named as `new_run_folder` names it, and whether it has finished."""
+    name = re.sub(r"^(\d{4}-\d\d-\d\d \d\d)\.(\d\d)\.(\d\d) (.+)", r"\4, \1:\2:\3", folder.name)
+    return name if (folder / SUMMARY).exists() else f"{name} (unfinished)"

@@ -1,0 +1,107 @@
+"""How each series is drawn: its colour, dash and marker."""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF, QTransform
+
+from engine.analysis.requests import USUAL_METHODS
+from engine.catalogue import FAULTY, Chosen
+from engine.methods import CATALOGUE
+from engine.report.chart import Curve
+from gui.theme import Theme
+
+DASHES: tuple[list[float], ...] = ([], [4, 2], [1, 1.5], [6, 2, 1, 2], [8, 3], [4, 1.5, 1, 1.5, 1, 1.5])
+MARKER_SIZE = 8
+# Each marker's corners lie evenly round a circle: their distances from its centre, and the first one's angle.
+MARKERS = {
+    "circle": ([0.5] * 20, 0),
+    "square": ([0.66] * 4, 45),
+    "diamond": ([0.64, 0.5] * 2, 0),
+    "triangle": ([0.66] * 3, 0),
+    "inverted triangle": ([0.66] * 3, 180),
+    "pentagon": ([0.56] * 5, 0),
+    "star": ([0.7, 0.3] * 5, 0),
+    "hexagon": ([0.54] * 6, 0),
+}
+
+
+class Look(NamedTuple):
+    colour: str
+    pen: QPen
+    marker: str
+
+
+def pen(colour: str, width: float = 1, dashes: Sequence[float] = ()) -> QPen:
+    made = QPen(QColor(colour), width)
+    made.setCosmetic(True)
+    if dashes:
+        made.setDashPattern(list(dashes))
+    return made
+
+
+def _usual_place(chosen: Chosen) -> int:
+    """Among the methods of its kind, the usual ones first."""
+    entries = next(own for own in (*CATALOGUE.values(), *FAULTY.values()) if chosen.method.id in own)
+    names = sorted(entries, key=lambda name: not (entries[name].recommended or name in USUAL_METHODS))
+    return names.index(chosen.method.id)
+
+
+def method_looks(methods: Sequence[Chosen], colours: Theme) -> list[Look]:
+    """A method keeps its colour, dash and marker everywhere, and its further variants take the next dashes.
+
+    There are more methods than colours, so one whose colour is taken has a free one while those last.
+    """
+    looks: list[Look] = []
+    for index, chosen in enumerate(methods):
+        place = _usual_place(chosen)
+        variant = place + sum(earlier.method is chosen.method for earlier in methods[:index])
+        taken, own = {look.colour for look in looks}, colours.series[place % len(colours.series)]
+        colour = next((one for one in (own, *colours.series[::-1]) if one not in taken), own)
+        line = pen(colour, 2, DASHES[variant % len(DASHES)])
+        line.setCapStyle(Qt.PenCapStyle.FlatCap)
+        looks.append(Look(colour, line, list(MARKERS)[variant % len(MARKERS)]))
+    return looks
+
+
+def guide_look(colours: Theme) -> Look:
+    return Look(colours.muted, pen(colours.muted, 1.3, [4, 3]), "")
+
+
+def yardstick_look(colours: Theme) -> Look:
+    return Look(colours.text, pen(colours.text, 1.5, [1, 2]), "")
+
+
+def plain_look(colour: str) -> Look:
+    return Look(colour, pen(colour, 2), "circle")
+
+
+def look_of(curve: Curve, looks: Sequence[Look], has_marker: bool = False) -> Look:
+    """Its series' look, as its kind changes it."""
+    colour, line, marker = looks[curve.series]
+    if curve.kind == "thin":
+        line = pen(colour, 1.3 if len(curve.x) < 500 else 1)
+    elif curve.kind == "dashed":
+        line = pen(colour, 2, [3, 2.5])
+    elif curve.kind == "dots":
+        line = QPen(Qt.PenStyle.NoPen)
+    is_marked = has_marker or curve.kind in ("points", "dots", "stems", "intervals")
+    return Look(colour, line, marker if is_marked else "")
+
+
+@cache
+def _outline(marker: str) -> QPainterPath:
+    distances, first = MARKERS[marker]
+    angles = (math.radians(first + 360 * corner / len(distances)) for corner in range(len(distances)))
+    corners = [QPointF(r * math.sin(a), -r * math.cos(a)) for r, a in zip(distances, angles, strict=True)]
+    path = QPainterPath()
+    path.addPolygon(QPolygonF(corners))
+    return path
+
+
+def draw_marker(painter: QPainter, look: Look, x: float, y: float, size: float = MARKER_SIZE) -> None:
+    shape = QTransform().translate(x, y).scale(size, size).map(_outline(look.marker))
+    painter.fillPath(shape, QColor(look.colour))
