@@ -143,9 +143,8 @@ class Cluster:
             ) from None
         except (ImportError, RuntimeError) as error:
             raise InputError(
-                f"The cluster could not take the work ({quoted(error)}). "
-                "Install this version of Rholab on the "
-                f"scheduler and on every worker. {KEPT}",
+                f"The cluster could not take the work ({quoted(error)}). Install this version of Rholab on "
+                f"the scheduler and on every worker. {KEPT}",
                 "scheduler",
             ) from None
 

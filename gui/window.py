@@ -53,11 +53,9 @@ class MainWindow(QMainWindow):
         self.settings = Settings()
         theme.apply(self._theme)
         self.project = Project(self)
-        self.data, self.analyse, self.experiments = (
-            DataPage(self.project),
-            AnalysePage(self.project),
-            ExperimentsPage(self.project),
-        )
+        self.data = DataPage(self.project)
+        self.analyse = AnalysePage(self.project)
+        self.experiments = ExperimentsPage(self.project)
         self.critical, self.studies = CriticalPage(self.project), StudiesPage()
         self._pages: dict[str, QWidget] = {
             "Data": self.data,

@@ -39,10 +39,8 @@ def launch(program: Path, project: Path, environment: Mapping[str, str]) -> list
         try:
             while len(times) < len(MILESTONES):
                 time.sleep(0.01)
-                text, now = (
-                    log.read_text(encoding="utf-8") if log.exists() else "",
-                    time.perf_counter() - began,
-                )
+                text = log.read_text(encoding="utf-8") if log.exists() else ""
+                now = time.perf_counter() - began
                 if "ERROR" in text or window.poll() is not None or now > PATIENCE:
                     sys.exit(f"The window failed.\n{text}")
                 times += [now] * (MILESTONES[len(times)] in text)

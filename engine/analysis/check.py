@@ -111,10 +111,8 @@ def _effects(design: CheckDesign, term: str) -> list[float]:
 
 def _with_effects(design: CheckDesign, labels: list[str], term: str) -> Document:
     """The other coefficients are at their fitted values."""
-    document, true = (
-        design.document,
-        {design.names[one.term]: one.estimate for one in design.fitted.coefficients},
-    )
+    document = design.document
+    true = {design.names[one.term]: one.estimate for one in design.fitted.coefficients}
     values = true | {design.names[term]: _effects(design, term)}
     regressors = {
         name: table | {"coefficient": values[name]} for name, table in document["regressors"].items()

@@ -12,11 +12,9 @@ from engine.report.table import decimals_for, fixed, number
 def rate_plot(checked: Checked, term: str) -> Chart:
     design, methods = checked.design, [one for one in checked.methods if checked.of(one, term)]
     rates = [np.array([own.false_positive_rate for own in checked.of(one, term)]) for one in methods]
-    title, labels, rho = (
-        f"False positives for {shortened(term)}",
-        [one.label for one in methods],
-        np.array(design.rho),
-    )
+    title = f"False positives for {shortened(term)}"
+    labels = [one.label for one in methods]
+    rho = np.array(design.rho)
     if not methods:
         return Chart(title, "No chosen method tests it.")
     top = 1.08 * max(2 * checked.level, *(own[:, 0].max() for own in rates))

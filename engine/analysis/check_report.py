@@ -96,10 +96,8 @@ def flip_sentence(checked: Checked, term: str) -> str:
         else f"between {fixed(a or 0, 2)} and {fixed(b, 2)}"
         for a, b in zip(ends[::2], ends[1::2], strict=False)
     ]
-    words, plausible = (
-        f"GLS's interval leaves out zero only if ρ is taken to be {listed(spans, 'or')}.",
-        checked.design.plausible,
-    )
+    words = f"GLS's interval leaves out zero only if ρ is taken to be {listed(spans, 'or')}."
+    plausible = checked.design.plausible
     if not plausible:
         return words
     is_inside = any(plausible.low < flip < plausible.high for flip in flips)
@@ -116,17 +114,16 @@ def errors_sentence(checked: Checked) -> str:
         if own.low == own.high:
             return f"The residuals are beyond what any AR(1) errors give, so ρ is set to its bound, {low}."
         return (
-            f"The data allow ρ from {low} to {high} (a 95% interval), and its "
-            f"median-unbiased estimate is {estimate}."
+            f"The data allow ρ from {low} to {high} (a 95% interval), and its median-unbiased estimate is "
+            f"{estimate}."
         )
     if not (settings.ar or settings.ma):
         return "The errors are taken to be independent. If they are not, the true rates may be worse."
     values = ", ".join(fixed(one, 2) for one in (*design.fitted.ar, *design.fitted.ma))
     order = f"ARMA({settings.ar}, {settings.ma})" if settings.ma else f"AR({settings.ar})"
     return (
-        f"The errors are the {order} that REML fits ({values}). "
-        f"Its uncertainty is left out, "
-        "so the true rates may be worse."
+        f"The errors are the {order} that REML fits ({values}). Its uncertainty is left out, so the true "
+        "rates may be worse."
     )
 
 
@@ -172,9 +169,8 @@ def check_table(checked: Checked, by_label: bool = False) -> Table:
         *["Figures are at that estimate; Lowest and Highest are the false positives over the range."]
         * bool(design.plausible),
         f"Innovations: {INNOVATIONS[checked.settings.innovations].lower()}. "
-        f"{checked.settings.replications:,} samples a "
-        f"cell, seed {checked.settings.seed}. The Monte Carlo standard error "
-        f"of a rate is at most {max(errors):.3f}.",
+        f"{checked.settings.replications:,} samples a cell, seed {checked.settings.seed}. The Monte Carlo "
+        f"standard error of a rate is at most {max(errors):.3f}.",
         *[f"* More than the stated {percent(checked.level)}, so its power is not a fair one."] * bool(marked),
     ]
     return Table("How the tests behave on this design", columns, rows, notes, marked=marked)

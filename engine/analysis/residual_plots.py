@@ -47,10 +47,8 @@ def _correlograms(residuals: Floats, periods: Integers, of: str) -> list[Chart]:
 
 def _normal_quantiles(residuals: Floats, of: str) -> Chart:
     n = len(residuals)
-    normal, ordered = (
-        special.ndtri((np.arange(1, n + 1) - 0.375) / (n + 0.25)),
-        np.sort(residuals - residuals.mean()) / residuals.std(),
-    )
+    normal = special.ndtri((np.arange(1, n + 1) - 0.375) / (n + 0.25))
+    ordered = np.sort(residuals - residuals.mean()) / residuals.std()
     shown = np.unique(np.searchsorted(normal, np.linspace(normal[0], normal[-1], MOST_POINTS)).clip(0, n - 1))
     return _chart(
         "Normal quantiles",
@@ -90,11 +88,9 @@ def residual_charts(model: Model, fit: Fit, whitened: bool) -> list[Chart]:
     fitted, of, about = model.y - residuals, "original residuals", "The data less the fitted values."
     with np.errstate(all="ignore"):
         if whitened and fit.whiten:
-            residuals, of, about = (
-                fit.whiten(residuals),
-                "whitened residuals",
-                "After the method's transform. They should look like white noise.",
-            )
+            residuals = fit.whiten(residuals)
+            of = "whitened residuals"
+            about = "After the method's transform. They should look like white noise."
         elif whitened:
             about += " This method has no whitened residuals."
         kept, time = np.isfinite(residuals), model.time

@@ -81,8 +81,8 @@ def _check(data: Dataset, request: RegressionRequest) -> Section:
     (found,) = deque(checked_so_far(data, request), maxlen=1)
     terms, makers = check_report.slopes(found)[:4], (check_plots.rate_plot, check_plots.interval_plot)
     method = (
-        f"We simulated {request.check.replications:,} series of errors on "
-        f"the model's own regressors and periods, "
+        f"We simulated {request.check.replications:,} series of errors on the model's own regressors and "
+        "periods, "
         + (
             "at each of several values of ρ over its exact 95% interval, "
             if found.design.plausible
@@ -163,8 +163,8 @@ def _trends(data: Dataset, request: TrendsRequest) -> Section:
     is_log, adjustment = found.request.is_log, request.adjustment
     count = sum(not row.error for row in found.rows)
     method = (
-        f"We regressed {'the natural log of ' * is_log}each of {count:,} series on time"
-        f"{' and seasonal indicators' * request.has_seasons}, by {described(found.method)}."
+        f"We regressed {'the natural log of ' * is_log}each of {count:,} series on "
+        f"time{' and seasonal indicators' * request.has_seasons}, by {described(found.method)}."
         + GAPS * found.has_gaps
         + f" A slope b per {found.per} is given as the percent change 100 (exp(b) − 1)." * is_log
         + f" P-values were adjusted by the {trends_report.ADJUSTMENTS[adjustment]} method."

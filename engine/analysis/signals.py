@@ -63,10 +63,9 @@ def _matrix(text: str, m: int, name: str) -> Floats:
     may_be_decimal = "." not in text and re.search(r"\d,\d", text)
     if may_be_decimal or values.shape not in ((1, 1), (1, m), (m, m)) or not (np.abs(values) < LARGEST).all():
         raise InputError(
-            f"The noise's {name} cannot be {quoted(text)} for {m} series. "
-            "Write one number, one for each series, or "
-            "a matrix with semicolons between its rows. "
-            "Decimals take a point, and a comma takes a space after it."
+            f"The noise's {name} cannot be {quoted(text)} for {m} series. Write one number, one for each "
+            "series, or a matrix with semicolons between its rows. Decimals take a point, and a comma takes "
+            "a space after it."
         )
     return values if len(values) == m else np.eye(m) * values
 
@@ -81,9 +80,8 @@ def _noise(settings: SignalSettings, m: int) -> VectorNoise:
     is_valid = (correlation == correlation.T).all() and (np.diag(correlation) == 1).all()
     if not is_valid or np.linalg.eigvalsh(correlation).min() <= 0:
         raise InputError(
-            "The noise's correlations are not those of any series. "
-            "Give one number for all pairs, or a symmetric, "
-            "positive definite matrix with ones on its diagonal."
+            "The noise's correlations are not those of any series. Give one number for all pairs, or a "
+            "symmetric, positive definite matrix with ones on its diagonal."
         )
     ma = [_matrix(text, m, f"MA coefficient {lag}") for lag, text in enumerate(settings.noise_ma, 1)]
     return VectorNoise(sd @ correlation @ sd, np.array(ma).reshape(-1, m, m))
@@ -123,9 +121,8 @@ def fit_signals(data: Dataset, terms: Sequence[str], settings: SignalSettings) -
     root, cautions = largest_root(fit.estimate.ar), []
     if np.linalg.eigvalsh(fit.signal_covariance).min() <= 0:
         cautions.append(
-            "The stated noise is too large for these data: "
-            "the covariance that it leaves for the signal is not "
-            "positive definite. Check the noise, and do not rely on this fit."
+            "The stated noise is too large for these data: the covariance that it leaves for the signal is "
+            "not positive definite. Check the noise, and do not rely on this fit."
         )
     if fit.next_move > (0.01 if settings.iterates else 0.5):
         remedy = (

@@ -61,7 +61,6 @@ def spurious_warning(model: Model) -> str:
         else "Unrelated integrated series give just that, a Durbin-Watson near 0 with a moderate R²"
     )
     return (
-        f"This regression may be spurious. Its residuals look integrated{test}. {signs}. "
-        f"{sign} (Jeong 1996). "
-        "Test the series for unit roots, or fit their differences."
+        f"This regression may be spurious. Its residuals look integrated{test}. {signs}. {sign} (Jeong "
+        "1996). Test the series for unit roots, or fit their differences."
     )

@@ -178,12 +178,10 @@ def fit_trends(data: Dataset, request: TrendsRequest) -> Trends:
     groups = None if request.sample.group else data.groups
     whole, (per, unit) = groups or data, data.time.yardstick
     parts = groups.rows.items() if groups else [(data.group, np.arange(data.rows))]
-    time, in_span, rows, alike = (
-        whole.time,
-        data.in_span(whole.time),
-        list[Trend](),
-        dict[bytes, list[_Series]](),
-    )
+    time = whole.time
+    in_span = data.in_span(whole.time)
+    rows = list[Trend]()
+    alike = dict[bytes, list[_Series]]()
     simulates = method.method.group == SIMULATING
     for group, own in parts:
         for name in names:

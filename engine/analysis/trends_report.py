@@ -76,8 +76,8 @@ def _wider(trends: Trends) -> list[str]:
         return []
     lower = lower_limit(max(row.rho for row in rows))
     return [
-        f"The interval is {'up to ' * (len(rows) > 1)}{widest:.1f} times as wide "
-        f"as that of REML, {why_wider(float(rho_max))}."
+        f"The interval is {'up to ' * (len(rows) > 1)}{widest:.1f} times as wide as that of REML, "
+        f"{why_wider(float(rho_max))}."
         + f" If you know that ρ is at most {lower:g}, use calibrated:rho_max={lower:g}."
         * (lower < float(rho_max))
     ]

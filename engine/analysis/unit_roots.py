@@ -119,15 +119,13 @@ def _cautions(test: Chosen, found: Statistics, null: SimulatedNull, y: Floats) -
     if outcome == Outcome.NO_SIGNAL:
         variance = found.values["signal_variance"].item()
         cautions.append(
-            "The stated noise is too large for these data: "
-            f"it leaves the signal a variance of {variance:.3g}. "
-            "Check noise_sd, and do not rely on this result."
+            "The stated noise is too large for these data: it leaves the signal a variance of "
+            f"{variance:.3g}. Check noise_sd, and do not rely on this result."
         )
     elif knows_noise(test) and (share := _share_of_noise(test, y)) is not None:
         cautions.append(
-            "The stated noise is too large for these data: "
-            f"their changes have {share:.2g} times the variance that "
-            "the noise alone would give. Check noise_sd, and do not rely on this result."
+            f"The stated noise is too large for these data: their changes have {share:.2g} times the "
+            "variance that the noise alone would give. Check noise_sd, and do not rely on this result."
         )
     elif null.signal_sd == 0:
         cautions.append(

@@ -197,10 +197,8 @@ def critical_values(
         )
     if observed is not None and not math.isfinite(observed):
         raise InputError(f"--observed cannot be {observed}. Use the statistic's value.")
-    document, where = (
-        _table_document(method, data, given),
-        [given[key] for key in ("folder", "threads", "scheduler")],
-    )
+    document = _table_document(method, data, given)
+    where = [given[key] for key in ("folder", "threads", "scheduler")]
     last, count = None, document["replications"]
     if precision and given["folder"] and (given["folder"] / RESOLVED).exists():
         count = max(count, stored_run(given["folder"], note).experiment.replications)

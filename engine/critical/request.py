@@ -66,11 +66,9 @@ def _for_test(document: Document, label: str) -> Document:
     test, signal = choose(label, "unit-root"), dict(edits.table_at(document, ("signal",))) or _law(document)
     signal["ar1"], own = 0.0 if is_stationarity_test(test) else 1.0, dict[str, Any]()
     if knows_noise(test):
-        noise, sd, ma = (
-            dict(edits.table_at(document, ("noise",))),
-            test.settings["noise_sd"],
-            test.settings["noise_ma"],
-        )
+        noise = dict(edits.table_at(document, ("noise",)))
+        sd = test.settings["noise_sd"]
+        ma = test.settings["noise_ma"]
         own["noise"] = (
             noise | ({"sd": sd} if sd else {}) | {f"ma{j}": theta for j, theta in enumerate(ma or (), 1)}
         )

@@ -187,9 +187,8 @@ def surface_table(experiment: Experiment, entries: Entries) -> Table | None:
     notes = [f"Critical value = {formula}, by weighted least squares. Do not use it below the smallest n."]
     if any(surface.p < POOR_FIT / len(experiment.header.probabilities) for _, _, surface in found):
         notes.append(
-            "Where p is small the formula does not fit, and its limit is not to be trusted. "
-            "Lags that grow in steps "
-            "with n, a statistic with no limit, and very short series can each cause that."
+            "Where p is small the formula does not fit, and its limit is not to be trusted. Lags that grow "
+            "in steps with n, a statistic with no limit, and very short series can each cause that."
         )
     return Table(
         f"Response surfaces of {statistic_name(experiment, entries.quantity)}",

@@ -46,10 +46,8 @@ def _density(null: Distribution, ends: tuple[float, float]) -> tuple[Floats, Flo
     step = (ends[1] - ends[0]) / BINS
     width = float(np.clip(0.9 * (upper - lower) / 1.34 * null.count**-0.2 / step, 0.7, BINS / 10))
     reach = int(4 * width)
-    edges, weights = (
-        ends[0] + step * np.arange(-reach, BINS + reach + 1),
-        np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2),
-    )
+    edges = ends[0] + step * np.arange(-reach, BINS + reach + 1)
+    weights = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
     heights = np.convolve(-np.diff(null.shares_above(edges)) / step, weights / weights.sum(), "valid")
     return edges[reach : reach + BINS] + step / 2, heights
 
@@ -70,10 +68,8 @@ def _yardstick(snapshot: Snapshot, cell: int, quantity: str, x: Floats) -> Curve
 
 def null_chart(snapshot: Snapshot, entries: Entries, cell: int, observed: float | None) -> Chart:
     experiment, quantity = snapshot.experiment, entries.quantity
-    title, null = (
-        titled(f"{statistic_name(experiment, quantity)}, under the null", experiment, cell),
-        entries.distributions[cell],
-    )
+    title = titled(f"{statistic_name(experiment, quantity)}, under the null", experiment, cell)
+    null = entries.distributions[cell]
     if null is None or null.count < 2:
         return Chart(title, "No sample has given this statistic yet.")
     least, lower, median, upper, most = null.quantiles(np.array([0.001, 0.16, 0.5, 0.84, 0.999])).tolist()

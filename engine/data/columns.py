@@ -34,9 +34,9 @@ def decimal_marks(
                 mark = ","
             elif separator != ",":
                 raise InputError(
-                    f"Cell {layout.address(name, doubtful)} holds {quoted(example)}, "
-                    "and nothing in the file shows "
-                    "whether that mark is for decimals or for thousands. Say which is the decimal mark.",
+                    f"Cell {layout.address(name, doubtful)} holds {quoted(example)}, and nothing in the "
+                    "file shows whether that mark is for decimals or for thousands. Say which is the "
+                    "decimal mark.",
                     "decimal",
                 )
             if (mark or ".") not in example:

@@ -86,9 +86,9 @@ def build_model(data: Dataset, y: str, x: Sequence[str], constant: bool = True) 
         design += season_columns(data.time, kept)[constant:]
     if kept.sum() <= len(design):
         raise InputError(
-            f"Too few rows: {kept.sum()} with a value for every term, "
-            f"and {counted(len(design), 'coefficient')} to "
-            f"estimate, which takes at least {len(design) + 1}. Use more rows or fewer regressors."
+            f"Too few rows: {kept.sum()} with a value for every term, and "
+            f"{counted(len(design), 'coefficient')} to estimate, which takes at least {len(design) + 1}. "
+            "Use more rows or fewer regressors."
         )
     if (lost := np.flatnonzero(data.in_span() & ~kept)).size:
         notes.append(_left_out(data.time, lost))

@@ -89,8 +89,8 @@ def _readable_rows(layout: Layout, found: TimeColumn, group_by: Sequence[str]) -
             content = f"holds {quoted(texts[row])}, which is not a period like {quoted(texts[readable[0]])}"
             raise InputError(
                 f"Cell {layout.address(name, row)} in the time column {quoted(name)} "
-                f"{content if texts[row] else 'has no period'}. "
-                "Correct it, keep rows of one frequency only, or choose another time column.",
+                f"{content if texts[row] else 'has no period'}. Correct it, keep rows of one frequency "
+                "only, or choose another time column.",
                 "time",
             )
     return readable

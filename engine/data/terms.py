@@ -68,9 +68,8 @@ def _running_sum(values: Values, time: Timeline) -> Values:
     present = np.flatnonzero(np.isfinite(values))
     if (breaks := np.flatnonzero(np.diff(time.periods[present]) > 1)).size:
         raise InputError(
-            f"cumsum cannot go on after {time.labels[present[breaks[0]]]}, "
-            "because the next value is missing. "
-            "Fill it in, or use a part of the data without gaps."
+            f"cumsum cannot go on after {time.labels[present[breaks[0]]]}, because the next value is "
+            "missing. Fill it in, or use a part of the data without gaps."
         )
     return np.where(np.isfinite(values), np.nancumsum(values), np.nan)
 
@@ -138,8 +137,7 @@ def evaluate(term: Term, data: Dataset, needed: Mask | None = None) -> Values:
         what = "The log" if term.kind == "log" else f"The power {term.number:g}"
         source = f" in {quoted(min(term.columns))}" if term.columns else ""
         raise InputError(
-            f"{what} of {values[undefined[0]]:g}{source}, at period {time.labels[undefined[0]]}, "
-            "is not a finite number. "
-            "Correct the value, or use another term."
+            f"{what} of {values[undefined[0]]:g}{source}, at period {time.labels[undefined[0]]}, is not a "
+            "finite number. Correct the value, or use another term."
         )
     return result

@@ -70,10 +70,8 @@ def _trial(experiment: Experiment, cell: int) -> tuple[float, float]:
     tallier = Tallier(header, recorder.methods, design)
 
     def seconds_for(count: int) -> float:
-        began, fits = (
-            time.thread_time(),
-            recorder.fits(Block(0, count, 0, 0, min(count, blocks.lanes)), count),
-        )
+        began = time.thread_time()
+        fits = recorder.fits(Block(0, count, 0, 0, min(count, blocks.lanes)), count)
         tallier.tally(list(fits), count).after(None)
         return time.thread_time() - began
 

@@ -38,9 +38,8 @@ def _values(part: str) -> list[Any]:
     for word in (word for word in part.split() if not re.fullmatch(_NUMBER, word)):
         if "," in word:
             raise InputError(
-                f"{quoted(word)} could be one number or several. Write decimals with a point, "
-                "and put a space "
-                "after the comma between values."
+                f"{quoted(word)} could be one number or several. Write decimals with a point, and put a "
+                "space after the comma between values."
             )
         raise InputError(
             f"{quoted(word)} is not a number. Write a number, a list such as 25, 50, or a range such as "
@@ -97,10 +96,8 @@ def write_numbers(value: Any, is_list: bool = False) -> str:
     parts, place = [], 0
     while place < len(value):
         length = run if (run := _run_from(value, place)) >= SHORTEST_RANGE else 1
-        part, step = (
-            str(value[place]),
-            length > 1 and abs(Decimal(repr(value[place + 1])) - Decimal(repr(value[place]))),
-        )
+        part = str(value[place])
+        step = length > 1 and abs(Decimal(repr(value[place + 1])) - Decimal(repr(value[place])))
         if length > 1:
             part += f" to {value[place + length - 1]}" + ("" if str(step) == "1" else f" by {step}")
         parts.append(part)

@@ -101,14 +101,12 @@ def set_predictors(points: Floats, offset: int, lanes: int, w: Workspace) -> Non
 @helper
 def add_rows(rows: int, lanes: int, w: Workspace) -> None:
     """Add the first rows' innovations to the cross-products. The first q rows and columns are presample."""
-    z, predictors, shares, history, innovations, matrix = (
-        w.z,
-        w.predictors,
-        w.shares,
-        w.history,
-        w.innovations,
-        w.matrix,
-    )
+    z = w.z
+    predictors = w.predictors
+    shares = w.shares
+    history = w.history
+    innovations = w.innovations
+    matrix = w.matrix
     p, q, slots = w.p, w.q, history.shape[1]
     now = -1
     for t in range(rows):

@@ -105,11 +105,9 @@ def _monotone(x: Floats, y: Floats) -> Callable[[Floats], Floats]:
 
     def value(at: Floats) -> Floats:
         i = np.searchsorted(x[1:-1], at, side="right")
-        share, left, right = (
-            np.clip((at - x[i]) / widths[i], 0, 1),
-            tangents[i] - slopes[i],
-            tangents[i + 1] - slopes[i],
-        )
+        share = np.clip((at - x[i]) / widths[i], 0, 1)
+        left = tangents[i] - slopes[i]
+        right = tangents[i + 1] - slopes[i]
         return np.asarray(
             y[i] + share * widths[i] * (slopes[i] + (1 - share) * ((1 - share) * left - share * right))
         )

@@ -19,10 +19,8 @@ THINNED_BELOW = 4.0
 def tail_lookup(df: int, first: float, count: int) -> Floats:
     """P(|t + shift| > exp(first + STEP × (place − REACH + phase / PHASES))), as [shift, phase, place]."""
     places = np.arange(count + 2 * REACH) - REACH + np.arange(PHASES)[:, None] / PHASES
-    x, shifts = (
-        np.exp(first + STEP * places),
-        LARGEST_SHIFT * np.linspace(0, 1, SHIFTS + 1)[:, None, None] ** 2,
-    )
+    x = np.exp(first + STEP * places)
+    shifts = LARGEST_SHIFT * np.linspace(0, 1, SHIFTS + 1)[:, None, None] ** 2
     grid = np.linspace(-4, 16, 4000)  # Of arsinh x, in which the tail's log is nearly straight.
     logs = np.log(special.stdtr(df, -np.sinh(grid)) + 1e-30)
     return np.asarray(sum(np.exp(np.interp(np.arcsinh(x + d), grid, logs)) for d in (shifts, -shifts)))

@@ -60,10 +60,8 @@ def require_band(batch: Batch) -> None:
 def banded_fit(batch: Batch, screened: bool, iterated: bool) -> Banded:
     require_band(batch)
     rows, fit = batch.rows, rowwise.BasisFit.at_ols(batch)
-    correlations, (fits, repaired) = (
-        np.zeros((batch.size, batch.n // 4 + 1)),
-        np.zeros((2, batch.size), np.int64),
-    )
+    correlations = np.zeros((batch.size, batch.n // 4 + 1))
+    (fits, repaired) = np.zeros((2, batch.size), np.int64)
     settings = batch.first_slope if batch.slopes else 0, screened, toeplitz.MOST_FITS if iterated else 1
     toeplitz.banded_fit(
         rows.basis,
@@ -135,11 +133,9 @@ def _ols_under(
     known, is_ar1 = _known_process(batch, rho) if correlation == "known" else None, False
     if correlation == "banded":
         found = batch.remembered(banded_fit, screened == "yes", iterate == "yes")
-        correlations, outcome, details = (
-            found.correlations,
-            found.fit.outcome,
-            found.details(batch, iterate == "yes"),
-        )
+        correlations = found.correlations
+        outcome = found.fit.outcome
+        details = found.details(batch, iterate == "yes")
     elif known and known.rho is None:
         require_band(batch)
         correlations = np.tile(known.autocorrelations(batch.n), (batch.size, 1))

@@ -107,7 +107,7 @@ def _wider(batch: Batch, fit: Estimates, rho_max: float, level: float, units: Fl
     if not wide.size:
         return []
     words = (
-        f"Its interval is "
+        "Its interval is "
         f"{listed(f'{widths[j]:.1f} times as wide as that of REML for {names[j]}' for j in wide)}, "
         f"{why_wider(rho_max)}."
     )

@@ -88,11 +88,9 @@ def _feasible_gls(
         rho, passes, outcome = _rho(batch, start, formula, iterated, bound)
         return gls_at(batch, rho, start, outcome, iterations=passes)
     require_room_for(batch, order)
-    phi, passes, outcome = (
-        np.zeros((batch.size, order)),
-        np.zeros(batch.size, np.int64),
-        batch.projection.outcome.flatten(),
-    )
+    phi = np.zeros((batch.size, order))
+    passes = np.zeros(batch.size, np.int64)
+    outcome = batch.projection.outcome.flatten()
     summed = autoregression.FROM_ZERO if start == ZERO_START else ROWS_SUMMED[formula]
     stopping = bound, batch.tolerance, _most_passes(batch, iterated)
     autoregression.iterate_phi(

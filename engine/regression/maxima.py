@@ -90,11 +90,9 @@ def _arma_maximum(batch: Batch, p: int, q: int, restricted: bool, divisor: int) 
     require_room_for(batch, p, q)
     rows, space = batch.rows, Workspace.make(batch.n, batch.k, p, q, restricted)
     best, rival = np.zeros((2, batch.size, p + q))
-    shortfall, steps, outcome = (
-        np.full(batch.size, np.inf),
-        np.zeros(batch.size, np.int64),
-        batch.projection.outcome.flatten(),
-    )
+    shortfall = np.full(batch.size, np.inf)
+    steps = np.zeros(batch.size, np.int64)
+    outcome = batch.projection.outcome.flatten()
     lattice, starts = arma_search.candidates(p, q)
     arma_search.climb(
         rows.basis,

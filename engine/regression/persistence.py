@@ -93,10 +93,8 @@ class RhoGrid:
         self._weights = weights = np.zeros((len(rho), x.moments.shape[3]))
         weights[:, CONSTANT], weights[:, LINEAR], weights[:, QUADRATIC] = 1, 1 - rho, (1 - rho) ** 2
         phi, variance = _across(rho, spacing.lengths[1:].astype(np.float64))
-        weights[:, CHANGES + 2 :: 2], weights[:, LEVELS + 2 :: 2] = (
-            phi / variance,
-            (1 - phi) ** 2 / variance / 2,
-        )
+        weights[:, CHANGES + 2 :: 2] = phi / variance
+        weights[:, LEVELS + 2 :: 2] = (1 - phi) ** 2 / variance / 2
         lower = np.tril_indices(x.k)
         products = np.zeros((len(rho), x.k, x.k))
         products[:, *lower] = weights @ x.moments[0, *lower, :, 0].T

@@ -29,9 +29,8 @@ def require_room_for(batch: Batch, ar: int, ma: int = 0) -> None:
     if batch.n < (needed := batch.k + 3 * (ar + ma) + 1):
         errors = f"ARMA({ar}, {ma})" if ma else f"AR({ar})"
         raise InputError(
-            f"{errors} errors and {counted(batch.k, 'coefficient')} need at least {needed} rows, "
-            "and there are "
-            f"{batch.n}. Lower the order, or use fewer regressors."
+            f"{errors} errors and {counted(batch.k, 'coefficient')} need at least {needed} rows, and there "
+            f"are {batch.n}. Lower the order, or use fewer regressors."
         )
 
 

@@ -22,9 +22,8 @@ def with_coefficients_in_units(design: AnyDesign, seed: int) -> Design:
         and all(x.is_fixed for x in design.regressors.values())
     ):
         raise InputError(
-            "Coefficients in GLS standard errors need fixed regressors, "
-            "fitted as they are, and errors of one "
-            "variance that are a stationary AR(1) or a random walk. Give the coefficients in units of y.",
+            "Coefficients in GLS standard errors need fixed regressors, fitted as they are, and errors of "
+            "one variance that are a stationary AR(1) or a random walk. Give the coefficients in units of y.",
             "coefficients_in",
         )
     rho = np.array([min(design.errors.arma.rho or 0.0, RANDOM_WALK)])

@@ -168,17 +168,15 @@ def build_experiment(document: Mapping[str, Any]) -> Experiment:
         )
     keys.refuse_unknown_top_level(document, list(Header.model_fields))
     settings, header = keys.with_defaults(document), _header(document)
-    methods, grid = (
-        tuple(choose(label, header.kind, allows_faults=True) for label in header.methods),
-        Grid(settings),
-    )
+    methods = tuple(choose(label, header.kind, allows_faults=True) for label in header.methods)
+    grid = Grid(settings)
     quantities = len(settings.get("fit", settings.get("regressors", ()))) + 2
     count = len(header.distributions) * grid.size * len(methods) * quantities
     if count > MOST_DISTRIBUTIONS:
         raise InputError(
-            "Quantiles, size-adjusted power and simulated critical values keep a distribution for each cell, "
-            "method and quantity. That "
-            f"makes {count:,}, and the limit is {MOST_DISTRIBUTIONS:,}. Use fewer cells or methods.",
+            "Quantiles, size-adjusted power and simulated critical values keep a distribution for each "
+            f"cell, method and quantity. That makes {count:,}, and the limit is {MOST_DISTRIBUTIONS:,}. Use "
+            "fewer cells or methods.",
             "measures",
         )
     cells = grid.cells()

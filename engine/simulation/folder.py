@@ -144,8 +144,7 @@ def run_in_folder(
         if any(count > target for count, target in zip(counts, experiment.targets, strict=False)):
             most = max(*counts[: len(experiment.cells)], experiment.replications + 1)
             raise InputError(
-                f"{folder} already holds {most:,} replications of this experiment, "
-                "and is left as it is. "
+                f"{folder} already holds {most:,} replications of this experiment, and is left as it is. "
                 "Ask for at least that many, or choose another folder."
             )
         if start and versions != VERSIONS:

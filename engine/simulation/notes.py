@@ -72,9 +72,8 @@ def size_notes(snapshot: Snapshot) -> list[str]:
             if experiment.is_null(cell, row.quantity, row.method):
                 marks.setdefault(row.method, []).append(is_off_nominal(experiment, cell, row))
     return [
-        f"{method.title}: the size is off the nominal level in {sum(own):,} of "
-        f"{counted(len(own), 'test')} of a "
-        f"true null (p < {OFF_NOMINAL_LEVEL})."
+        f"{method.title}: the size is off the nominal level in {sum(own):,} of {counted(len(own), 'test')} "
+        f"of a true null (p < {OFF_NOMINAL_LEVEL})."
         for method in experiment.methods
         if any(own := marks.get(method.label, []))
     ]
@@ -87,9 +86,8 @@ def critical_notes(experiment: Experiment) -> list[str]:
     if (plain := experiment.nulls.get((0, PLAIN))) is None:
         return []
     return [
-        f"Rejection is against critical values from {experiment.targets[plain]:,} Gaussian samples of "
-        "each test's "
-        "plain null, and its standard error includes theirs."
+        f"Rejection is against critical values from {experiment.targets[plain]:,} Gaussian samples of each "
+        "test's plain null, and its standard error includes theirs."
     ]
 
 
@@ -101,18 +99,15 @@ def gap_notes(experiment: Experiment) -> list[str]:
     if (pairs := int((steps == 1).sum())) == len(steps):
         return []
     return [
-        f"Durbin-Watson compares only rows that are one period apart, which {pairs:,} of "
-        f"{len(steps) + 1:,} are. "
-        f"So independent errors give about {2 * pairs / len(steps):.2f}, and not 2."
+        f"Durbin-Watson compares only rows that are one period apart, which {pairs:,} of {len(steps) + 1:,} "
+        f"are. So independent errors give about {2 * pairs / len(steps):.2f}, and not 2."
     ]
 
 
 def missing_notes(snapshot: Snapshot) -> list[str]:
     """What was asked for by name, and has no row."""
-    header, nulls = (
-        snapshot.experiment.header,
-        {name for _, name in snapshot.experiment.nulls if name != PLAIN},
-    )
+    header = snapshot.experiment.header
+    nulls = {name for _, name in snapshot.experiment.nulls if name != PLAIN}
     keys = {key for own in {tally.keys for tally in tallies_of(snapshot)} for key in own}
     found = {
         (name, key.quantity)

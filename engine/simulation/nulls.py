@@ -35,11 +35,9 @@ class Nulls:
     """`designs` begins with the cells' own. `places` says which is the null of each cell and name."""
 
     def __init__(self, cells: Sequence[AnyDesign]) -> None:
-        self._cells, self.designs, self.places = (
-            list(enumerate(cells)),
-            list(cells),
-            dict[tuple[int, str], int](),
-        )
+        self._cells = list(enumerate(cells))
+        self.designs = list(cells)
+        self.places = dict[tuple[int, str], int]()
         self._known: dict[object, int] = {}
 
     def _place(self, cell: int, name: str, null: AnyDesign | None, is_added: bool = True) -> None:
@@ -81,8 +79,7 @@ def refuse_without_fuller(methods: Sequence[Chosen], designs: Sequence[AnyDesign
     for n, level in {(design.n, design.level) for design in designs}:
         if math.isnan(fuller_point("tau", "n", n, level)):
             raise InputError(
-                f"Fuller's table has no point for n = {n:,} at the level {level:g}. "
-                "It begins at n = 25, and has the "
-                f"levels 0.01, 0.025, 0.05 and 0.1. {remedy}",
+                f"Fuller's table has no point for n = {n:,} at the level {level:g}. It begins at n = 25, "
+                f"and has the levels 0.01, 0.025, 0.05 and 0.1. {remedy}",
                 "critical_values",
             )

@@ -34,11 +34,9 @@ def blocks_of(header: Header, design: AnyDesign) -> Blocks:
 
 class Recorder:
     def __init__(self, header: Header, design: AnyDesign) -> None:
-        self._header, self.methods, self.sampler = (
-            header,
-            methods_in(header, design),
-            sampler_of(design, header.seed),
-        )
+        self._header = header
+        self.methods = methods_in(header, design)
+        self.sampler = sampler_of(design, header.seed)
 
     def _printed_points(self, method: Chosen) -> dict[str, float]:
         design, terms = self.sampler.design, self._header.critical_values == "fuller" and fuller_terms(method)

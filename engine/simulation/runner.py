@@ -65,10 +65,8 @@ class _CellWork:
         for tally in done.tallies:
             total, count = tally.after(self.state.whole), tally.replications
             is_whole = count == self._blocks.holding(self._merged).size
-            self.state, self._merged = (
-                CellState(total if is_whole else self.state.whole, total),
-                self._merged + count,
-            )
+            self.state = CellState(total if is_whole else self.state.whole, total)
+            self._merged = self._merged + count
         if self._merged > self._blocks.largest:  # Until then each small block is a round of its own.
             affordable = (self._merged - start) * task_seconds / (done.seconds + 1e-9)
             kept = len(done.tallies[0].distributions)

@@ -116,10 +116,8 @@ def _joint_efficiency(cell: Printed, run: Results) -> Ours | None:
 
 
 def _figure(cell: Printed, method: str, run: Results) -> Ours | None:
-    quantity, term = (
-        cell["quantity"],
-        "ar1" if method == "reml-rho-lr" else TERMS.get(cell["term"], cell["term"]),
-    )
+    quantity = cell["quantity"]
+    term = "ar1" if method == "reml-rho-lr" else TERMS.get(cell["term"], cell["term"])
     if quantity == "inadmissible-rho-count":
         return run.figure(_levels(cell), _label(method, False), "fit", "on-bound", 1000)
     measure = "relative-mse" if quantity.startswith("mse") else "rejection"
@@ -149,13 +147,13 @@ def _reason(cell: Printed) -> str:
     method, quantity = cell["method"], cell["quantity"]
     if method == "reml" and quantity == "size":
         return (
-            "The thesis's REML tests reject too seldom, probably from too few "
-            "degrees of freedom. Ours are correct."
+            "The thesis's REML tests reject too seldom, probably from too few degrees of freedom. Ours are "
+            "correct."
         )
     if method == "reml" and quantity.startswith("ems"):
         return (
-            "This measure divides by 1 − ρ², so it turns on where ρ is "
-            "bounded, and on which samples were used."
+            "This measure divides by 1 − ρ², so it turns on where ρ is bounded, and on which samples were "
+            "used."
         )
     if method.startswith("reml"):
         return "The thesis's REML runs seem to have stopped early, or to have used other samples than OLS."
@@ -171,10 +169,9 @@ STUDY = Study(
     "alpargu",
     "Alpargu (2001)",
     sources.ALPARGU,
-    "Which test of a slope can be trusted under AR(1) errors, and which "
-    "estimate is the most precise? The thesis tries "
-    "31 tests on trends, white noise and AR(1) regressors, alone and in pairs. "
-    "The answer depends most on the regressor.",
+    "Which test of a slope can be trusted under AR(1) errors, and which estimate is the most precise? The "
+    "thesis tries 31 tests on trends, white noise and AR(1) regressors, alone and in pairs. The answer "
+    "depends most on the regressor.",
     1000,
     TABLES,
     _recipe,
@@ -182,8 +179,8 @@ STUDY = Study(
     lambda _: "The scan lost this row's zeros, which moved its entries.",
     lambda cell: ("rho",) if cell["rho"] else ("quantity",),
     Finding(
-        "On a trend with positive ρ every usual test rejects too often. First "
-        "differences avoid that by hardly ever rejecting.",
+        "On a trend with positive ρ every usual test rejects too often. First differences avoid that by "
+        "hardly ever rejecting.",
         "tests-trend",
         {"n": 50, "errors.ar1": 0.0},
         "errors.ar1",
@@ -193,9 +190,8 @@ STUDY = Study(
     ),
     {"power": ("table", "x", "rejection")},
     _corrected,
-    "The thesis scaled its GLS standard errors by the raw residuals, and its "
-    "overall REML test is really a test of ρ. "
-    "Corrected are the tests as they should be.",
+    "The thesis scaled its GLS standard errors by the raw residuals, and its overall REML test is really a "
+    "test of ρ. Corrected are the tests as they should be.",
     "The soil data are not printed.",
     keeps_zeros=False,
 )

@@ -79,12 +79,10 @@ def programmed_fits(
     n = series.shape[1]
     order, true = SHORT_ORDER + (n >= LONG_FROM), np.full(SIZE, -root)
     rows, filtered, tried = np.empty((SIZE + order, n)), np.empty((FFFY + 1, n)), np.empty((FFFY + 1, n))
-    k, work, xi, trial = (
-        np.empty((EQUATIONS, EQUATIONS + 2)),
-        np.empty(2 * order**2),
-        np.empty(SIZE),
-        np.empty(SIZE),
-    )
+    k = np.empty((EQUATIONS, EQUATIONS + 2))
+    work = np.empty(2 * order**2)
+    xi = np.empty(SIZE)
+    trial = np.empty(SIZE)
     for s in range(len(series)):
         y = series[s]
         if not hannan_rissanen_start(y, p, order, rows, work, xi):

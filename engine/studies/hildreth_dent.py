@@ -87,10 +87,9 @@ STUDY = Study(
     "hildreth-dent",
     "Hildreth and Dent (1971)",
     sources.HILDRETH_DENT,
-    "In a short series, maximum likelihood puts a positive ρ too low. This "
-    "paper works out roughly how low for the "
-    "regressors in hand, φ(ρ), and undoes it. It tries that on 22 "
-    "designs, of which four can still be rebuilt.",
+    "In a short series, maximum likelihood puts a positive ρ too low. This paper works out roughly how low "
+    "for the regressors in hand, φ(ρ), and undoes it. It tries that on 22 designs, of which four can still "
+    "be rebuilt.",
     REPLICATIONS,
     {
         "1A": "Moments of the artificial regressors",

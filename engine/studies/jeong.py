@@ -22,10 +22,8 @@ CHAPTER_4 = [
     *(f"Critical values of {form}, n = {n}" for form in FORMS for n in LENGTHS),
 ]
 # Each regression's title, and the slips in its program.
-TWICE, ENDS = (
-    "added each shock twice more to its I(2) series",
-    "left the first residual out of its sum of squares",
-)
+TWICE = "added each shock twice more to its I(2) series"
+ENDS = "left the first residual out of its sum of squares"
 HALF = "set the second half of its shocks to zero"
 CHAPTER_6 = [
     ("I(1) on I(1) and I(2)", TWICE),
@@ -49,11 +47,9 @@ def _of_test(cell: Printed, label: str, run: Results) -> Ours | None:
         "signal.sd": math.sqrt(float(cell["signal_variance"])),
         "noise.ma1": float(cell["ma1"]),
     }
-    form, level, method = (
-        cell["quantity"].rpartition("-")[2],
-        float(cell["level"]),
-        run.experiment.header.methods.index(label),
-    )
+    form = cell["quantity"].rpartition("-")[2]
+    level = float(cell["level"])
+    method = run.experiment.header.methods.index(label)
     if not (own := distribution_in(run.snapshot, run.cell(levels), method, form, "estimate")):
         return None
     if cell["quantity"].startswith("quantile"):
@@ -101,11 +97,9 @@ STUDY = Study(
     "jeong",
     "Jeong (1996)",
     JEONG,
-    "Sampling error makes a random walk look stationary. The thesis tests "
-    "for a unit root in a signal whose noise is "
-    "known, and then shows what seven misspecified regressions print. It "
-    "simulated negative roots, so its noise "
-    "coefficient C₁ is minus ours.",
+    "Sampling error makes a random walk look stationary. The thesis tests for a unit root in a signal whose "
+    "noise is known, and then shows what seven misspecified regressions print. It simulated negative roots, "
+    "so its noise coefficient C₁ is minus ours.",
     10_000,
     {f"4.{number}": title for number, title in enumerate(CHAPTER_4, 1)}
     | {f"6.{number}": title for number, (title, _) in enumerate(CHAPTER_6, 1)},
@@ -114,8 +108,8 @@ STUDY = Study(
     lambda _: "The scan is damaged here, or the thesis's other figures contradict it.",
     _across,
     Finding(
-        "With a weak signal, Fuller's points give too many rejections until the "
-        "series is long. Correcting the programs helps.",
+        "With a weak signal, Fuller's points give too many rejections until the series is long. Correcting "
+        "the programs helps.",
         "power",
         {"n": 25, "signal.ar1": 1.0, "signal.sd": math.sqrt(0.2), "noise.ma1": 0.5},
         "n",
@@ -129,7 +123,6 @@ STUDY = Study(
         "wrong-noise": ("curves", "tau", "rejection"),
     },
     partial(_recipe, is_corrected=True),
-    "The thesis's programs used the true root, had faults in their curvature, "
-    "and discarded samples. Corrected are "
-    "Rholab's tests, against the same points.",
+    "The thesis's programs used the true root, had faults in their curvature, and discarded samples. "
+    "Corrected are Rholab's tests, against the same points.",
 )

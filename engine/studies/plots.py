@@ -20,17 +20,13 @@ def agreement_plot(found: Sequence[Compared], is_corrected: bool = False) -> Cha
     title = "Printed against recomputed"
     if not kept:
         return Chart(title, "No cell of this table has been recomputed.")
-    keys, values = (
-        varying_keys(found),
-        np.array([[float(one.printed["printed"]), value] for one, value in kept]).T,
-    )
+    keys = varying_keys(found)
+    values = np.array([[float(one.printed["printed"]), value] for one, value in kept]).T
     typical = float(np.quantile(np.abs(values[0]), 0.75)) or 1.0
     unit = 10.0 ** np.round(np.log10(typical)) if np.abs(values).max() > 30 * typical else 0.0
     x, y = np.arcsinh(values / unit) if unit else values
-    ends, marks = (
-        padded(np.concatenate([x, y])),
-        [0.0, *(sign * unit * 10.0**e for e in range(12) for sign in (1, -1))],
-    )
+    ends = padded(np.concatenate([x, y]))
+    marks = [0.0, *(sign * unit * 10.0**e for e in range(12) for sign in (1, -1))]
     named = ((float(np.arcsinh(mark / unit)), shown_text(f"{mark:g}")) for mark in sorted(marks))
     ticks = [tick for tick in named if ends[0] < tick[0] < ends[1]] if unit else None
     kinds = np.array([0 if is_corrected else 1 if one.status in OFF else -bool(one.note) for one, _ in kept])
@@ -38,7 +34,8 @@ def agreement_plot(found: Sequence[Compared], is_corrected: bool = False) -> Cha
 
     def words(i: int) -> str:
         cell = kept[i][0].printed
-        return f"{place_of(cell, keys)}\nPrinted {shown_text(cell['printed'])}, ours {shown_text(f'{values[1, i]:.4g}')}"
+        printed, ours = shown_text(cell["printed"]), shown_text(f"{values[1, i]:.4g}")
+        return f"{place_of(cell, keys)}\nPrinted {printed}, ours {ours}"
 
     panel = Panel(
         "Printed",

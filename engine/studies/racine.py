@@ -91,11 +91,10 @@ STUDY = Study(
     "racine",
     "Racine (1983)",
     sources.RACINE,
-    "When the errors are autocorrelated and their variance grows too, "
-    "which fault is worth correcting? The thesis "
-    "compares five procedures on 25 points. Its regressor is not printed, "
-    "so ours is a reconstruction, fitted to the "
-    "printed means and variances of OLS and Prais-Winsten. Those cells are no independent check.",
+    "When the errors are autocorrelated and their variance grows too, which fault is worth correcting? The "
+    "thesis compares five procedures on 25 points. Its regressor is not printed, so ours is a "
+    "reconstruction, fitted to the printed means and variances of OLS and Prais-Winsten. Those cells are no "
+    "independent check.",
     100,
     {"1": "Severity, and whether weighting pays", "2": "The procedures, ranked by the slope's MSE"}
     | {

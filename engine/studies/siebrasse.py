@@ -29,10 +29,8 @@ def _recipe(cell: Printed) -> Recipe:
         "regressors.x.decay": float(cell["lambda"] or 0),
         "regressors.x.sd": math.sqrt(float(cell["var_w"])),
     }
-    label, measure = (
-        LABELS.get(cell["method"], cell["method"]),
-        name if name == "iterations" else MEASURES[measure],
-    )
+    label = LABELS.get(cell["method"], cell["method"])
+    measure = name if name == "iterations" else MEASURES[measure]
     return Recipe(cell["regressor"], lambda run: run.figure(levels, label, QUANTITIES[name], measure))
 
 
@@ -72,10 +70,9 @@ STUDY = Study(
     "siebrasse",
     "Siebrasse (1987)",
     sources.SIEBRASSE,
-    "What should an AR(1) correction do with the first observation? "
-    "Cochrane-Orcutt drops it, Prais-Winsten and ML "
-    "scale it, and this thesis proposes keeping it as it is. It compares the "
-    "four on 25 points of a trending regressor.",
+    "What should an AR(1) correction do with the first observation? Cochrane-Orcutt drops it, Prais-Winsten "
+    "and ML scale it, and this thesis proposes keeping it as it is. It compares the four on 25 points of a "
+    "trending regressor.",
     500,
     {str(number): title for number, title in enumerate(TITLES, 1)},
     _recipe,
@@ -85,8 +82,8 @@ STUDY = Study(
     ),
     _across,
     Finding(
-        "Keep the first observation. When it carries much of the regressor's "
-        "variation, dropping it multiplies the slope's MSE.",
+        "Keep the first observation. When it carries much of the regressor's variation, dropping it "
+        "multiplies the slope's MSE.",
         "damped-trend",
         {"regressors.x.decay": 0.5, "errors.ar1": 0.0},
         "errors.ar1",

@@ -60,10 +60,8 @@ def printed_table(study: Study, found: Sequence[Compared], is_corrected: bool = 
         if key not in across and not (key == "method" and not all(one.printed[key] for one in found))
     ]
     grid = {(tuple(one.printed[key] for key in down), place_of(one.printed, across)): one for one in found}
-    lines, headings = (
-        list(dict.fromkeys(line for line, _ in grid)),
-        list(dict.fromkeys(top for _, top in grid)),
-    )
+    lines = list(dict.fromkeys(line for line, _ in grid))
+    headings = list(dict.fromkeys(top for _, top in grid))
     decimals = min(max(decimals_of(one.printed["printed"]) for one in found), MOST_DECIMALS)
     rows, shown, marked = list[list[Cell]](), list[list[str]](), set[tuple[int, int]]()
     for i, line in enumerate(lines):

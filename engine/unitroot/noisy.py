@@ -147,10 +147,8 @@ def noisy_ml(
         )
     likelihood = NoisyLikelihood(batch.y, term_count(trend), ar, noise)
     null, free = likelihood.both_fits()
-    phi, tau = (
-        ar_coefficients(free.psi, free.pi),
-        np.sign(free.pi) * np.sqrt((null.deviance - free.deviance).clip(0)),
-    )
+    phi = ar_coefficients(free.psi, free.pi)
+    tau = np.sign(free.pi) * np.sqrt((null.deviance - free.deviance).clip(0))
     outcome = np.where(null.is_settled & free.is_settled, Outcome.FITTED, Outcome.UNSETTLED).astype(np.int64)
 
     def model() -> Sequence[Parameter]:

@@ -155,9 +155,8 @@ def _check_size(n: int, m: int, p: int, q: int) -> None:
     count, remedy = (2 * p + q) * m * m, "Use fewer series, or lower the orders."
     if count > MOST_PARAMETERS or count * n * m > MOST_NUMBERS:
         raise InputError(
-            f"The model has {count:,} coefficients. "
-            f"The limits are {MOST_PARAMETERS}, and {MOST_NUMBERS:,} for "
-            f"coefficients × series × periods. {remedy}"
+            f"The model has {count:,} coefficients. The limits are {MOST_PARAMETERS}, and {MOST_NUMBERS:,} "
+            f"for coefficients × series × periods. {remedy}"
         )
     if n < (needed := 3 * m * (2 * p + q + 1)):
         raise InputError(f"This model needs at least {needed:,} periods, and the series have {n:,}. {remedy}")
@@ -182,9 +181,8 @@ def fit_vector(y: Floats, p: int, noise: VectorNoise, iterates: bool = False) ->
         inverse = np.linalg.inv(k)[: len(xi)]
     except np.linalg.LinAlgError:
         raise InputError(
-            "The model is not identified by these data: its Newton system is singular. "
-            "Lower the orders, or check "
-            "the noise."
+            "The model is not identified by these data: its Newton system is singular. Lower the orders, or "
+            "check the noise."
         ) from None
     # A coefficient that the restrictions fix has a variance of zero, which rounding may push below it.
     estimate, se = problem.unpack(xi), problem.unpack(np.sqrt(np.diag(inverse).clip(0)))

@@ -105,10 +105,8 @@ def _p_values(snapshot: Snapshot, selection: Selection, draws: KeptDraws, null: 
 def p_value_plot(snapshot: Snapshot, selection: Selection, draws: KeptDraws, truth: float | None) -> Chart:
     """After Davidson and MacKinnon (1998), The Manchester School 66."""
     experiment, name = snapshot.experiment, subject(snapshot.experiment, selection)
-    is_term, is_regression = (
-        selection.quantity in experiment.designs[0].terms,
-        experiment.header.kind == "regression",
-    )
+    is_term = selection.quantity in experiment.designs[0].terms
+    is_regression = experiment.header.kind == "regression"
     null, curves = truth if truth is not None and is_term and not selection.tests_zero else 0.0, []
     title = titled(
         f"{name}: tests that it is {plain(null)}" if is_regression else name, experiment, selection.cell
@@ -195,9 +193,8 @@ def zip_plot(snapshot: Snapshot, selection: Selection, draws: KeptDraws, truth: 
         for m in list(found)[:MOST_PANELS]
     ]
     caption = (
-        "Intervals are ranked by how strongly they reject the true value, the upright line. "
-        "The orange ones miss "
-        f"it, and should begin at the level line. {_samples(snapshot, draws)}"
+        "Intervals are ranked by how strongly they reject the true value, the upright line. The orange ones "
+        f"miss it, and should begin at the level line. {_samples(snapshot, draws)}"
     )
     more = (
         f" Only {MOST_PANELS} methods fit: hide some to see the others." if len(found) > MOST_PANELS else ""

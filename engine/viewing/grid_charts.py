@@ -82,10 +82,8 @@ def measure_curves(snapshot: Snapshot, selection: Selection) -> Chart:
         return Chart(name, "This plot needs a factor. In the design, give some setting several values.")
     if not selection.measure:
         return Chart(name, "None of this run's measures applies to it. Choose another quantity.")
-    cells, what = (
-        _cells_along(experiment, selection.cell, selection.along),
-        measures_of(experiment)[selection.measure].title,
-    )
+    cells = _cells_along(experiment, selection.cell, selection.along)
+    what = measures_of(experiment)[selection.measure].title
     rows = [
         {row.method: row for row in cell_rows(snapshot, c, [selection.quantity], [selection.measure])}
         for c in cells
@@ -152,8 +150,7 @@ def power_curves(snapshot: Snapshot, selection: Selection) -> Chart:
         "Each test uses the critical value that gives it the nominal size."
         if selection.measure == "size-adjusted-power"
         else f"At {'zero' if is_regression else 'its null'} the height is the size: "
-        "a test that starts too high "
-        "only seems powerful."
+        "a test that starts too high only seems powerful."
     )
     return replace(chart, caption=f"{reading} {chart.caption}")
 

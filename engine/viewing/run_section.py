@@ -29,8 +29,8 @@ def run_section(snapshot: Snapshot, parts: Parts, alerts: Sequence[str]) -> Sect
     method = (
         f"We drew {experiment.replications:,} samples in each of {counted(len(experiment.cells), 'cell')}, "
         f"from the seed {experiment.header.seed}, and applied "
-        f"{listed(map(described, experiment.methods), most=99)} to the same samples. "
-        "Each figure has its Monte Carlo standard error."
+        f"{listed(map(described, experiment.methods), most=99)} to the same samples. Each figure has its "
+        "Monte Carlo standard error."
     )
     works = [MORRIS, *(work for one in experiment.methods for work in one.method.cites)]
     is_short = len(repr(experiment.document)) <= MOST_LETTERS

@@ -61,10 +61,8 @@ def _provenance(snapshot: Snapshot, cells: Sequence[int], measures: Sequence[str
 def _reading(
     experiment: Experiment, cell: int, quantity: str, truth: float | None, measures: list[str]
 ) -> str:
-    level, words = (
-        experiment.designs[cell].level,
-        [] if truth is None else [f"The true value is {plain(truth, 10)}."],
-    )
+    level = experiment.designs[cell].level
+    words = [] if truth is None else [f"The true value is {plain(truth, 10)}."]
     if "rejection" in measures and experiment.header.kind == "unit-root":
         words.append(f"Where a test's null is true, rejection should be {level:g}. Elsewhere it is power.")
     elif "rejection" in measures:

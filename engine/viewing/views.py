@@ -132,10 +132,8 @@ def make_view(snapshot: Snapshot, selection: Selection, draws: KeptDraws, second
         draws = draws.extended(experiment, tally.replications, seconds)
         chart = OF_DRAWS[view](snapshot, selection, draws, truth)
         if view == "distributions":
-            linked, warnings = (
-                Linked(tables.cell_table(snapshot, selection, truth)),
-                outcome_notes(experiment, [tally]),
-            )
+            linked = Linked(tables.cell_table(snapshot, selection, truth))
+            warnings = outcome_notes(experiment, [tally])
     chart = chart and replace(chart, methods=experiment.header.methods)
     shown = linked.table.shown() if linked else []
     alerts = [f"{words} Failures says why." for words in left_out(experiment, tallies_of(snapshot))]

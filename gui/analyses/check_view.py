@@ -69,11 +69,9 @@ class CheckView(DeferringWidget):
         self.runner = Runner(self)
         self.checked: Checked | None = None
         self._subject: tuple[Dataset, RegressionRequest] | None = None
-        self.term, self.status, self.verdict = (
-            chooser("Coefficient", width=16),
-            label(role="muted"),
-            heading(),
-        )
+        self.term = chooser("Coefficient", width=16)
+        self.status = label(role="muted")
+        self.verdict = heading()
         self.stop_button = button("Stop", self.runner.cancel, "link")
         self.again_button = button("Start again", self._start, "link")
         self.designer_button = button("Open in designer", self._open_in_designer)

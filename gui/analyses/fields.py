@@ -120,10 +120,8 @@ class TrendForm(QWidget):
         self.log = layout.tick_box("Log scale, for percent changes", False)
         self.seasons = layout.tick_box("Allow for seasons", False)
         ordered = sorted(METHODS.values(), key=lambda one: one.id not in USUAL_METHODS)
-        self.method, self._sentence = (
-            chooser("Method", ((one.title, one.id) for one in ordered)),
-            label(role="muted"),
-        )
+        self.method = chooser("Method", ((one.title, one.id) for one in ordered))
+        self._sentence = label(role="muted")
         self.options, self._holder = MethodOptions(ordered[0]), column()
         self._toggle = button("Options", lambda: self._holder.setVisible(self._holder.isHidden()), "link")
         self._holder.hide()

@@ -22,11 +22,9 @@ class ModelForm(QWidget):
         """`others` each show beside their own tab."""
         super().__init__()
         self._project, self._made = project, tuple[str, ...]()
-        self.y_box, self.terms, self.methods = (
-            chooser("Dependent variable"),
-            TermList("Regressors"),
-            MethodPicker(),
-        )
+        self.y_box = chooser("Dependent variable")
+        self.terms = TermList("Regressors")
+        self.methods = MethodPicker()
         self.constant, self.sample = tick_box("Include a constant", True), SampleForm(project)
         self.builder = TermBuilder(project)
         self.make_button = button("Make a term", lambda: self._show_builder(self.builder.isHidden()), "link")

@@ -21,11 +21,9 @@ class OrdersView(DeferringWidget):
         self._model: Model | None = None
         self._pick: Order | None = None
         self.runner = Runner(self)
-        self.problem, self.table, self._status = (
-            Notice(),
-            ResultTable("Order of the errors"),
-            label("Fitting…", "muted"),
-        )
+        self.problem = Notice()
+        self.table = ResultTable("Order of the errors")
+        self._status = label("Fitting…", "muted")
         self.most_ar, self.most_ma = QSpinBox(maximum=12, value=3), QSpinBox(maximum=4, value=2)
         self.use_button = button("Use this order", self._use)
         limits = []

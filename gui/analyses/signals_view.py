@@ -17,9 +17,8 @@ from gui.widgets.result_table import ResultTable
 from gui.worker import Runner
 
 ABOUT = (
-    "Fits y and the ticked regressors together, as a stationary vector AR signal plus noise that you "
-    "know, such as a "
-    "survey's sampling error."
+    "Fits y and the ticked regressors together, as a stationary vector AR signal plus noise that you know, "
+    "such as a survey's sampling error."
 )
 HOW = "Give one number, or one for each series. For a full matrix, put semicolons between its rows."
 
@@ -29,10 +28,8 @@ class NoiseForm(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.order, self.sd = (
-            QSpinBox(minimum=1, maximum=MOST_LAGS),
-            QLineEdit(placeholderText="such as 0.5, 1.2"),
-        )
+        self.order = QSpinBox(minimum=1, maximum=MOST_LAGS)
+        self.sd = QLineEdit(placeholderText="such as 0.5, 1.2")
         self.correlation, self.ma = QLineEdit(placeholderText="0"), QPlainTextEdit(tabChangesFocus=True)
         self.ma.setPlaceholderText("none; or a line for each lag")
         self.ma.setFixedHeight(3 * self.fontMetrics().height() + 14)

@@ -30,11 +30,9 @@ class TermBuilder(QFrame):
         self.kind, self.of = chooser("Kind", ((name, name) for name in KINDS)), chooser("Of")
         self.lag = QSpinBox(minimum=1, maximum=9999)
         self.power = QDoubleSpinBox(minimum=-99, maximum=99, value=2, singleStep=0.5)
-        self.period, self.term, self._about = (
-            PeriodBox("From", project, "a period"),
-            QLineEdit(),
-            label(role="muted"),
-        )
+        self.period = PeriodBox("From", project, "a period")
+        self.term = QLineEdit()
+        self._about = label(role="muted")
         self._fields = {"{of": self.of, "{lag": self.lag, "{power": self.power, "{period": self.period}
         names = ("Kind", "Of", "Periods", "Power", "From", "Term")
         self._form = Form(*zip(names, (self.kind, *self._fields.values(), self.term), strict=True))

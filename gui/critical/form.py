@@ -134,10 +134,8 @@ class TableForm(DocumentForm):
         self.method.setCurrentIndex(max(0, self.method.findData(name)))
         self._about.setText(method.sentence if method else ABOUT_DURBIN_WATSON)
         if (self.options and self.options.method) is not method:
-            self.options, self._label = (
-                MethodOptions(method, False, ("noise_sd", "noise_ma")) if method else None,
-                "",
-            )
+            self.options = MethodOptions(method, False, ("noise_sd", "noise_ma")) if method else None
+            self._label = ""
             layout.replace_parts(self._options, [self.options] if self.options else [])
             if self.options:
                 self.options.align_with(self.fields["n"].name_label.width())

@@ -50,10 +50,8 @@ class TableResults(QWidget):
         self._observed.setParent(self.controls)
         self.table, self.surfaces = ResultTable("Critical values"), ResultTable("Response surfaces")
         self._results = column(self.chart, self.table, self.surfaces, spacing=12)
-        self._veil, self._content = (
-            layout.Veil(self._results),
-            column(self.controls, self.reading, self._results),
-        )
+        self._veil = layout.Veil(self._results)
+        self._content = column(self.controls, self.reading, self._results)
         above = self.progress, self.problem, self.notes, self.alerts, self.message
         layout.fill(self, column(*above, self._content, STRETCH))
         self._content.hide()

@@ -39,10 +39,8 @@ class DesignPanel(DeferringWidget):
         self._draft, self._session, self._form, self._checker = draft, session, form, Runner(self)
         self._pause, history = QTimer(self, singleShot=True, interval=PAUSE_BEFORE_CHECKING_MS), draft.history
         self.outlook: Outlook | None = None
-        self.undo_button, self.redo_button = (
-            button("Undo", history.undo, "link"),
-            button("Redo", history.redo, "link"),
-        )
+        self.undo_button = button("Undo", history.undo, "link")
+        self.redo_button = button("Redo", history.redo, "link")
         top = row(
             heading(title, layout.SECTION), STRETCH, self.undo_button, self.redo_button, *links, spacing=4
         )

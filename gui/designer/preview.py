@@ -18,11 +18,9 @@ class Preview(QWidget):
         super().__init__()
         self._experiment: Experiment | None = None
         self._cell, self._runner, self._about = 0, Runner(self), label()
-        self.chart, self._controls, self._problem = (
-            ChartView(most_across=1, panel_height=120),
-            Controls(),
-            Notice(),
-        )
+        self.chart = ChartView(most_across=1, panel_height=120)
+        self._controls = Controls()
+        self._problem = Notice()
         self._veil = Veil(self.chart)
         fill(self, column(self._about, self._controls, self._problem, growing(self.chart), spacing=12))
         self._controls.changed.connect(self._choose)

@@ -20,11 +20,9 @@ class CriticalPage(QWidget):
     def __init__(self, project: Project) -> None:
         super().__init__()
         self.draft, self.session = Draft(self, request.first_table()), Session(self, request.checked_table)
-        self.form, self.results, self._judge = (
-            TableForm(self.draft, project),
-            TableResults(self.session),
-            Runner(self),
-        )
+        self.form = TableForm(self.draft, project)
+        self.results = TableResults(self.session)
+        self._judge = Runner(self)
         self.panel = DesignPanel("Design", self.draft, self.session, self.form)
         self._judged: Snapshot | None = None
         right = column(heading("Critical values", layout.TITLE), growing(self.results), margin=16)

@@ -57,10 +57,8 @@ class DataPage(DeferringWidget):
         self._subject: tuple[str, Callable[[], Source], Example | None] | None = None
         self._is_new, self._stamp = False, object()
         self.form, self.problem, self.notes = ReadingForm(), Notice(), Notice("warning")
-        self.group, self._plotted = (
-            layout.chooser("Group", width=14),
-            layout.chooser("Column to plot", width=14),
-        )
+        self.group = layout.chooser("Group", width=14)
+        self._plotted = layout.chooser("Column to plot", width=14)
         self.plot, self.table = Figure(self._plotted, height=190, title_scale=1), DataTable()
         self._title, self._summary = heading(scale=layout.TITLE), label(role="muted")
         self._status, self.welcome, self.outdated = label(role="muted"), Welcome(), Notice("warning")

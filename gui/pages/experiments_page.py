@@ -39,12 +39,10 @@ class ExperimentsPage(QWidget):
         self.draft, self.session, self._opener = Draft(self, first_document()), Session(self), Runner(self)
         self._opened_at = 0
         self._path: Path | None = None  # The user's own file of this design.
-        self.gallery, self.preview, self.file, self.viewer = (
-            Gallery(project),
-            Preview(),
-            FileView(self.draft),
-            Viewer(self.session),
-        )
+        self.gallery = Gallery(project)
+        self.preview = Preview()
+        self.file = FileView(self.draft)
+        self.viewer = Viewer(self.session)
         self._sides = {
             "Gallery": self.gallery,
             "Preview": self.preview,
@@ -83,11 +81,9 @@ class ExperimentsPage(QWidget):
         return DesignPanel("Design", self.draft, self.session, self.form, *links)
 
     def _build_results(self) -> QWidget:
-        self._title, self.tabs, stack = (
-            heading(scale=layout.TITLE),
-            layout.tab_bar(self._sides),
-            QStackedWidget(),
-        )
+        self._title = heading(scale=layout.TITLE)
+        self.tabs = layout.tab_bar(self._sides)
+        stack = QStackedWidget()
         self.file_problem = Notice()
         for side in self._sides.values():
             padded = column(growing(side))

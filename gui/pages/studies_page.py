@@ -44,11 +44,9 @@ class StudiesPage(QWidget):
         self.stop_button = button("Stop", self.reproduction.runner.cancel)
         self.save_button = button("Save every cell…", self._ask_to_save, "link")
         self.designer_button = layout.menu_button("Open in designer", self._offer_experiments, "link")
-        self._title, self._introduction, self.status = (
-            heading(scale=layout.TITLE),
-            label(),
-            label(role="muted"),
-        )
+        self._title = heading(scale=layout.TITLE)
+        self._introduction = label()
+        self.status = label(role="muted")
         self._bar = QProgressBar(maximum=1000, textVisible=False)
         options = column(
             column(heading("Study"), self.study_box),
@@ -138,11 +136,9 @@ class StudiesPage(QWidget):
 
     def _follow_run(self) -> None:
         study, own = self.study, self.reproduction
-        progress, is_running, total = (
-            own.progress.get(study.id),
-            own.is_running(study),
-            own.totals.get(study.id),
-        )
+        progress = own.progress.get(study.id)
+        is_running = own.is_running(study)
+        total = own.totals.get(study.id)
         share = progress.done / max(progress.planned, 1) if progress else 0.0
         resting = f"Stopped at {share:.0%}. These results are partial." if progress else ""
         self.status.setText(

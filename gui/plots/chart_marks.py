@@ -108,10 +108,8 @@ class Marks(pg.GraphicsWidget):
                 taken.append(place)
 
     def _intervals(self, painter: QPainter, intervals: Intervals) -> None:
-        (low, y), (high, _) = (
-            self.pixels(intervals.low, intervals.y),
-            self.pixels(intervals.high, intervals.y),
-        )
+        (low, y) = self.pixels(intervals.low, intervals.y)
+        (high, _) = self.pixels(intervals.high, intervals.y)
         thickness = min(3.0, max(1.0, 1.05 * self.rect().height() / len(y)))
         inks = _blend(self.colours.surface, self.colours.series[0], 0.7), QColor(self.colours.series[1])
         for i, misses in enumerate(intervals.misses.tolist()):

@@ -34,18 +34,14 @@ class Keeper(QObject):
 
     def __init__(self, window: QWidget, pages: Pages, page_on_show: Callable[[], str]) -> None:
         super().__init__(window)
-        self._window, self._pages, self._project, self._page_on_show = (
-            window,
-            pages,
-            pages.project,
-            page_on_show,
-        )
-        self._saved, self._kept, self._recovery, self._writes = (
-            pages.state(),
-            pages.state(),
-            Recovery(),
-            InOrder(),
-        )
+        self._window = window
+        self._pages = pages
+        self._project = pages.project
+        self._page_on_show = page_on_show
+        self._saved = pages.state()
+        self._kept = pages.state()
+        self._recovery = Recovery()
+        self._writes = InOrder()
         self.opening, self.saving, self.keeping, self.reporting = (Runner(self) for _ in range(4))
         self._pause = QTimer(self, singleShot=True, interval=KEEP_AFTER_MS)
         self._pause.timeout.connect(self.keep)

@@ -10,9 +10,8 @@ from gui.widgets import layout
 from gui.widgets.layout import STRETCH, button, column, growing, heading, label, row
 
 LICENCE = (
-    "Rholab is under the MIT licence. It is built on Python, Qt for Python "
-    "(LGPL 3), NumPy, SciPy, numba and others. "
-    "The standalone app has their licences in its folder “licences”."
+    "Rholab is under the MIT licence. It is built on Python, Qt for Python (LGPL 3), NumPy, SciPy, numba "
+    "and others. The standalone app has their licences in its folder “licences”."
 )
 
 

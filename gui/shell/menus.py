@@ -38,10 +38,8 @@ def _file(window: "MainWindow", menu: QMenu) -> None:
     menu.addAction("Open a r&un folder…", window.ask_for_run)
     menu.aboutToShow.connect(partial(_list_files, window, recent, menu.addMenu("Recover unsaved &work")))
     menu.addSeparator()
-    paste, reload = (
-        menu.addAction("&Paste data", window.data.paste),
-        menu.addAction("Re&load the data", Keys.Refresh, window.data.reload),
-    )
+    paste = menu.addAction("&Paste data", window.data.paste)
+    reload = menu.addAction("Re&load the data", Keys.Refresh, window.data.reload)
     for action in (paste, reload):
         action.triggered.connect(lambda: window.show_page("Data"))
     reload.setEnabled(False)

@@ -18,19 +18,13 @@ class Progress(QWidget):
 
     def __init__(self, session: Session, *last: QWidget) -> None:
         super().__init__()
-        self._session, self.status, self._bar = (
-            session,
-            label(role="muted"),
-            QProgressBar(maximum=1000, textVisible=False),
-        )
-        self.pause_button, self.resume_button = (
-            button("Pause", session.pause),
-            button("Resume", session.resume),
-        )
-        self.stop_button, self.more_button = (
-            button("Stop", session.stop),
-            menu_button("Run more", self._offer_more),
-        )
+        self._session = session
+        self.status = label(role="muted")
+        self._bar = QProgressBar(maximum=1000, textVisible=False)
+        self.pause_button = button("Pause", session.pause)
+        self.resume_button = button("Resume", session.resume)
+        self.stop_button = button("Stop", session.stop)
+        self.more_button = menu_button("Run more", self._offer_more)
         self.stop_button.setToolTip("Esc")
         buttons = self.pause_button, self.resume_button, self.stop_button, self.more_button, *last
         fill(self, row(growing(column(self.status, self._bar, spacing=4)), row(*buttons), spacing=16))

@@ -96,13 +96,11 @@ class Session(QObject):
         self, document: Document | None, folder: Path, snapshot: Snapshot | None, notes: list[str]
     ) -> None:
         self.runner.cancel()
-        self.document, self.folder, self.snapshot, self.notes, self.is_paused = (
-            document,
-            folder,
-            snapshot,
-            notes,
-            False,
-        )
+        self.document = document
+        self.folder = folder
+        self.snapshot = snapshot
+        self.notes = notes
+        self.is_paused = False
         self.changed.emit()
         self._count()
 

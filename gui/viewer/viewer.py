@@ -150,10 +150,8 @@ class Viewer(QWidget):
 
     def _make_view(self) -> None:
         if (snapshot := self._session.snapshot) and snapshot.done and self.isVisible():
-            draws, seconds = (
-                self.view.draws if self.view else KeptDraws(),
-                0.01 if self._session.is_running else 0.2,
-            )
+            draws = self.view.draws if self.view else KeptDraws()
+            seconds = 0.01 if self._session.is_running else 0.2
             self._runner.start(make_view, snapshot, self.selection, draws, seconds)
 
     def choose(self, changes: dict[str, Any]) -> None:

@@ -89,11 +89,9 @@ def test_stationarity_is_judged_by_the_roots(rholab, saved, tmp_path):
 
 
 def test_a_blank_and_an_absent_row_are_one_gap_and_every_second_year_has_none(fit, file_of):
-    y, kept, options = (
-        noise(20),
-        np.delete(np.arange(20), [7, 8]),
-        ("--y", "y", "--x", "trend", "--method", "reml"),
-    )
+    y = noise(20)
+    kept = np.delete(np.arange(20), [7, 8])
+    options = ("--y", "y", "--x", "trend", "--method", "reml")
     blank = fit(file_of([value if t in kept else "" for t, value in enumerate(y)]), *options)
     assert blank["coefficients"] == fit(file_of(y[kept], 2013 + kept), *options)["coefficients"]
     rho, _ = dense.best_rho(y[kept], np.column_stack([np.ones(18), kept]), kept, restricted=True)

@@ -34,10 +34,8 @@ def test_the_figures_are_those_of_dense_algebra_on_the_users_own_regressors_and_
     found = check("--method", "ols", "--method", "gls", "--method", "calibrated", "--json").json
     rho, df = found["rho"]["estimate"], len(Y) - 3
     rows = dense.whitener(fit_arrays(Y, X, "reml", PERIODS).ar[0], PERIODS)
-    sd, covariance = (
-        np.sqrt(dense.least_squares(rows @ Y, rows @ X)[2] / df),
-        dense.ar1_covariance(rho, PERIODS),
-    )
+    sd = np.sqrt(dense.least_squares(rows @ Y, rows @ X)[2] / df)
+    covariance = dense.ar1_covariance(rho, PERIODS)
     weights, ols, gls = np.linalg.pinv(X), of(found, "ols", "trend"), of(found, "gls", "trend")
     assert ols["rmse"] == pytest.approx(
         sd * np.sqrt(weights[1] @ covariance @ weights[1]), abs=3.5 * ols["rmse_mcse"]
@@ -104,10 +102,8 @@ def test_other_innovations(check, tmp_path, options, keys):
 def test_fitted_arma_errors(rholab, tmp_path):
     model = EXAMPLES[0].path, "--y", "anomaly", "--x", "decades", "--json"
     found = rholab("check", *model, "--ma", 1, "--method", "gls", "--save-design", tmp_path / "d.toml").json
-    (fit,), errors = (
-        rholab("fit", *model, "--method", "reml:ma=1").json["fits"],
-        read_document(tmp_path / "d.toml")["errors"],
-    )
+    (fit,) = rholab("fit", *model, "--method", "reml:ma=1").json["fits"]
+    errors = read_document(tmp_path / "d.toml")["errors"]
     assert [errors["ar1"], errors["ma1"]] == pytest.approx(fit["ar"] + fit["ma"], abs=1e-7)
     assert (found["rho"], of(found, "gls", "decades")["holds"]) == (None, True)
 

@@ -63,11 +63,9 @@ def test_the_p_value_repeats_the_lag_search_in_plain_numpy_draws(rholab):
     options = "--y", "demand", "--method", "adf", "--replications", 512_000, "--json"
     (test,) = rholab("unit-root", SERIES / "icecream.csv", *options).json["tests"]
     walks = np.random.default_rng(1).standard_normal((512_000, 30)).cumsum(axis=1)
-    taus, point, reach = (
-        applied("adf", walks, lanes=128).values["tau"],
-        test["critical_values"]["0.05"],
-        3.5 * 2**0.5,
-    )
+    taus = applied("adf", walks, lanes=128).values["tau"]
+    point = test["critical_values"]["0.05"]
+    reach = 3.5 * 2**0.5
     assert test["p"] == pytest.approx((taus <= test["statistic"]).mean(), abs=reach * test["p_mcse"])
     assert point == pytest.approx(np.quantile(taus, 0.05), abs=reach * test["critical_values_mcse"]["0.05"])
     assert point < -3.2  # With fixed lags it is about −2.97.

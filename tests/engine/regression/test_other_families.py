@@ -157,19 +157,15 @@ def test_racines_updates():
     weights = by[1:] ** -power_of(rows @ u, by)
     rows, u = residuals_at(updated := (weights * u[1:]) @ u[:-1] / (weights @ u[:-1] ** 2))
     final = rows * by[:, None] ** (-(power := power_of(rows @ u, by)) / 2)
-    fit, (estimate, se, _) = (
-        fit_arrays(Y, X, "ar1-then-harvey:update=both"),
-        dense.least_squares(final @ Y, final @ X),
-    )
+    fit = fit_arrays(Y, X, "ar1-then-harvey:update=both")
+    (estimate, se, _) = dense.least_squares(final @ Y, final @ X)
     assert [*fit.ar, fit.variance_power] == pytest.approx([updated, power])
     assert [*figures(fit, "estimate"), *figures(fit, "se")] == pytest.approx([*estimate, *se])
 
 
 def test_the_variance_may_follow_a_column_outside_the_model():
-    fit, data = (
-        fit_file("nile.csv", "flow", ["after_1898"], "harvey:by=Year"),
-        pd.read_csv(DATA / "series" / "nile.csv"),
-    )
+    fit = fit_file("nile.csv", "flow", ["after_1898"], "harvey:by=Year")
+    data = pd.read_csv(DATA / "series" / "nile.csv")
     residuals = data.flow - data.groupby("after_1898").flow.transform("mean")
     assert fit.variance_power == pytest.approx(power_of(residuals, data.year))
 

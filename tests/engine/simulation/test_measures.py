@@ -31,14 +31,10 @@ def made_up(rng, size):
 
 
 def test_streamed_measures_equal_those_of_all_the_draws_at_once():
-    rng, plan = (
-        np.random.default_rng(1),
-        experiment(methods=["ols", "gls"], measures=list(MEASURES), intercept=2.0),
-    )
-    blocks, tally = (
-        [(made_up(rng, size + 7), made_up(rng, size + 7), size) for size in (500, 1, 1300, 64)],
-        None,
-    )
+    rng = np.random.default_rng(1)
+    plan = experiment(methods=["ols", "gls"], measures=list(MEASURES), intercept=2.0)
+    blocks = [(made_up(rng, size + 7), made_up(rng, size + 7), size) for size in (500, 1, 1300, 64)]
+    tally = None
     design = plan.cells[0].design
     for *fits, size in blocks:
         recorded = [Recorded(fit, ["const", "x"], fit.estimate[:, 0], 2) for fit in fits]
@@ -142,10 +138,8 @@ def test_size_adjusted_power_of_an_exact_test_is_the_noncentral_ts(coefficients)
 
 @pytest.mark.parametrize("label", ["ols", "reml:df=satterthwaite", "ml:test=lr"])
 def test_size_adjusted_power_is_that_of_the_draws_p_values(label):
-    regressors, levels = (
-        {"x": {"process": "trend", "coefficient": [0.0, 0.15]}},
-        [0.01, 0.025, 0.05, 0.1, 0.2],
-    )
+    regressors = {"x": {"process": "trend", "coefficient": [0.0, 0.15]}}
+    levels = [0.01, 0.025, 0.05, 0.1, 0.2]
     plan = experiment(
         methods=[label],
         regressors=regressors,

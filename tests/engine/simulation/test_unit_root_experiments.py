@@ -99,10 +99,8 @@ def test_the_tests_with_noise_reject_against_dickey_and_fullers_values():
 
 def test_a_powers_standard_error_includes_that_of_its_critical_value(monkeypatch):
     monkeypatch.setattr("engine.simulation.experiment.replications_of_plain_null", lambda count: count)
-    key, settings = (
-        ("adf:lags=0", "tau", "rejection"),
-        {"n": 20, "signal": {"ar1": 0.5}, "replications": 2000},
-    )
+    key = ("adf:lags=0", "tau", "rejection")
+    settings = {"n": 20, "signal": {"ar1": 0.5}, "replications": 2000}
     rows = [measured(unit_root_experiment(seed=seed, **settings))[key] for seed in range(400)]
     spread = np.std([row.value for row in rows], ddof=1)
     assert spread > 1.5 * np.sqrt(0.25 / 2000)

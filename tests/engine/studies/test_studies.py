@@ -85,11 +85,9 @@ def test_jeongs_programs_on_a_series_worked_by_a_separate_reading(name, tau):
 )
 def test_the_raw_scale_is_the_untransformed_mean_square(label, first_row):
     batch = first_samples(experiment(), 1)
-    fit, y, x = (
-        choose(label, allows_faults=True).run(batch),
-        batch.y[0, :, 0],
-        batch.regressors.values[0, :, :, 0].T,
-    )
+    fit = choose(label, allows_faults=True).run(batch)
+    y = batch.y[0, :, 0]
+    x = batch.regressors.values[0, :, :, 0].T
     rows = dense.whitener(fit.ar[0, 0, 0], np.arange(20), first_row) @ x
     scale = ((y - x @ fit.estimate[:, 0, 0]) ** 2).sum() / 18
     assert fit.se[:, 0, 0] == pytest.approx(np.sqrt(scale * np.diag(np.linalg.inv(rows.T @ rows))))

@@ -44,10 +44,8 @@ def regression(y, terms, lags, first):
 def test_the_lag_search_equals_one_regression_for_each_lag(trend, terms, rule):
     shocks = np.random.default_rng(terms).standard_normal((32, 41))
     samples = 7 + (shocks[:, 1:] + 0.9 * shocks[:, :-1]).cumsum(axis=1)
-    found, penalty = (
-        applied(f"adf:trend={trend},lags={rule}", samples, lanes=16),
-        2 if rule == "aic" else np.log(30),
-    )
+    found = applied(f"adf:trend={trend},lags={rule}", samples, lanes=16)
+    penalty = 2 if rule == "aic" else np.log(30)
     assert found.most_lags == 9
     assert len(set(found.lags.ravel())) > 3
     for y, tau, coefficient, lags in zip(

@@ -171,10 +171,8 @@ def vector_fits(runs, n, iterates):
     z, w = rng.standard_normal((n, runs, 2)) @ OF_SIGNAL.T, rng.standard_normal((n, runs, 2)) @ OF_NOISE.T
     for t in range(1, n):
         z[t] += z[t - 1] @ PHI.T
-    y, noise = (
-        z + w + np.pad(w @ THETA.T, ((1, 0), (0, 0), (0, 0)))[:-1],
-        VectorNoise(OF_NOISE @ OF_NOISE.T, THETA[None]),
-    )
+    y = z + w + np.pad(w @ THETA.T, ((1, 0), (0, 0), (0, 0)))[:-1]
+    noise = VectorNoise(OF_NOISE @ OF_NOISE.T, THETA[None])
     return [fit_vector(y[:, run], 1, noise, iterates) for run in range(runs)]
 
 

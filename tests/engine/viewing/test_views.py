@@ -73,10 +73,8 @@ def test_the_size_map_marks_only_what_is_off_and_uses_coverage_away_from_zero(ru
 
 @pytest.mark.parametrize(("tests_zero", "measure"), [(True, "rejection"), (False, "coverage")])
 def test_a_p_value_plot_passes_through_the_summarys_rate(run, tests_zero, measure):
-    curve, rate = (
-        view(run, "p-values", cell=3, tests_zero=tests_zero).chart.panels[0].curves[2],
-        value(run, 3, "reml", measure).value,
-    )
+    curve = view(run, "p-values", cell=3, tests_zero=tests_zero).chart.panels[0].curves[2]
+    rate = value(run, 3, "reml", measure).value
     assert curve.y[curve.x == 0.05] == pytest.approx(rate if tests_zero else 1 - rate)
 
 
