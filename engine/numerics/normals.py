@@ -1,4 +1,4 @@
-"""NumPy's standard normals from an SFC64 generator, bit for bit, in a quarter of the time.
+"""NumPy's standard normals from an SFC64 generator, bit for bit, several times as fast.
 
 NumPy reaches the generator through a pointer for each number, and branches on its sign. Here the generator's
 state stays in registers throughout Marsaglia and Tsang's (2000) ziggurat.
@@ -58,20 +58,23 @@ def _next_in_tail(words: Words) -> tuple[float, Words]:
 
 @helper
 def _fill(state: NDArray[np.uint64], out: Floats) -> None:
-    words, filled = (state[0], state[1], state[2], state[3]), WORD(0)
-    while filled < WORD(len(out)):
-        bits, words = _next_bits(words)
-        size, layer = np.int64((bits >> WORD(9)) & WORD(2**52 - 1)), bits & WORD(255)
-        out[filled] = x = size * SCALE[bits & WORD(511)]
+    words, filled, count = (state[0], state[1], state[2], state[3]), WORD(0), WORD(len(out))
+    while filled < count:
+        while True:  # A loop of their own keeps the usual draws in registers, which halves the time.
+            bits, words = _next_bits(words)
+            size, layer = np.int64((bits >> WORD(9)) & WORD(2**52 - 1)), bits & WORD(255)
+            out[filled] = x = size * SCALE[bits & WORD(511)]
+            filled += WORD(1)
+            if size >= ACCEPTED_BELOW[layer] or filled == count:
+                break
         if size >= ACCEPTED_BELOW[layer]:  # About one draw in 70.
             if layer:
                 share, words = _next_uniform(words)
-                if (HEIGHT[layer - WORD(1)] - HEIGHT[layer]) * share + HEIGHT[layer] >= np.exp(-0.5 * x * x):
-                    continue
+                height = (HEIGHT[layer - WORD(1)] - HEIGHT[layer]) * share + HEIGHT[layer]
+                filled -= WORD(height >= np.exp(-0.5 * x * x))  # Rejected, with no branch to mispredict.
             else:
                 x, words = _next_in_tail(words)
-                out[filled] = -x if size & 256 else x
-        filled += WORD(1)
+                out[filled - WORD(1)] = -x if size & 256 else x
     state[0], state[1], state[2], state[3] = words
 
 
