@@ -92,7 +92,7 @@ QLabel#status {{ background: {text}; color: {surface}; border-radius: 6px; paddi
 QLabel[role="muted"] {{ color: {muted}; }}
 QFrame[role="error"] {{ background: {error_surface}; border-radius: 6px; }}
 QFrame[role="warning"] {{ background: {warning_surface}; border-radius: 6px; }}
-QLabel[role="error"] {{ color: {error}; }}
+QLabel[role="error"] {{ color: {error}; padding: 4px; }}
 QFrame#part {{ background: {surface}; border: 1px solid {line}; border-radius: 6px; }}
 QFrame#footer {{ background: {panel}; border-top: 1px solid {line}; }}
 QFrame#drop {{ border: 2px dashed {outline}; border-radius: 12px; }}
@@ -115,11 +115,20 @@ QCheckBox::indicator, QListView::indicator {{
 QCheckBox::indicator:checked, QListView::indicator:checked {{
     background: {accent}; border-color: {accent}; image: url("{icons}/{tick}.svg"); }}
 QCheckBox::indicator:disabled, QListView::indicator:disabled {{ background: {line}; border-color: {line}; }}
-QLineEdit, QListView, QPlainTextEdit {{
+QLineEdit, QListView, QPlainTextEdit, QComboBox, QAbstractSpinBox {{
     border: 1px solid {outline}; border-radius: 3px; background: {surface}; }}
 QLineEdit {{ padding: 2px; }}
-QComboBox QLineEdit {{ border: none; padding: 0; background: transparent; }}
-QLineEdit:focus, QPlainTextEdit:focus, QListView:focus {{ border-color: {accent}; }}
+QComboBox {{ padding: 1px 0 1px 4px; combobox-popup: 0; }}
+QComboBox::drop-down {{ border: none; width: 18px; }}
+QComboBox::down-arrow, QAbstractSpinBox::down-arrow {{ image: url("{icons}/down.svg"); width: 10px; }}
+QComboBox QListView {{ outline: 0; }}
+QAbstractSpinBox {{ padding-left: 2px; }}
+QAbstractSpinBox::up-arrow {{ image: url("{icons}/up.svg"); width: 10px; }}
+QAbstractSpinBox::up-button, QAbstractSpinBox::down-button {{ border: none; width: 20px; }}
+QLineEdit:disabled, QComboBox:disabled, QAbstractSpinBox:disabled {{ border-color: {line}; }}
+QComboBox QLineEdit, QAbstractSpinBox QLineEdit {{ border: none; padding: 0; background: transparent; }}
+QLineEdit:focus, QPlainTextEdit:focus, QListView:focus, QComboBox:focus, QAbstractSpinBox:focus {{
+    border-color: {accent}; }}
 QLineEdit[faulty="true"] {{ border-color: {error}; }}
 QListView::item {{ padding: 3px 4px; color: {text}; background: transparent; }}
 QListView::item:focus, QListView::item:selected {{ background: {rail}; }}

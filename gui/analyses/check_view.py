@@ -77,6 +77,7 @@ class CheckView(DeferringWidget):
         self.designer_button = button("Open in designer", self._open_in_designer)
         self.problem, self.warnings, self.table = Notice(), Notice("warning"), ResultTable("The check")
         self.rates, self.intervals = Figure(height=220, title_scale=1), Figure(height=220, title_scale=1)
+        self.rates.legend.keep_level_with(self.intervals.legend)
         self._plots = row(growing(self.rates), growing(self.intervals), spacing=16)
         self._shown = column(self.verdict, self.warnings, self._plots, self.table, spacing=16)
         self._veil = layout.Veil(self._shown)

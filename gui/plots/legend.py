@@ -15,6 +15,11 @@ class Legend(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.entries: Sequence[tuple[str, Look]] = []
+        self._pair = [self]
+
+    def keep_level_with(self, other: "Legend") -> None:
+        """Both take the height of the taller, so that plots side by side line up."""
+        self._pair = other._pair = [self, other]
 
     def show_entries(self, entries: Sequence[tuple[str, Look]]) -> None:
         self.entries = entries
@@ -33,7 +38,9 @@ class Legend(QWidget):
             x += width
 
     def _fit(self) -> None:
-        self.setFixedHeight(max((place.bottom() + 1 for place in self._places()), default=0))
+        height = max((place.bottom() + 1 for legend in self._pair for place in legend._places()), default=0)
+        for legend in self._pair:
+            legend.setFixedHeight(height)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()

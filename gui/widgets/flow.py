@@ -6,7 +6,7 @@ from PySide6.QtCore import QRect
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-ACROSS, DOWN = 16, 8
+ACROSS, DOWN = 12, 8
 
 
 class Flow(QWidget):

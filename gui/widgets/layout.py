@@ -25,6 +25,7 @@ from gui import theme
 
 STRETCH = None
 TITLE, SECTION = 1.6, 1.25
+WIDEST_LIST = 520
 
 
 def label(text: str = "", role: str = "", wrap: bool = True) -> QLabel:
@@ -67,6 +68,12 @@ def tick_box(text: str, ticked: bool) -> QCheckBox:
 
 
 class _ComboBox(QComboBox):
+    def showPopup(self) -> None:
+        """Wide enough for its longest entry, which the box itself may cut."""
+        view = self.view()
+        view.setMinimumWidth(min(view.sizeHintForColumn(0) + 32, WIDEST_LIST))
+        super().showPopup()
+
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # Scrolling a form past it must not change a setting.
 
@@ -109,7 +116,7 @@ def card(title: str, about: str, clicked: Callable[[], object], lines: int = 4) 
 
 def chooser(name: str, choices: Iterable[tuple[str, object]] = (), width: int = 10) -> QComboBox:
     """A drop-down list whose width does not follow its longest entry."""
-    box = _ComboBox(minimumContentsLength=width)
+    box = _ComboBox(minimumContentsLength=width, maxVisibleItems=20)
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     box.setAccessibleName(name)
     refill(box, choices)

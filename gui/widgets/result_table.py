@@ -226,10 +226,10 @@ class ResultTable(QWidget):
             sorted({cells[j] for cells in rows}, key=len)[-1 if one.is_numeric else -8 :]
             for j, one in enumerate(columns)
         ]
-        needed = [
-            min(360, 20 + max(map(metrics.horizontalAdvance, [*one.title.split("\n"), *texts])))
-            for one, texts in zip(columns, longest, strict=True)
-        ]
+        needed = []
+        for one, texts in zip(columns, longest, strict=True):
+            widest = max(map(metrics.horizontalAdvance, [*one.title.split("\n"), *texts]))
+            needed.append(min(360, widest + (12 if one.is_minor else 22)))
         cut = list(needed)  # Words are cut short if that makes it fit, and show whole under the pointer.
         for j in (j for j in reversed(range(len(columns))) if not columns[j].is_numeric):
             cut[j] = min(cut[j], max(LEAST_FOR_WORDS, width - sum(cut) + cut[j]))

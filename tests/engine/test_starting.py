@@ -56,3 +56,11 @@ def test_a_commands_unexpected_error_is_one_line_and_is_logged(monkeypatch, caps
     (line,) = capsys.readouterr().err.splitlines()
     assert line.endswith(str(log_path()))
     assert "Traceback" in log_path().read_text(encoding="utf-8")
+
+
+def test_the_window_is_up_before_the_plotting_library_is_loaded():
+    script = (
+        "import sys; from gui.application import QApplication, open_window; "
+        "open_window(QApplication([])).close(); print('pyqtgraph' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT).strip() == b"False"

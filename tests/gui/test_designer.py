@@ -249,3 +249,35 @@ def test_save_offers_the_file_that_is_open_but_not_once_undo_has_left_it(
     click(page.save_button)
     assert read_document(path)["seed"] == 8
     assert read_document(path.with_name("experiment.toml")) == page.draft.document
+
+
+def test_a_ready_experiment_loses_its_description_with_its_design(page, click, until):
+    click(page.gallery.cards["over-rejection"])
+    until(lambda: page.draft.document.get("about"))
+    fill_in(page.form.fields["seed"].line, "7")
+    ready = page.draft.document
+    assert "OLS finds one" in ready["about"]
+    fill_in(page.form.cards["x"].form.fields["coefficient"].line, "0.5")
+    assert (page.draft.document.get("about"), page.draft.document["title"]) == (
+        None,
+        f"{ready['title']} (changed)",
+    )
+    click(page.panel.undo_button)
+    assert page.draft.document == ready
+    fill_in(page.form.fields["about"].line, "My own words")
+    fill_in(page.form.fields["n"].line, "30")
+    assert page.draft.document["about"] == "My own words"
+
+
+def test_a_constant_regressor_is_marked_at_the_setting_that_makes_it_so(page, until):
+    power = page.form.cards["x"].form.fields["power"]
+    fill_in(power.line, "0")
+    until(lambda: "is constant" in power.problem.text())
+
+
+def test_a_list_too_long_for_its_field_ends_in_an_ellipsis(page):
+    line = page.form.fields["n"].line
+    assert line.shown_text == "50"
+    fill_in(line, "20, 25, 31, 47, 50, 75, 100, 150, 200, 500")
+    assert line.shown_text.startswith("20, 25")
+    assert line.shown_text.endswith("…")

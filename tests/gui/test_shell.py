@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QPlainTextEdit,
     QTabBar,
     QTableView,
+    QWidget,
 )
 
 from engine import __version__
@@ -137,3 +138,25 @@ def test_a_hidden_page_tries_out_its_design_only_when_it_is_shown(window, click,
     assert panel.outlook is None
     click(window.rail["Critical values"])
     until(lambda: panel.outlook and panel.outlook.experiment.header.seed == 5)
+
+
+@pytest.mark.parametrize("name", ["Data", "Analyse", "Experiments", "Critical values", "Studies"])
+def test_tab_reaches_every_control_of_a_page_and_comes_round(window, until, qtbot, name):
+    window.open_example(EXAMPLES[1])
+    until(lambda: is_fitted(window.analyse.regression))
+    window.show_page(name)
+    window.activateWindow()
+    until(window.isActiveWindow)
+    window.rail[name].setFocus()
+    reached = []
+    while window.rail[name] not in reached:
+        assert len(reached) < 200
+        qtbot.keyClick(window.focusWidget(), Qt.Key.Key_Tab)
+        reached.append(window.focusWidget())
+    controls = {
+        one
+        for one in (part.focusProxy() or part for part in window.findChildren(QWidget))
+        if one.isVisible() and one.isEnabled() and one.focusPolicy() & Qt.FocusPolicy.TabFocus
+    }
+    assert len(controls) > 5
+    assert controls <= {one.focusProxy() or one for one in reached}

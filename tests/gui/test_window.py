@@ -157,6 +157,7 @@ def test_diagnostics_come_unasked_and_the_order_table_sets_the_methods(window, u
 
 def test_with_every_method_ticked_each_reports_or_says_why_on_both_pages(window, until, click):
     window.open_example(EXAMPLES[0])
+    until(lambda: window.project.data)
     window.analyse.regression.form.methods.more_button.click()
     for entry in window.analyse.regression.form.methods.entries.values():
         entry.box.setChecked(True)

@@ -128,3 +128,16 @@ def test_a_series_that_cannot_be_fitted_says_why_in_its_row(rholab, saved):
 def test_faulty_settings(rholab, options, words):
     ran = rholab("trends", NILE, *options.split())
     assert (ran.status, words in ran.err) == (2, True)
+
+
+@pytest.mark.usefixtures("short_simulations")
+def test_with_seasons_the_calibrated_width_is_set_against_remls_own(rholab, saved):
+    values = np.random.default_rng(3).standard_normal(16).cumsum()
+    path = saved(
+        "month,y\n" + "".join(f"{2000 + t // 12}-{t % 12 + 1:02},{y}\n" for t, y in enumerate(values))
+    )
+    ours, reml = (
+        rholab("trends", path, "--seasons", "--method", one, "--json").json for one in ("calibrated", "reml")
+    )
+    wide, usual = (one["trends"][0]["high"] - one["trends"][0]["low"] for one in (ours, reml))
+    assert f"is {wide / usual:.1f} times as wide" in ours["notes"][0]
