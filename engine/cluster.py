@@ -67,8 +67,9 @@ class Cluster:
             import distributed
         except ImportError:
             raise InputError(
-                "A cluster needs Dask, which is not installed. Install Rholab with its extra, as in "
-                'pip install "rholab[cluster]", or leave the scheduler out to run on this computer.',
+                "A cluster needs Dask, which this Rholab lacks, as the standalone app always does. Install "
+                'Rholab from its source with pip install ".[cluster]", or leave the scheduler out to run on '
+                "this computer.",
                 "scheduler",
             ) from None
         logging.getLogger("distributed").setLevel(logging.CRITICAL)  # Its faults reach the user in our words.

@@ -33,7 +33,8 @@ def read_bytes(path: Path, most_megabytes: int) -> bytes:
                 if not pieces[-1]:
                     return b"".join(pieces)
     except FileNotFoundError:
-        raise InputError(f"There is no file {name} in {path.parent}. Check its name and folder.") from None
+        folder = path.parent if path.parent.parts else "the current folder"
+        raise InputError(f"There is no file {name} in {folder}. Check its name and folder.") from None
     except OSError as error:
         raise InputError(
             f"{name} cannot be read: {error.strerror}. Check its permissions, and close it in other programs."

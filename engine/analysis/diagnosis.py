@@ -79,7 +79,8 @@ def diagnose(model: Model, lags: int | None = None, by: str | None = None) -> Di
     if (outcome := Outcome(prepared.batch.projection.outcome.item())) >= FAILED:
         raise InputError(f"There are no residuals to test, because {WORDS[outcome]}. Check the terms.")
     lags = min(4, max(1, n // 8)) if lags is None else lags
-    if not 1 <= lags <= (most := min(n - 1, MOST_LAGS)):
+    most = min(n - 1, MOST_LAGS)
+    if not 1 <= lags <= most:
         raise InputError(f"{lags} lags cannot be used with {n:,} rows. Use from 1 to {most:,}.", "lags")
     rows, tests = prepared.batch.rows, []
     residuals = Residuals(rows.residuals[0], rows.basis[0], model.time.periods, lags)

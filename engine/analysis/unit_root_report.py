@@ -182,7 +182,14 @@ def _verdict_json(verdict: Verdict) -> dict[str, Any]:
 
 def _result_json(result: Result) -> dict[str, Any]:
     if not result.null:
-        return {"method": result.test.label, "error": result.error}
+        empty = dict.fromkeys(("statistic", "p", "lags", "nobs"))
+        return {
+            "method": result.test.label,
+            "error": result.error,
+            **empty,
+            "critical_values": {},
+            "notes": [],
+        }
     null, coefficient = result.null, result.verdicts.get("coefficient")
     return {
         "method": result.test.label,

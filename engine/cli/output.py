@@ -1,5 +1,7 @@
 """Results to standard output; notes and progress to standard error."""
 
+import errno
+import io
 import json
 import math
 import sys
@@ -13,8 +15,9 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from engine.files import write_atomically
+from engine.problems import InputError, listed, quoted
 from engine.report.table import Table
-from engine.report.writers import as_text, one_line, save_table
+from engine.report.writers import WRITERS, as_text, one_line, save_table
 
 if TYPE_CHECKING:
     from engine.data.dataset import Dataset
@@ -41,9 +44,18 @@ def report(tables: Sequence[Table], document: dict[str, Any], as_json: bool, out
     text = json.dumps(_defined(document), indent=2, allow_nan=False) + "\n" if as_json or saves_json else ""
     if out and saves_json:
         write_atomically(out, text.encode())
+    elif out and out.suffix.lower() not in WRITERS:
+        suffixes = listed([*WRITERS, ".json"], "or")
+        raise InputError(f"The result cannot be saved as {quoted(out.name)}. End the name in {suffixes}.")
     elif out:
         save_table(tables[0], out)
-    click.echo(text if as_json else "\n".join(map(as_text, tables)), nl=False)
+    try:
+        click.echo(text if as_json else "\n".join(map(as_text, tables)), nl=False)
+    except OSError as error:
+        if error.errno != errno.ENOSPC:
+            raise
+        sys.stdout = io.StringIO()  # Or Python would try again as it exits.
+        raise InputError("The result cannot be printed, because the disk is full. Make room there.") from None
 
 
 def report_on(

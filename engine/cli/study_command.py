@@ -1,5 +1,6 @@
 """The command that recomputes a published study."""
 
+import os
 from contextlib import closing
 from pathlib import Path
 
@@ -12,7 +13,6 @@ from engine.files import write_atomically
 from engine.problems import InputError
 
 NAMES = ("siebrasse", "hildreth-dent", "alpargu", "racine", "jeong")
-COMPARISON = "comparison.csv"
 
 
 @click.command()
@@ -39,13 +39,17 @@ def reproduce(
     --replications extends the runs.
     """
     from engine.cluster import pool_for
-    from engine.simulation.folder import run_in_folder
+    from engine.simulation.folder import COMPARISON, RESOLVED, run_in_folder
     from engine.studies import comparison
     from engine.studies.index import STUDIES
     from engine.studies.tables import agreement_table
 
     study = STUDIES[name]
     plans = comparison.plans_for(study, cells := study.cells_of(tables), replications)
+    if os.path.exists(out / RESOLVED):  # noqa: PTH110 (it never raises)
+        raise InputError(
+            f"{out} holds an experiment's run, and is left as it is. Choose another folder.", "out"
+        )
     try:
         out.mkdir(parents=True, exist_ok=True)
     except OSError as error:

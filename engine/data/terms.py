@@ -42,7 +42,7 @@ def parse_term(text: str, names: Collection[str], depth: int = 0) -> Term:
     if text.lower() in ("trend", "season"):
         return Term(text.lower())
     base, hat, power = text.rpartition("^")
-    if hat and re.fullmatch(r"\s*-?(\d{1,3}(\.\d*)?|\.\d+)\s*", power):
+    if hat and re.fullmatch(r"\s*-?(\d{1,9}(\.\d*)?|\.\d+)\s*", power):
         return Term("power", parse_term(base, names, depth + 1), number=float(power))
     if not (call := re.fullmatch(r"(\w+)\s*\((.*)\)", text, re.DOTALL)):
         if text.count("(") != text.count(")"):

@@ -23,6 +23,7 @@ from engine.simulation.summary import summary_table
 from engine.simulation.tasks import Pool
 
 RESOLVED, CHECKPOINT, SUMMARY, LOCK = "resolved.toml", "checkpoint.npz", "summary.csv", ".lock"
+COMPARISON = "comparison.csv"  # In a study's folder, which holds several runs.
 EARLIER_SUMMARY = "summary-before-extending.csv"
 CHECKPOINT_SECONDS = 1.5
 CARRYING_ON = "Carrying on from"
@@ -49,7 +50,7 @@ def _earlier_versions(folder: Path, experiment: Experiment) -> object:
     """The versions that last ran this experiment in the folder. Any other content is refused."""
     elsewhere = "It is left as it is. Choose another folder."
     if not (folder / RESOLVED).exists():
-        for name in (SUMMARY, CHECKPOINT):
+        for name in (SUMMARY, CHECKPOINT, COMPARISON):
             if (folder / name).exists():
                 raise InputError(f"{folder} holds a {name} of an unknown experiment. {elsewhere}", "out")
         return VERSIONS

@@ -21,6 +21,8 @@ from engine.unitroot.series import (
 )
 
 MOST_LAGS, SHORTEST_SEARCH, MOST_COMPANIONS = 200, 12, 20
+# With fewer, the search picks the longest model for its near-perfect fit, and the test loses all its power.
+FEWEST_SEARCHED_DF = 10
 SEARCHED_LAGS = (
     trend_option("c"),
     Number("lags", "Lags", "aic", 0, MOST_LAGS, whole=True, rules=("aic", "bic")),
@@ -46,7 +48,7 @@ def _most_lags(batch: SeriesBatch, terms: int, lags: int | str, max_lags: int | 
         raise InputError("max_lags has no effect when lags is a number. Remove one of them.")
     if (given := lags if isinstance(lags, int) else max_lags) is None:
         batch.require_rows(SHORTEST_SEARCH, "A search for the lags", "Set lags=0, or use a longer series.")
-        return min(_by_length(batch.n, 12), batch.n // 2 - terms - 1, feasible)
+        return max(0, min(_by_length(batch.n, 12), (batch.n - 2 - terms - FEWEST_SEARCHED_DF) // 2))
     if given > feasible:
         raise InputError(
             f"{counted(given, 'lag')} would leave {max(0, batch.n - 1 - given)} of the {batch.n} rows for "
@@ -107,7 +109,7 @@ def adf(batch: SeriesBatch, trend: str, lags: int | str, max_lags: int | None) -
     n is the length of the series, as in Fuller's table. The divisor is positive in the limit, and its size is
     taken so that the two forms always have one sign. With `aic` or `bic`, orders from 0 to `max_lags` are
     compared on the rows that they all have, and the winner is refitted on all that it can use. The default
-    `max_lags` is lowered where the series is too short for it.
+    `max_lags` is lowered where it would leave under 10 degrees of freedom.
     """
     return _augmented(batch, batch.y, term_count(trend), lags, max_lags)
 

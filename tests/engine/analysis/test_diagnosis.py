@@ -66,7 +66,8 @@ def test_the_exact_p_of_a_long_series_is_nearly_normal():
 
 def test_faults_get_a_message(rholab):
     arguments = arguments_of(CASES[0])
-    assert "from 1 to 29" in rholab("diagnose", *arguments, "--lags", 30).err
+    for lags in (-1, 0, 30):
+        assert "from 1 to 29" in rholab("diagnose", *arguments, "--lags", lags).err
     assert "fewer lags" in rholab("diagnose", *arguments, "--lags", 28).json["tests"][1]["error"]
     assert "must be positive" in rholab("diagnose", *arguments, "--by", "step(9)").err
 

@@ -174,6 +174,7 @@ def test_one_test_that_cannot_run_leaves_the_others_and_too_much_noise_is_said(r
         "unit-root", file_of(walk(5)), "--y", "y", *methods, "--replications", 200, "--json"
     ).json["tests"]
     assert "noise_sd" in kohn["error"]
+    assert (kohn["statistic"], kohn["p"], kohn["critical_values"]) == (None, None, {})
     assert "The stated noise is too large" in noisy["notes"][2]
     assert 0 < pp["p"] < 1
 

@@ -136,5 +136,5 @@ def test_an_unreachable_scheduler_or_a_missing_extra_says_what_to_do(rholab, sav
             assert (refused.status, refused.err.count("\n")) == (2, 1)
             assert "No Dask scheduler answers" in refused.err
         monkeypatch.setitem(sys.modules, "distributed", None)
-        assert "rholab[cluster]" in rholab(*arguments, address).err
+        assert "[cluster]" in rholab(*arguments, address).err
     assert not (tmp_path / "out").exists()

@@ -252,3 +252,13 @@ def test_a_small_figure_of_ours_keeps_its_digits():
     cell = min(study.cells_of(["13"]), key=lambda one: abs(float(one["printed"])))
     found = [Compared(cell, Ours(3.94e-5, 1e-6), None, "agrees", "")]
     assert printed_table(study, found).shown[0][-1].startswith("3.94e")
+
+
+def test_a_study_and_a_run_refuse_each_others_folders(rholab, saved, tmp_path):
+    plan = saved('format = 1\nkind = "regression"\nn = 9\nreplications = 5\nmethods = ["ols"]', "plan.toml")
+    commands = ("run", plan), ("reproduce", "racine", "--table", "1", "--replications", 5)
+    for first, second in (commands, commands[::-1]):
+        folder = tmp_path / first[0]
+        assert rholab(*first, "--out", folder).status == 0
+        before, refused = sorted(folder.rglob("*")), rholab(*second, "--out", folder)
+        assert (refused.status, sorted(folder.rglob("*"))) == (2, before)

@@ -101,3 +101,12 @@ def test_every_short_length_gives_a_finite_statistic_a_reason_or_a_refusal(label
             assert found.outcome.item() >= FAILED or np.isfinite(list(found.values.values())).all()
             results += found.outcome.item() < FAILED
     assert results >= 8
+
+
+@pytest.mark.parametrize(("n", "most"), [(12, 0), (16, 1), (17, 2), (20, 3), (25, 6), (30, 8), (100, 12)])
+def test_the_default_lag_search_leaves_ten_degrees_of_freedom(n, most):
+    walks = np.random.default_rng(n).standard_normal((4096, n)).cumsum(axis=1)
+    found = applied("adf", walks, lanes=128)
+    assert found.most_lags == most
+    # A search that could leave one degree of freedom put this near −10 at n = 20.
+    assert -3.7 < np.quantile(found.values["tau"], 0.05) < -2.8
