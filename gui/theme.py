@@ -87,6 +87,12 @@ QFrame#rail QToolButton:focus {{ border-color: {accent}; }}
 QWidget#options {{ background: {panel}; }}
 QWidget#bar {{ background: {surface}; border-bottom: 1px solid {line}; }}
 QWidget#results {{ background: {surface}; }}
+QAbstractScrollArea::corner {{ border: none; background: transparent; }}
+QMenu {{ background: {raised}; border: 1px solid {outline}; padding: 4px; }}
+QMenu::item {{ padding: 4px 20px 4px 12px; }}
+QMenu::item:selected {{ background: {line}; }}
+QMenu::item:disabled {{ color: {outline}; }}
+QMenu::separator {{ height: 1px; margin: 4px; background: {line}; }}
 QSplitter::handle {{ background: {line}; }}
 QLabel#status {{ background: {text}; color: {surface}; border-radius: 6px; padding: 6px 12px; }}
 QLabel[role="muted"] {{ color: {muted}; }}

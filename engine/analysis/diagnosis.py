@@ -15,7 +15,7 @@ from engine.numerics.severity import severity
 from engine.problems import InputError, counted, listed
 from engine.regression.diagnostics import DIAGNOSTICS, Residuals
 from engine.regression.heteroscedastic import VarianceColumn
-from engine.report.table import Cell, Column, Table
+from engine.report.table import Cell, Column, Table, plain
 
 LEVEL = 0.05
 MOST_LAGS = 1000
@@ -101,7 +101,7 @@ def diagnose(model: Model, lags: int | None = None, by: str | None = None) -> Di
     try:
         found = _severity(prepared, by)
         notes.append(
-            f"The variance goes as {found.by} to the power {found.variance_power:.3g}. "
+            f"The variance goes as {found.by} to the power {plain(found.variance_power, 3)}. "
             f"Racine's severity is h = {found.h:.3f}; he found weighting to pay from about 0.13."
         )
     except InputError:

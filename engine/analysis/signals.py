@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from engine.analysis.requests import SignalSettings
-from engine.analysis.series import span_of, unbroken_series
+from engine.analysis.series import is_straight, span_of, unbroken_series
 from engine.data.dataset import Dataset
 from engine.data.model import Model
 from engine.numerics.jit import Floats
@@ -113,6 +113,10 @@ def fit_signals(data: Dataset, terms: Sequence[str], settings: SignalSettings) -
         raise InputError("A series is listed twice. Remove the repeat.")
     model = unbroken_series(data, terms[0], terms[1:])
     y, names = np.column_stack([model.y, model.x[:, 1:]]), (model.y_name, *model.names[1:])
+    for name in (name for name, values in zip(names, y.T, strict=True) if is_straight(values)):
+        raise InputError(
+            f"{quoted(name)} is a straight line, and not a series observed with noise. Remove it."
+        )
     if np.abs(y).max() > LARGEST or np.ptp(y, axis=0).min() < 1 / LARGEST:
         raise InputError("A series is too large or too small to compute with. Rescale it, and its noise.")
     fit = fit_vector(
@@ -140,7 +144,9 @@ def fit_signals(data: Dataset, terms: Sequence[str], settings: SignalSettings) -
     if not settings.is_centred and (
         far := [n for n, one in zip(names, y.T, strict=True) if abs(one.mean()) > one.std()]
     ):
-        cautions.append(f"The model has no mean, but {listed(far)} lies far from zero. Subtract the means.")
+        cautions.append(
+            f"The model has no mean, but that of {listed(far)} is far from zero. Subtract the means."
+        )
     return Signals(model, settings, _entries(fit, names, settings.iterates), root, cautions)
 
 

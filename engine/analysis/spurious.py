@@ -58,7 +58,7 @@ def spurious_warning(model: Model) -> str:
     sign = (
         "A high R² is no comfort: a trend fitted to a twice-integrated series averages 0.93"
         if r2 > 0.9
-        else "Unrelated integrated series give just that, a Durbin-Watson near 0 with a moderate R²"
+        else "Unrelated integrated series give a low Durbin-Watson too"
     )
     return (
         f"This regression may be spurious. Its residuals look integrated{test}. {signs}. {sign} (Jeong "

@@ -13,6 +13,7 @@ from engine.problems import InputError, quoted, suggestion
 from engine.simulation.blocks import Block
 from engine.simulation.design import LONGEST_SERIES
 from engine.simulation.experiment import FORMAT, MOST_REPLICATIONS, Experiment, build_experiment
+from engine.simulation.keys import levels_of
 from engine.simulation.recorded import t_ratio_of
 from engine.simulation.recorder import Recorder
 from engine.simulation.runner import Snapshot
@@ -36,6 +37,12 @@ def is_table(document: Document) -> bool:
 def statistic_of(document: Document) -> str:
     """As `with_statistic` takes it."""
     return DURBIN_WATSON if document.get("statistics") == [DURBIN_WATSON] else str(document["methods"][0])
+
+
+def name_of(document: Document) -> str:
+    """It tells one table's run from another's."""
+    lengths = " ".join(map(str, levels_of(document.get("n"))))
+    return f"{TITLE} of {statistic_of(document)} (n {lengths})"
 
 
 def _law(document: Document) -> dict[str, Any]:

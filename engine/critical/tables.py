@@ -9,13 +9,13 @@ from engine.critical.printed import ABOUT, published
 from engine.critical.request import DURBIN_WATSON
 from engine.critical.surface import POOR_FIT
 from engine.problems import listed
-from engine.report.table import Cell, Column, Table, settled_decimals
+from engine.report.table import Cell, Column, Table, plain, settled_decimals
 from engine.simulation import keys
 from engine.simulation.experiment import Experiment
 from engine.simulation.names import factor_name, level_name, quantity_name
 from engine.simulation.notes import gap_notes, outcome_notes, tallies_of
 from engine.simulation.runner import Snapshot
-from engine.viewing.selection import cell_label, plain
+from engine.viewing.selection import cell_label
 from engine.viewing.tables import Linked
 
 ERROR = "± Monte Carlo SE"

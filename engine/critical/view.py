@@ -14,7 +14,7 @@ from engine.numerics.jit import Floats
 from engine.numerics.quantiles import Distribution
 from engine.report.chart import Chart, Curve, Guide, Panel, padded, spots_on
 from engine.report.document import Section
-from engine.report.table import Table
+from engine.report.table import Table, plain
 from engine.simulation.design import Design
 from engine.simulation.fitted import frame_of
 from engine.simulation.names import quantity_name
@@ -22,7 +22,7 @@ from engine.simulation.notes import left_out, tallies_of
 from engine.simulation.runner import Snapshot
 from engine.simulation.summary import cell_rows
 from engine.viewing.run_section import run_section
-from engine.viewing.selection import Selection, plain, titled
+from engine.viewing.selection import Selection, titled
 from engine.viewing.tables import Linked
 
 BINS = 200

@@ -11,6 +11,7 @@ import numpy as np
 from engine.designing.edits import Document
 from engine.problems import counted
 from engine.report.chart import Chart, Curve, Panel, padded, spots_on
+from engine.report.table import plain
 from engine.simulation.blocks import Block, Blocks
 from engine.simulation.design import Design
 from engine.simulation.experiment import Experiment, build_experiment
@@ -18,7 +19,7 @@ from engine.simulation.nulls import PLAIN
 from engine.simulation.recorder import Recorder, blocks_of, sampler_of
 from engine.simulation.tallier import Tallier
 from engine.simulation.tasks import available_threads
-from engine.viewing.selection import plain, titled
+from engine.viewing.selection import titled
 
 SAMPLES_SHOWN, MOST_PANELS, MOST_POINTS = 3, 4, 2000
 TRIAL_SECONDS = 0.015

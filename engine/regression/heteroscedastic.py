@@ -16,6 +16,7 @@ from engine.regression.estimates import Estimates
 from engine.regression.feasible_gls import DEFAULT_BOUND, prais_winsten_rho
 from engine.regression.requirements import NO_GAPS, require_no_gaps, require_rows
 from engine.regression.whitening import whitener
+from engine.report.table import plain
 
 GROUP = "Changing variance"
 BY = ColumnName("by", "Variance follows", unset="the last regressor")
@@ -57,12 +58,12 @@ class VarianceColumn:
     def fit(self, batch: Batch, phi: Floats, start: int, power: Floats) -> Estimates:
         weights, df = self.weights(power), batch.n - batch.k
         fit, _ = rowwise.filtered(batch, phi, start, df, weights, self.outcome)
-        plain = whitener(np.arange(batch.n), phi, start)
+        whiten = whitener(np.arange(batch.n), phi, start)
 
         def notes() -> list[str]:
             h = severity(self.values[0], power.item())
             return [
-                f"The variance goes as {self.name} to the power {power.item():.3g}, "
+                f"The variance goes as {self.name} to the power {plain(power.item(), 3)}, "
                 f"a severity of h = {h:.3f}."
             ]
 
@@ -72,7 +73,7 @@ class VarianceColumn:
             df,
             variance_power=power.reshape(batch.shape),
             notes=notes,
-            whiten=lambda u: plain(u) * weights[0],
+            whiten=lambda u: whiten(u) * weights[0],
         )
 
 

@@ -91,6 +91,10 @@ def number(value: float, decimals: int) -> str:
     return fixed(value, min(decimals, 10 - whole_digits))  # More would be noise.
 
 
+def plain(value: float, digits: int = 4) -> str:
+    return f"{value:z.{digits}g}".replace("-", MINUS)
+
+
 def p_value(value: float) -> str:
     return "< 0.001" if value < 0.001 else fixed(value, 3)
 

@@ -161,6 +161,13 @@ def _refuse_unknown_noise(methods: Sequence[Chosen], designs: Sequence[AnyDesign
                 )
 
 
+def resolved(document: Mapping[str, Any]) -> dict[str, Any]:
+    """With every default written out, so that it is equal for two spellings of one design."""
+    settings, header = keys.with_defaults(document), _header(document)
+    idle = {"critical_values"} if header.kind == "regression" else {"statistics", "coefficients_in"}
+    return header.model_dump(exclude=idle) | settings
+
+
 def build_experiment(document: Mapping[str, Any]) -> Experiment:
     if type(version := document.get("format")) is int and version > FORMAT:
         raise InputError(
@@ -193,10 +200,7 @@ def build_experiment(document: Mapping[str, Any]) -> Experiment:
     if header.simulates_critical_values:
         nulls.add_plain()
     factors = {keys.dotted(address): levels for address, levels in grid.factors.items()}
-    own = header.model_dump(
-        exclude={"critical_values"} if header.kind == "regression" else {"statistics", "coefficients_in"}
-    )
-    return Experiment(header, methods, factors, cells, tuple(nulls.designs), nulls.places, own | settings)
+    return Experiment(header, methods, factors, cells, tuple(nulls.designs), nulls.places, resolved(document))
 
 
 def parse_document(text: str, name: str) -> dict[str, Any]:

@@ -18,7 +18,7 @@ def runs_folder() -> Path:
 
 def new_run_folder(title: str, parent: Path) -> Path:
     """Named for the time and the title, in letters that every system takes."""
-    words = " ".join(re.findall(r"[\w-]+", title))[:60].strip() or "Untitled"
+    words = " ".join(re.findall(r"[\w()-]+", title))[:70].strip() or "Untitled"
     name, copy = f"{time.strftime('%Y-%m-%d %H.%M.%S')} {words}", 1
     while os.path.lexists(folder := parent / (name if copy == 1 else f"{name} ({copy})")):
         copy += 1

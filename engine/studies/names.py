@@ -46,6 +46,16 @@ HEADINGS = {
     "h": "h",
     "level": "P",
 }
+MEANINGS = {
+    "lambda": "λ is the decay of the regressor's trend",
+    "gamma": "γ is the power of x in the errors' variance",
+    "h": "h is the severity of the changing variance",
+    "T": "T is the number of observations",
+    "K": "K is the number of coefficients",
+    "signal_variance": "σ² is the variance of the signal's innovations",
+    "thesis_c1": "C₁ is minus the noise's MA coefficient",
+    "level": "P is the probability of lying below",
+}
 IMPLIED = ("table", "printed", "misprint", "ma1")
 _PHRASE = re.compile(rf"\b({'|'.join(PHRASES)})\b")
 _OF = re.compile(r"^(mean|bias|variance|mse|quantile)-(?=(rho|alpha|beta|gamma|tau|coefficient|[btx]\d)$)")
@@ -61,8 +71,12 @@ def heading_of(key: str) -> str:
     return HEADINGS.get(key, key.capitalize())
 
 
+def _is_number(text: str) -> bool:
+    return text.lstrip("-")[:1].isdigit()
+
+
 def shown_text(text: str) -> str:
-    return text.replace("-", MINUS) if text.lstrip("-")[:1].isdigit() else in_words(text)
+    return text.replace("-", MINUS) if _is_number(text) else in_words(text)
 
 
 def varying_keys(found: Sequence[Compared]) -> list[str]:
@@ -73,8 +87,6 @@ def varying_keys(found: Sequence[Compared]) -> list[str]:
 
 def place_of(cell: Printed, keys: Sequence[str]) -> str:
     named = (
-        f"{heading_of(key)} = " * (key in HEADINGS and key != "x_kind") + shown_text(cell[key])
-        for key in keys
-        if cell[key]
+        f"{heading_of(key)} = " * _is_number(cell[key]) + shown_text(cell[key]) for key in keys if cell[key]
     )
     return ", ".join(named) or "Overall"

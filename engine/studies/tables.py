@@ -1,5 +1,7 @@
 """A study's comparison as tables."""
 
+import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,7 +9,7 @@ from typing import NamedTuple
 from engine.problems import counted, listed
 from engine.report.table import DASH, MARK, Cell, Column, Table, number
 from engine.studies.comparison import OFF, STATUSES, Compared, Status, decimals_of
-from engine.studies.names import heading_of, place_of, shown_text, varying_keys
+from engine.studies.names import MEANINGS, heading_of, place_of, shown_text, varying_keys
 from engine.studies.results import MARGIN, Ours
 from engine.studies.study import Study
 
@@ -30,6 +32,20 @@ def _like(printed: str, value: float, decimals: int) -> str:
         "E" in printed.upper() or decimals_of(printed) > decimals
     )
     return shown_text(f"{value:.2e}") if value and is_small else number(value, decimals)
+
+
+def _aligned(text: str, decimals: int) -> str:
+    """Blanks stand for the digits that are not printed, so that the points line up."""
+    if not re.fullmatch(r"[^eE]*\d", text):
+        return text
+    return text + "\u2008" * ("." not in text and decimals > 0) + "\u2007" * (decimals - decimals_of(text))
+
+
+def _ours_beside(one: Compared, ours: Ours | None, decimals: int) -> str:
+    if ours is None:
+        return DASH if one.status else ""
+    is_verdict = ours.allows and math.isnan(ours.mcse)  # A rank, or a yes or no.
+    return _aligned(_like(one.printed["printed"], ours.value, 0 if is_verdict else decimals), decimals)
 
 
 def has_correction(found: Sequence[Compared]) -> bool:
@@ -76,16 +92,10 @@ def printed_table(study: Study, found: Sequence[Compared], is_corrected: bool = 
             ours: Ours | None = one and (one.corrected if is_corrected and one.corrected else one.ours)
             is_marked = bool(one and one.status in OFF and ours is one.ours)
             marked |= {(i, len(rows[-1]) + 1)} if is_marked else set()
-            text = (
-                _like(one.printed["printed"], ours.value, decimals)
-                if one and ours
-                else DASH
-                if one and one.status
-                else ""
-            )
+            text = _ours_beside(one, ours, decimals) if one else ""
             rows[-1] += [one and _as_number(one.printed["printed"]), ours.value if ours else None]
             shown[-1] += [
-                shown_text(one.printed["printed"]) if one else "",
+                _aligned(shown_text(one.printed["printed"]), decimals) if one else "",
                 text + (MARK if is_marked else "\u2007"),
             ]
     columns = [Column(heading_of(key)) for key in down]
@@ -94,9 +104,11 @@ def printed_table(study: Study, found: Sequence[Compared], is_corrected: bool = 
             Column(heading.replace(", ", ",\n"), "number", decimals),
             Column("ours", "number", decimals, is_minor=True),
         ]
+    meanings = [MEANINGS[key] for key in (*down, *across) if key in MEANINGS]
     reasons = Counter((one.status in OFF, one.note) for one in found if one.note)
     notes = [
         f"Printed in {study.source}.",
+        *[f"{listed(meanings)}."] * bool(meanings),
         *[study.correction] * has_correction(found),
         RULE,
         *(

@@ -5,12 +5,13 @@ import numpy as np
 from engine.numerics.jit import Floats
 from engine.problems import listed
 from engine.report.chart import Chart, Curve, Guide, Intervals, Panel, Spots, padded, spots_on
+from engine.report.table import plain
 from engine.simulation.notes import left_out, tallies_of
 from engine.simulation.runner import Snapshot
 from engine.simulation.summary import plain_null
 from engine.unitroot.nulls import sign_against_null
 from engine.viewing.kept_draws import ESTIMATE, HIGH, LOW, P_AT_TRUTH, P_AT_ZERO, KeptDraws
-from engine.viewing.selection import Selection, plain, subject, titled
+from engine.viewing.selection import Selection, subject, titled
 
 BINS = 256
 NOMINAL_LEVELS = np.unique(np.concatenate([np.arange(1, 11) / 1000, np.arange(0, 201) / 200]).round(3))

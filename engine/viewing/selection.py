@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.report.table import MARK, MINUS, fixed, settled_decimals
+from engine.report.table import MARK, fixed, plain, settled_decimals
 from engine.simulation.experiment import Experiment
 from engine.simulation.measures import Measure, reported
 from engine.simulation.names import factor_name, level_name, quantity_name
@@ -50,6 +50,16 @@ def cell_at(experiment: Experiment, places: Mapping[str, int]) -> int:
     return cell
 
 
+def cell_like(experiment: Experiment, earlier: Experiment, cell: int) -> int:
+    """At the levels of an earlier experiment's cell, where this one has them."""
+    chosen = dict(zip(earlier.factors, earlier.cells[cell].levels, strict=True))
+    places = {
+        factor: levels.index(chosen[factor]) if chosen.get(factor) in levels else 0
+        for factor, levels in experiment.factors.items()
+    }
+    return cell_at(experiment, places)
+
+
 def cell_label(experiment: Experiment, cell: int, without: Collection[str] = ()) -> str:
     pairs = zip(experiment.factors, experiment.cells[cell].levels, strict=True)
     return ", ".join(
@@ -79,10 +89,6 @@ def offered(snapshot: Snapshot) -> dict[str, list[str]]:
         has = {key.has for key in keys if key.quantity == name}
         found.setdefault(name, [m for m in measures if any(measures[m].needs.issubset(own) for own in has)])
     return found
-
-
-def plain(value: float, digits: int = 4) -> str:
-    return f"{value:z.{digits}g}".replace("-", MINUS)
 
 
 def with_error(row: Row) -> str:

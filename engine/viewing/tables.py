@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.numerics.outcome import FAILED, WORDS, Outcome
-from engine.report.table import Cell, Column, Table, settled_decimals
+from engine.report.table import Cell, Column, Table, plain, settled_decimals
 from engine.simulation.experiment import Experiment
 from engine.simulation.grid import Level
 from engine.simulation.names import factor_name, level_name
@@ -22,7 +22,6 @@ from engine.viewing.selection import (
     cell_label,
     levels_at,
     measures_of,
-    plain,
     subject,
     titled,
 )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from PySide6.QtCore import QSignalBlocker, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QComboBox, QLineEdit, QListView, QWidget
 
@@ -42,9 +42,10 @@ class PeriodBox(QComboBox):
     """A period picked from the data's own, or typed."""
 
     settled = Signal()
+    opens_at_the_end = False
 
     def __init__(self, name: str, project: Project, placeholder: str) -> None:
-        super().__init__(minimumContentsLength=3)
+        super().__init__(minimumContentsLength=3, maxVisibleItems=16)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setAccessibleName(name)
         self.setView(QListView(uniformItemSizes=True))
@@ -64,6 +65,12 @@ class PeriodBox(QComboBox):
         self.setCurrentIndex(self.findText(period) if period else -1)
         self.setEditText(period or "")
 
+    def showPopup(self) -> None:
+        self.view().setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
+        super().showPopup()
+        if self.opens_at_the_end and self.currentIndex() < 0:
+            self.view().scrollToBottom()
+
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
 
@@ -75,6 +82,7 @@ class SampleForm(QWidget):
         super().__init__()
         self._project, self.group, self.level = project, chooser("Group"), chooser("Intervals")
         self.first, self.last = PeriodBox("From", project, "start"), PeriodBox("To", project, "end")
+        self.last.opens_at_the_end = True
         self.range = row(growing(self.first), label("to", wrap=False), growing(self.last))
         self._form = Form(("Group", self.group), ("Periods", self.range), ("Intervals", self.level))
         for signal in (self.group.currentIndexChanged, self.level.currentIndexChanged):
@@ -123,7 +131,7 @@ class TrendForm(QWidget):
         self.method = chooser("Method", ((one.title, one.id) for one in ordered))
         self._sentence = label(role="muted")
         self.options, self._holder = MethodOptions(ordered[0]), column()
-        self._toggle = button("Options", lambda: self._holder.setVisible(self._holder.isHidden()), "link")
+        self._toggle = button("Options", lambda: self._show_options(self._holder.isHidden()), "link")
         self._holder.hide()
         parts = row(heading("Method"), STRETCH, self._toggle), self.method, self._sentence, self._holder
         fill(self, column(column(heading("Model"), self.log, self.seasons), column(*parts), spacing=24))
@@ -131,13 +139,17 @@ class TrendForm(QWidget):
         for signal in (self.log.toggled, self.seasons.toggled, self.method.currentIndexChanged):
             signal.connect(self.changed)
 
+    def _show_options(self, shown: bool) -> None:
+        self._holder.setVisible(shown)
+        self._toggle.setText("Hide" if shown else "Options")
+
     def _show_method(self, text: str) -> None:
         method = METHODS.get(split_label(text)[0], METHODS["reml"])
         self.options = MethodOptions(method)
         self.options.show_text(text)
         self.options.changed.connect(self.changed)
         layout.replace_parts(self._holder, [self.options])
-        self._holder.setVisible(":" in text or not self._holder.isHidden())
+        self._show_options(":" in text or not self._holder.isHidden())
         self._toggle.setVisible(bool(method.options))
         self._sentence.setText(method.sentence)
 

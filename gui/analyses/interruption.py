@@ -51,7 +51,10 @@ class InterruptionPane(GuidedPane[InterruptionRequest]):
 
     def _toggle(self, period: str) -> None:
         kept = tuple(one for one in self._at if one != period)
-        self._list_periods(kept if period in self._at else (*kept, period))
+        periods = kept if period in self._at else (*kept, period)
+        with suppress(InputError):
+            periods = tuple(sorted(periods, key=self._time.locate))
+        self._list_periods(periods)
         self.edited()
 
     def _list_periods(self, periods: tuple[str, ...]) -> None:

@@ -155,6 +155,7 @@ class RegressionPane(QWidget):
         self.changed.emit()
 
     def _turn_tab(self) -> None:
+        focused = self.window().focusWidget()
         views = self.estimates, self.check, self.diagnostics, self.orders, self.unit_roots, self.signals
         for part, view in zip(PARTS, views, strict=True):
             view.setVisible(part == self._part)
@@ -166,6 +167,8 @@ class RegressionPane(QWidget):
         self.check_button.setEnabled(bool(self.request.y) and self._part != "check")
         self.tests.setVisible(self._part == "unit-roots")
         self.noise.setVisible(self._part == "signal")
+        if focused and self.isVisible() and not focused.isVisible():  # Qt would pass it to any button.
+            self.tabs.setFocus()
         self._edited()
 
     def _show_check(self) -> None:

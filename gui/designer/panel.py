@@ -78,7 +78,7 @@ class DesignPanel(DeferringWidget):
         self.check()
 
     def run_more(self, replications: int) -> None:
-        if self._draft.document == self._session.document:
+        if self._session.is_run_of(self._draft.document):
             self._draft.set("run more replications", ("replications",), replications)
         self._session.extend(replications)
 

@@ -44,9 +44,7 @@ class CriticalPage(QWidget):
             return
         self._judge.cancel()
         self.results.say()
-        self.session.start(
-            self.draft.document, f"{request.TITLE} of {request.statistic_of(self.draft.document)}"
-        )
+        self.session.start(self.draft.document, request.name_of(self.draft.document))
 
     def show_run(self, opened: Opened) -> None:
         assert opened.snapshot
@@ -64,9 +62,7 @@ class CriticalPage(QWidget):
 
     def _follow(self) -> None:
         session, snapshot = self.session, self.session.snapshot
-        self.results.set_stale(
-            not session.is_starting and session.document not in (None, self.draft.document)
-        )
+        self.results.set_stale(session.is_stale(self.draft.document))
         if not (snapshot and snapshot.is_complete) or session.is_running or snapshot is self._judged:
             return
         self._judged, quantities = snapshot, request.quantities_of(snapshot)

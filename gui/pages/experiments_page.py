@@ -114,7 +114,7 @@ class ExperimentsPage(QWidget):
         document, session = self.draft.document, self.session
         shown = session.document if session.document and self.viewer.isVisible() else document
         self._title.setText(str(shown.get("title") or "Experiments"))
-        self.viewer.set_stale(not session.is_starting and session.document not in (None, document))
+        self.viewer.set_stale(session.is_stale(document))
 
     def run(self) -> None:
         self.file.settle()

@@ -1,5 +1,6 @@
 """The Studies page: five published Monte Carlo studies, recomputed beside the print."""
 
+import textwrap
 from functools import partial
 from pathlib import Path
 
@@ -113,9 +114,9 @@ class StudiesPage(QWidget):
         )
         with QSignalBlocker(self.tables):
             self.tables.clear()
-            self.tables.addItems([f"{name}\u2002{title}" for name, title in study.tables.items()])
-            for item in map(self.tables.item, range(self.tables.count())):
-                item.setToolTip(item.text())
+            # Qt's own wrapping cuts an entry that only just misses fitting on one line.
+            entries = (f"{name}\u2002{title}" for name, title in study.tables.items())
+            self.tables.addItems([textwrap.fill(one, 34, break_on_hyphens=False) for one in entries])
             self.tables.setCurrentRow(list(study.tables).index(study.first_table))
         self._make_view()
         self._follow_run()

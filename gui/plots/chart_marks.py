@@ -94,12 +94,12 @@ class Marks(pg.GraphicsWidget):
         painter.drawLine(line)
 
     def _tags(self, painter: QPainter) -> None:
-        """One that would touch an earlier one goes a line lower, or is left out."""
+        """One that would touch an earlier one goes a line or two lower, or is left out."""
         metrics, taken = painter.fontMetrics(), list[QRectF]()
         for guide in (guide for guide in self.panel.guides if guide.tag):
             x, width = float(self.pixels(guide.x, guide.y)[0]), metrics.horizontalAdvance(guide.tag) + 4
             left = min(max(x - width / 2, 0), self.rect().width() - width)
-            places = (QRectF(left, line * metrics.height(), width, metrics.height()) for line in (0, 1))
+            places = (QRectF(left, line * metrics.height(), width, metrics.height()) for line in range(3))
             place = next((one for one in places if not any(map(one.intersects, taken))), None)
             if 0 <= x <= self.rect().width() and place:
                 painter.fillRect(place, QColor(self.colours.surface))

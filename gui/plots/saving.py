@@ -25,7 +25,7 @@ from engine.report.chart import Chart
 from gui import theme
 from gui.plots.chart_view import ChartView
 from gui.widgets.file_dialog import ask_for_path
-from gui.widgets.layout import Form, chooser, column, fill
+from gui.widgets.layout import Form, chooser, column, dress_buttons, fill
 
 INCH = 2.54
 FORMATS = {".pdf": "PDF", ".svg": "SVG", ".png": "PNG"}
@@ -143,6 +143,7 @@ class PaperDialog(QDialog):
         buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Save | QDialogButtonBox.StandardButton.Cancel
         )
+        dress_buttons(buttons)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         fields = zip(

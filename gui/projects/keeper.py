@@ -3,9 +3,10 @@
 from collections.abc import Callable, Generator
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
-from PySide6.QtWidgets import QMessageBox, QWidget
+from PySide6.QtWidgets import QDialogButtonBox, QMessageBox, QWidget
 
 from engine.problems import InputError
 from engine.projects.archive import save_project
@@ -15,10 +16,17 @@ from engine.report.document import Section
 from gui.projects.pages import Loaded, Pages, load
 from gui.projects.report import SUFFIXES, save_report
 from gui.widgets.file_dialog import ask_for_path
+from gui.widgets.layout import dress_buttons
 from gui.worker import Runner
 
 KEEP_AFTER_MS = 2000
 Button = QMessageBox.StandardButton
+
+
+class _Written(NamedTuple):
+    path: Path
+    state: object
+    is_whole: bool  # The work is safe before the results, which can take long, are added.
 
 
 def _take_over(keep: Callable[[], None], recovered: Path) -> None:
@@ -118,6 +126,8 @@ class Keeper(QObject):
         words, buttons = f"Save the changes to {path.name}?", Button.Save | Button.Discard | Button.Cancel
         box = QMessageBox(QMessageBox.Icon.Question, "Rholab", words, buttons, self._window)
         box.setTextFormat(Qt.TextFormat.PlainText)
+        for own in box.findChildren(QDialogButtonBox):
+            dress_buttons(own)
         answer = box.exec()
         box.deleteLater()
         try:
@@ -153,16 +163,17 @@ class Keeper(QObject):
         elif loaded.path:
             remember(loaded.path)
 
-    def _saving_job(self, path: Path) -> Callable[[], Generator[tuple[Path, object], None, None]]:
+    def _saving_job(self, path: Path) -> Callable[[], Generator[_Written, None, None]]:
         pages, state, data = self._pages, self._pages.state(), self._project.data
         make, analyses = pages.content(self._page_on_show()), pages.analyses()
         write = self._writes.turn(path, partial(save_project, path))
 
-        def job() -> Generator[tuple[Path, object], None, None]:
-            write(content := make())  # The work is safe before the results, which can take long, are made.
+        def job() -> Generator[_Written, None, None]:
+            write(content := make())
             if data:
+                yield _Written(path, state, is_whole=False)
                 write(content, data, list(analyses()))
-            yield path, state
+            yield _Written(path, state, is_whole=True)
 
         return job
 
@@ -185,11 +196,12 @@ class Keeper(QObject):
         if path := self._ask("Save the project", (SUFFIX,)):
             self.save(path)
 
-    def _note_saved(self, saved: tuple[Path, object]) -> None:
-        path, self._saved = saved
-        remember(path)
-        self.said.emit(f"Saved as {path.name}.")
-        self._project.set_path(path)
+    def _note_saved(self, written: _Written) -> None:
+        self._saved = written.state
+        remember(written.path)
+        self._project.set_path(written.path)
+        if written.is_whole:
+            self.said.emit(f"Saved as {written.path.name}.")
 
     def save_report(self) -> None:
         if path := self._ask("Save the report", SUFFIXES):

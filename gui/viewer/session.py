@@ -13,6 +13,8 @@ from engine.cluster import pool_for
 from engine.designing.edits import Document
 from engine.designing.opening import Opened
 from engine.designing.outlook import Build, checked
+from engine.problems import InputError
+from engine.simulation.experiment import resolved
 from engine.simulation.folder import CARRYING_ON, run_in_folder
 from engine.simulation.kept_runs import new_run_folder, runs_folder
 from engine.simulation.runner import Snapshot
@@ -74,6 +76,18 @@ class Session(QObject):
     @property
     def is_starting(self) -> bool:
         return self.is_running and self._starting is not None
+
+    def is_run_of(self, document: Document) -> bool:
+        """A stored run has its defaults written out, and a design need not."""
+        if document == self.document:
+            return True
+        try:
+            return self.snapshot is not None and resolved(document) == self.snapshot.experiment.document
+        except InputError:
+            return False
+
+    def is_stale(self, document: Document) -> bool:
+        return self.snapshot is not None and not self.is_starting and not self.is_run_of(document)
 
     def _begin(self, document: Document, folder: Path) -> None:
         """The run before stays on show until this one has begun, in case it is refused."""

@@ -15,7 +15,7 @@ from engine.report.writers import save_table
 from engine.simulation.experiment import Experiment
 from engine.simulation.replay import sample_table
 from engine.viewing.kept_draws import KeptDraws
-from engine.viewing.selection import Selection
+from engine.viewing.selection import Selection, cell_like
 from engine.viewing.views import VIEWS, View, make_view
 from gui.plots.chart_view import ChartView
 from gui.viewer.controls import Controls
@@ -124,9 +124,10 @@ class Viewer(QWidget):
             self._experiment = experiment = snapshot.experiment
             if not self._is_steered:
                 self.selection = Selection("curves" if experiment.factors else "distributions")
-            if earlier is None or earlier.factors != experiment.factors:
+            if earlier is None or [*earlier.factors.items()] != [*experiment.factors.items()]:
                 view = self.selection.view if experiment.factors else "distributions"
-                self.selection = replace(self.selection, view=view, cell=0, sorted_by=None)
+                cell = cell_like(experiment, earlier, self.selection.cell) if earlier else 0
+                self.selection = replace(self.selection, view=view, cell=cell, sorted_by=None)
             if earlier is None or earlier.methods != experiment.methods:
                 self.selection = replace(self.selection, hidden=frozenset())
             if self._session.document and not snapshot.done:

@@ -4,11 +4,12 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QCheckBox,
     QComboBox,
+    QDialogButtonBox,
     QFormLayout,
     QFrame,
     QLabel,
@@ -61,6 +62,14 @@ def confirm(pressed: QPushButton, words: str) -> None:
     QTimer.singleShot(1500, pressed, lambda: pressed.setText(usual))
 
 
+def dress_buttons(box: QDialogButtonBox) -> None:
+    """Like those of the pages: without Qt's icons, and the one that accepts filled."""
+    for one in box.buttons():
+        one.setIcon(QIcon())
+        one.setProperty("role", "primary" * (box.buttonRole(one) == QDialogButtonBox.ButtonRole.AcceptRole))
+        one.style().polish(one)
+
+
 def tick_box(text: str, ticked: bool) -> QCheckBox:
     box = QCheckBox(text)
     box.setChecked(ticked)
@@ -72,6 +81,7 @@ class _ComboBox(QComboBox):
         """Wide enough for its longest entry, which the box itself may cut."""
         view = self.view()
         view.setMinimumWidth(min(view.sizeHintForColumn(0) + 32, WIDEST_LIST))
+        view.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
         super().showPopup()
 
     def wheelEvent(self, event: QWheelEvent) -> None:

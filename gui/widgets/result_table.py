@@ -55,7 +55,7 @@ from gui.worker import Runner
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 NO_PARENT = QModelIndex()
-LEAST_FOR_WORDS = 150
+LEAST_FOR_WORDS, TIGHT = 150, 12
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
@@ -229,13 +229,13 @@ class ResultTable(QWidget):
         needed = []
         for one, texts in zip(columns, longest, strict=True):
             widest = max(map(metrics.horizontalAdvance, [*one.title.split("\n"), *texts]))
-            needed.append(min(360, widest + (12 if one.is_minor else 22)))
+            needed.append(min(360, widest + TIGHT))
         cut = list(needed)  # Words are cut short if that makes it fit, and show whole under the pointer.
         for j in (j for j in reversed(range(len(columns))) if not columns[j].is_numeric):
             cut[j] = min(cut[j], max(LEAST_FOR_WORDS, width - sum(cut) + cut[j]))
         needed = cut if sum(cut) <= width else needed
-        spare = width - sum(needed)
-        share = max(0, spare) // max(1, sum(not one.is_minor for one in columns))
+        spare, majors = width - sum(needed), max(1, sum(not one.is_minor for one in columns))
+        share = spare // majors if spare >= 0 else TIGHT  # If it must scroll, it may as well have room.
         for j, own in enumerate(needed):  # A minor column stays close to the one that it qualifies.
             self.view.setColumnWidth(j, own if columns[j].is_minor else own + share)
         return spare

@@ -161,3 +161,20 @@ def test_a_name_with_a_dot_replaces_no_project_unasked(window, until, saved, mon
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (answers.pop(), ""))
     from_menu(window, "Save the project")
     assert (answers, other.read_bytes()) == ([], b"another project")
+
+
+def test_a_reopened_run_is_stale_only_once_its_design_changes(window, page, click, until, save_as):
+    for name, own in (("Experiments", page), ("Critical values", window.critical)):
+        window.show_page(name)
+        own.draft.set("shorten", ("replications",), 200)
+        click(own.panel.run_button)
+        until(lambda own=own: own.session.snapshot and not own.session.is_running)
+    path = save_as("runs.rholab")
+    from_menu(window, "Save the project")
+    until(lambda: window.status.news == "Saved as runs.rholab.")
+    from_menu(window, "New project")
+    window.open(path)
+    until(lambda: page.session.snapshot)
+    assert (page.viewer.notes.text, window.critical.results.notes.text) == ("", "")
+    page.draft.set("change the seed", ("seed",), 2)
+    assert "design has changed" in page.viewer.notes.text

@@ -226,3 +226,17 @@ def test_a_scheduler_that_does_not_answer_is_named_and_the_last_results_stay(
         until(lambda: viewer.problem.text)
     assert f'No Dask scheduler answers at "{address}"' in viewer.problem.text
     assert page.session.snapshot is before
+
+
+def test_a_chosen_length_outlasts_a_new_factor(page, click, until):
+    def run_with(address, levels):
+        page.draft.set("vary", address, levels)
+        click(page.panel.run_button)
+        until(lambda: page.viewer.view and levels in page.viewer.view.snapshot.experiment.factors.values())
+        until(lambda: not page.session.is_running)
+
+    page.draft.set("shorten", ("replications",), 100)
+    run_with(("n",), [20, 30])
+    choose(page.viewer.controls.boxes["n"], "30")
+    run_with(("regressors", "x", "coefficient"), [0.0, 0.1])
+    assert page.viewer.controls.boxes["n"].currentText() == "30"

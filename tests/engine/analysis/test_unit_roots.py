@@ -7,6 +7,7 @@ from scipy import signal
 from engine.analysis.spurious import spurious_warning
 from engine.data.model import build_model
 from engine.data.reading import read_dataset
+from resources import EXAMPLES
 from tests.support import DATA, applied
 
 SERIES = DATA / "series"
@@ -281,3 +282,8 @@ def test_the_coefficient_form_keeps_taus_sign_where_the_lags_sum_to_over_one(rho
         "--json",
     ).json["tests"]
     assert (test["statistic"], test["coefficient"]["statistic"]) == pytest.approx((-4.680, -42.604), abs=1e-3)
+
+
+def test_a_trend_is_refused_as_a_noisy_series(rholab):
+    ran = rholab("signal", EXAMPLES[1].path, "--y", "flow", "--y", "trend", "--noise-sd", 1)
+    assert (ran.status, '"trend" is a straight line' in ran.err) == (2, True)
