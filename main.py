@@ -41,6 +41,7 @@ def run_command(arguments: list[str]) -> int:
 
 def start_window(file: Path | None) -> int:
     gc.disable()  # The window collects on its own schedule, and importing makes no garbage.
+    from engine.starting import postpone_unused_numpy
     from gui.compiler import Compiler
     from gui.display import NO_DISPLAY, has_display
 
@@ -49,6 +50,7 @@ def start_window(file: Path | None) -> int:
         return 2
     is_bundled = getattr(sys, "frozen", False)
     compiler = Compiler([sys.executable, PREPARE] if is_bundled else [sys.executable, __file__, PREPARE])
+    postpone_unused_numpy()
     try:
         if is_bundled:
             importlib.import_module("set_up_bundled_qt")  # See packaging/rholab.spec.

@@ -1,5 +1,6 @@
 """What the pages share."""
 
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,10 +9,13 @@ from PySide6.QtCore import QObject, QStringListModel, Signal
 from PySide6.QtWidgets import QMenu
 
 from engine.analysis.command_lines import Origin
+from engine.critical.request import checked_table, first_table
 from engine.data.dataset import Dataset
 from engine.data.options import ReadOptions
 from engine.data.source import Source
+from engine.designing.edits import first_document
 from engine.projects.content import origin_of
+from gui.desk import Desk
 from gui.viewer.session import Session
 from gui.widgets.layout import without_mnemonic
 from resources import Example
@@ -37,6 +41,10 @@ class Project(QObject):
         self.runs: tuple[Path, ...] = ()
         self.periods = QStringListModel(self)
         self.regressors: list[str] = []  # Those ticked on the Analyse page.
+        self.experiment, self.table = Desk(self, first_document()), Desk(self, first_table(), checked_table)
+        self.desks = self.experiment, self.table
+        for desk in self.desks:
+            desk.session.turned.connect(partial(self._add_run, desk.session))
 
     @property
     def data(self) -> Dataset | None:
@@ -66,7 +74,7 @@ class Project(QObject):
         self.path = path
         self.path_changed.emit()
 
-    def add_run(self, session: Session) -> None:
+    def _add_run(self, session: Session) -> None:
         if session.snapshot and session.folder not in self.runs:
             self.set_runs((*self.runs, session.folder))
 

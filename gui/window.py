@@ -1,7 +1,8 @@
 """The main window: a rail of pages, how work flows between them, and files dropped on it."""
 
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import (
@@ -13,16 +14,16 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QFileDialog, QFrame, QMainWindow, QStackedWidget, QToolButton, QWidget
 
 from engine.analysis.warm_up import warm_up
+from engine.designing.edits import Document
+from engine.designing.opening import Opened
 from engine.files import own_folder
 from engine.problems import InputError
 from engine.projects.content import SUFFIX
 from engine.simulation.kept_runs import runs_folder
+from engine.viewing.selection import Selection
 from gui import theme
 from gui.pages.analyse_page import AnalysePage
-from gui.pages.critical_page import CriticalPage
 from gui.pages.data_page import DataPage
-from gui.pages.experiments_page import ExperimentsPage
-from gui.pages.studies_page import StudiesPage
 from gui.project import Project
 from gui.projects.keeper import Keeper
 from gui.projects.pages import Pages
@@ -34,8 +35,22 @@ from gui.shell.settings import Settings
 from gui.theme import THEMES
 from gui.widgets.layout import STRETCH, column, fill, growing, row
 from gui.worker import Runner, wait_for_jobs
-from resources import FOLDER, Example
+from resources import FOLDER, Example, Ready
 
+if TYPE_CHECKING:
+    from gui.pages.critical_page import CriticalPage
+    from gui.pages.experiments_page import ExperimentsPage
+    from gui.pages.studies_page import StudiesPage
+
+Page = TypeVar("Page", bound=QWidget)
+# Each page's name on the rail, and the window's attribute that holds it.
+PAGES = {
+    "Data": "data",
+    "Analyse": "analyse",
+    "Experiments": "experiments",
+    "Critical values": "critical",
+    "Studies": "studies",
+}
 PATTERNS = "*.rholab *.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods *.dta *.toml"
 FILE_KINDS = f"Projects, data and experiments ({PATTERNS});;All files (*)"
 TOPICS = {
@@ -55,19 +70,9 @@ class MainWindow(QMainWindow):
         self.project = Project(self)
         self.data = DataPage(self.project)
         self.analyse = AnalysePage(self.project)
-        self.experiments = ExperimentsPage(self.project)
-        self.critical, self.studies = CriticalPage(self.project), StudiesPage()
-        self._pages: dict[str, QWidget] = {
-            "Data": self.data,
-            "Analyse": self.analyse,
-            "Experiments": self.experiments,
-            "Critical values": self.critical,
-            "Studies": self.studies,
-        }
+        self._pages: list[QWidget] = [self.data, self.analyse]  # Those made so far.
         self._stack = QStackedWidget()
-        self.keeper = Keeper(
-            self, Pages(self.project, self.analyse, self.experiments, self.critical), self._page_on_show
-        )
+        self.keeper = Keeper(self, Pages(self.project, self.analyse, self._selections), self._page_on_show)
         self.banner, self.status = Banner(), Status(self)
         self.manual: Manual | None = None
         self.setCentralWidget(
@@ -84,14 +89,7 @@ class MainWindow(QMainWindow):
 
         self.data.open_requested.connect(self.ask_for_file)
         self.data.analyse_requested.connect(partial(self.show_page, "Analyse"))
-        self.experiments.open_requested.connect(self.ask_for_file)
-        self.experiments.viewer.sample_saved.connect(self._open_sample)
-        self.experiments.table_opened.connect(self.critical.show_run)
-        self.experiments.table_opened.connect(lambda: self.show_page("Critical values"))
-        self.analyse.regression.check.design_chosen.connect(self.experiments.show_design)
-        self.analyse.regression.check.design_chosen.connect(lambda: self.show_page("Experiments"))
-        self.studies.results.experiment_chosen.connect(self.experiments.open_ready)
-        self.studies.results.experiment_chosen.connect(lambda: self.show_page("Experiments"))
+        self.analyse.regression.check.design_chosen.connect(self._show_design)
         self.data.welcome.path_chosen.connect(self.open)
         self.keeper.changed.connect(self._show_title)
         self.keeper.said.connect(self._say)
@@ -101,9 +99,56 @@ class MainWindow(QMainWindow):
         self.banner.error_logged.connect(self.keeper.keep)
         self._show_title()
 
+    # These three pages are imported and made when first used, which keeps them out of the start.
+
+    @cached_property
+    def experiments(self) -> "ExperimentsPage":
+        from gui.pages.experiments_page import ExperimentsPage
+
+        page = self._adopted(ExperimentsPage(self.project))
+        page.open_requested.connect(self.ask_for_file)
+        page.viewer.sample_saved.connect(self._open_sample)
+        page.table_opened.connect(self._show_table)
+        self.keeper.settling.connect(page.file.settle)
+        return page
+
+    @cached_property
+    def critical(self) -> "CriticalPage":
+        from gui.pages.critical_page import CriticalPage
+
+        return self._adopted(CriticalPage(self.project))
+
+    @cached_property
+    def studies(self) -> "StudiesPage":
+        from gui.pages.studies_page import StudiesPage
+
+        page = self._adopted(StudiesPage())
+        page.results.experiment_chosen.connect(self._show_ready)
+        return page
+
+    def _adopted(self, page: Page) -> Page:
+        self._pages.append(page)
+        self.destroyed.connect(page.deleteLater)  # It has no parent until it is shown.
+        return page
+
+    def _show_design(self, document: Document) -> None:
+        self.experiments.show_design(document)
+        self.show_page("Experiments")
+
+    def _show_ready(self, ready: Ready) -> None:
+        self.experiments.open_ready(ready)
+        self.show_page("Experiments")
+
+    def _show_table(self, opened: Opened) -> None:
+        self.critical.show_run(opened)
+        self.show_page("Critical values")
+
+    def _selections(self) -> tuple[Selection, Selection]:
+        view = self.critical.results.view
+        return self.experiments.viewer.selection, view.selection if view else Selection()
+
     def _build_rail(self) -> QFrame:
-        for name, page in self._pages.items():
-            self.destroyed.connect(page.deleteLater)
+        for name in PAGES:
             tab = self.rail[name] = QToolButton()
             tab.setText(name)
             tab.setCheckable(True)
@@ -150,14 +195,13 @@ class MainWindow(QMainWindow):
             # Tab enters the rail at the page on show, and the arrow keys go on from there.
             tab.setFocusPolicy(Qt.FocusPolicy.TabFocus if tab.isChecked() else Qt.FocusPolicy.NoFocus)
             if tab.isChecked():
-                self._put_on_show(self._pages[name])
-                self.experiments.draft.history.setActive(name == "Experiments")
-                self.critical.draft.history.setActive(name == "Critical values")
+                self._put_on_show(page := getattr(self, PAGES[name]))
+                self.project.experiment.draft.history.setActive(name == "Experiments")
+                self.project.table.draft.history.setActive(name == "Critical values")
                 if not tab.hasFocus():
-                    self._pages[name].setFocus()  # So that Tab goes on from the page now shown.
+                    page.setFocus()  # So that Tab goes on from the page now shown.
 
     def _put_on_show(self, page: QWidget) -> None:
-        """A page joins the window when first shown. Styling them all at once would delay the start."""
         if self._stack.indexOf(page) < 0:
             self._stack.addWidget(page)
         self._stack.setCurrentWidget(page)
@@ -227,13 +271,13 @@ class MainWindow(QMainWindow):
         if event.spontaneous() and not self.keeper.may_leave():
             event.ignore()
             return
-        self.experiments.file.settle()
+        self.keeper.settling.emit()
         self.keeper.leave()
         self.settings.save(self)
         self.banner.stop_listening()
         if self.manual:
             self.manual.close()
-        for owner in (self, *self._pages.values()):
+        for owner in (self, *self._pages):
             for timer in owner.findChildren(QTimer):
                 timer.stop()
             for runner in owner.findChildren(Runner):

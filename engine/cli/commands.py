@@ -22,6 +22,7 @@ from engine.cli.series_commands import cointegration, signal, unit_root
 from engine.cli.simulation_commands import critical_values, run
 from engine.cli.study_command import reproduce
 from engine.problems import InputError
+from engine.starting import postpone_unused_numpy
 
 if TYPE_CHECKING:
     from engine.data.dataset import Dataset
@@ -36,6 +37,7 @@ def rholab() -> None:
 
     With no command, Rholab opens its window, and the data, experiment or project FILE in it.
     """
+    postpone_unused_numpy()
 
 
 @rholab.command()

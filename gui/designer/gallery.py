@@ -30,8 +30,10 @@ class Gallery(QWidget):
         self._earlier = column(heading("Other recent runs"), self._links)
         project.runs_changed.connect(self._list_runs)
         about = label("Choose a ready experiment and press Run, or design your own on the left.", "muted")
-        self._groups = column(spacing=24)
-        fill(self, column(about, self._of_project, self._earlier, self._groups, STRETCH, spacing=24))
+        fill(
+            self,
+            column(about, self._of_project, self._earlier, *map(self._group, GALLERY), STRETCH, spacing=24),
+        )
 
     def _group(self, name: str) -> QWidget:
         cards = [growing(self._card(ready)) for ready in GALLERY[name]]
@@ -68,6 +70,4 @@ class Gallery(QWidget):
         layout.order_tabs(self)
 
     def showEvent(self, event: QShowEvent) -> None:
-        if not self.cards:  # Not before, which keeps them out of the window's start.
-            layout.replace_parts(self._groups, list(map(self._group, GALLERY)))
         self._list_runs()

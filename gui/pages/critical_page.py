@@ -4,13 +4,10 @@ from PySide6.QtWidgets import QWidget
 
 from engine.critical import request
 from engine.designing.opening import Opened
-from engine.simulation.runner import Snapshot
 from gui.critical.form import TableForm
 from gui.critical.results import TableResults
-from gui.designer.draft import Draft, State
 from gui.designer.panel import DesignPanel
 from gui.project import Project
-from gui.viewer.session import Session
 from gui.widgets import layout
 from gui.widgets.layout import column, growing, heading
 from gui.worker import Runner
@@ -19,12 +16,12 @@ from gui.worker import Runner
 class CriticalPage(QWidget):
     def __init__(self, project: Project) -> None:
         super().__init__()
-        self.draft, self.session = Draft(self, request.first_table()), Session(self, request.checked_table)
+        self.draft, self.session = project.table.draft, project.table.session
         self.form = TableForm(self.draft, project)
         self.results = TableResults(self.session)
         self._judge = Runner(self)
         self.panel = DesignPanel("Design", self.draft, self.session, self.form)
-        self._judged: Snapshot | None = None
+        self._judged = self.session.snapshot
         right = column(heading("Critical values", layout.TITLE), growing(self.results), margin=16)
         layout.fill(self, layout.side_by_side(self.panel, layout.scrolling(right, "results"), width=340))
 
@@ -34,8 +31,9 @@ class CriticalPage(QWidget):
         self.results.progress.more_requested.connect(self.panel.run_more)
         self._judge.result.connect(lambda count: self.panel.run_more(count) if count else None)
         self.session.changed.connect(self._follow)
-        self.session.turned.connect(lambda: project.add_run(self.session))
+        project.table.restoring.connect(self._expect)
         self.draft.changed.connect(self._follow)
+        self._follow()
 
     def run(self) -> None:
         if self.form.wanted_precision() == 0:
@@ -48,17 +46,15 @@ class CriticalPage(QWidget):
 
     def show_run(self, opened: Opened) -> None:
         assert opened.snapshot
-        self._judged = opened.snapshot
-        self.results.say()
+        self._expect(opened)
         self.draft.edit(f"open {opened.path.stem}", opened.content)
         self.session.adopt(opened.content, opened.path, opened.snapshot, opened.notes)
 
-    def restore(self, design: Opened | None, run: Opened | None) -> None:
+    def _expect(self, run: Opened | None) -> None:
+        """A stored run is shown as it is, and is not extended to the precision asked for."""
         self._judge.cancel()
         self._judged = run.snapshot if run else None
         self.results.say()
-        self.draft.restart(State(design.content) if design else None)
-        self.session.restore(run)
 
     def _follow(self) -> None:
         session, snapshot = self.session, self.session.snapshot

@@ -6,21 +6,19 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QStackedWidget, QWidget
 
 from engine.critical.request import is_table
-from engine.designing.edits import Document, first_document
+from engine.designing.edits import Document
 from engine.designing.opening import Opened, open_experiment
 from engine.designing.writing import as_text
 from engine.files import write_atomically
 from engine.problems import InputError
 from engine.simulation.kept_runs import runs_folder
 from engine.viewing.selection import Selection
-from gui.designer.draft import Draft, State
 from gui.designer.file_view import FileView
 from gui.designer.form import DesignForm
 from gui.designer.gallery import Gallery
 from gui.designer.panel import DesignPanel
 from gui.designer.preview import Preview
 from gui.project import Project
-from gui.viewer.session import Session
 from gui.viewer.viewer import Viewer
 from gui.widgets import layout
 from gui.widgets.file_dialog import ask_for_path
@@ -36,7 +34,11 @@ class ExperimentsPage(QWidget):
 
     def __init__(self, project: Project) -> None:
         super().__init__()
-        self.draft, self.session, self._opener = Draft(self, first_document()), Session(self), Runner(self)
+        self.draft, self.session, self._opener = (
+            project.experiment.draft,
+            project.experiment.session,
+            Runner(self),
+        )
         self._opened_at = 0
         self._path: Path | None = None  # The user's own file of this design.
         self.gallery = Gallery(project)
@@ -61,12 +63,12 @@ class ExperimentsPage(QWidget):
         self._opener.result.connect(self._show_opened)
         self._opener.failed.connect(self.file_problem.say)
         self.session.changed.connect(self._show_state)
-        self.session.turned.connect(lambda: project.add_run(self.session))
+        project.experiment.restored.connect(self._show_restored)
         self.gallery.ready_chosen.connect(self.open_ready)
         self.gallery.path_chosen.connect(self.open)
         self.viewer.progress.more_requested.connect(self.panel.run_more)
         self.scheduler.textChanged.connect(self._set_scheduler)
-        self._show_state()
+        self._show_restored()
 
     def _build_options(self, project: Project) -> DesignPanel:
         self.scheduler, name = QLineEdit(placeholderText="this computer"), label("Cluster", wrap=False)
@@ -174,10 +176,11 @@ class ExperimentsPage(QWidget):
             self._path = path
             layout.confirm(self.save_button, "Saved")
 
-    def restore(self, design: Opened | None, run: Opened | None) -> None:
+    def _show_restored(self) -> None:
         self._opener.cancel()
         self._path, self._opened_at = None, 0
-        self.draft.restart(State(design.content, design.text) if design else None)
-        self.session.restore(run)
-        self.show_side("Results" if run else "Preview" if design else "Gallery")
+        self.show_side(
+            "Results" if self.session.snapshot else "Gallery" if self.draft.is_untouched else "Preview"
+        )
+        self._show_state()
         self.panel.check()

@@ -38,6 +38,7 @@ class Keeper(QObject):
     changed = Signal()  # The project's name, or whether it is saved.
     said = Signal(str)
     failed = Signal(object)
+    settling = Signal()  # What is still being typed should be taken in.
     opened = Signal(str)  # The page to show.
 
     def __init__(self, window: QWidget, pages: Pages, page_on_show: Callable[[], str]) -> None:
@@ -60,7 +61,9 @@ class Keeper(QObject):
             runner.failed.connect(self.failed)
         self._project.data_leaving.connect(self._set_aside)
         self._project.data_changed.connect(self._follow_data)
-        edits = [signal for page in pages.designers for signal in (page.draft.changed, page.session.turned)]
+        edits = [
+            signal for desk in self._project.desks for signal in (desk.draft.changed, desk.session.turned)
+        ]
         for signal in (*edits, pages.analyse.changed, self._project.runs_changed, self._project.path_changed):
             signal.connect(self._edited)
 
@@ -87,7 +90,7 @@ class Keeper(QObject):
             and read
             and read.source.path
             and is_only_data
-            and all(page.draft.is_untouched for page in self._pages.designers)
+            and all(desk.draft.is_untouched for desk in self._project.desks)
         ):
             self._saved = self._pages.state()
         self._edited()
@@ -181,7 +184,7 @@ class Keeper(QObject):
         if not (path := path or self._project.path):
             self.save_as()
             return
-        self._pages.experiments.file.settle()
+        self.settling.emit()
         self.said.emit(f"Saving {path.name}…")
         self.saving.start(self._saving_job(path))
 

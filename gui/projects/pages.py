@@ -21,8 +21,6 @@ from engine.simulation.kept_runs import runs_folder
 from engine.viewing.run_section import experiment_section
 from engine.viewing.selection import Selection
 from gui.pages.analyse_page import AnalysePage
-from gui.pages.critical_page import CriticalPage
-from gui.pages.experiments_page import ExperimentsPage
 from gui.project import Project, Read
 
 
@@ -56,12 +54,7 @@ def load(path: Path) -> Loaded:
 class Pages:
     project: Project
     analyse: AnalysePage
-    experiments: ExperimentsPage
-    critical: CriticalPage
-
-    @property
-    def designers(self) -> tuple[ExperimentsPage | CriticalPage, ...]:
-        return self.experiments, self.critical
+    selections: Callable[[], tuple[Selection, Selection]]  # What is on show of the experiment and the table.
 
     def state(self) -> object:
         """It changes with the user's work, and not with what they look at."""
@@ -70,7 +63,7 @@ class Pages:
             replace(one, parts=()) if isinstance(one, RegressionRequest) else one
             for one in self.analyse.analyses
         ]
-        designed = [(page.draft.state, page.session.turns) for page in self.designers]
+        designed = [(desk.draft.state, desk.session.turns) for desk in self.project.desks]
         return read and read[:2], analyses, self.project.runs, designed
 
     def content(self, page_on_show: str) -> Callable[[], Content]:
@@ -80,8 +73,8 @@ class Pages:
         content = replace(content, analysis_on_show=self.analyse.tabs.currentIndex())
         content = replace(content, source=read.source, options=read.options) if read else content
         states = [
-            (None if page.draft.is_untouched else page.draft.state, page.session.folder)
-            for page in self.designers
+            (None if desk.draft.is_untouched else desk.draft.state, desk.session.folder)
+            for desk in self.project.desks
         ]
 
         def make() -> Content:
@@ -96,8 +89,8 @@ class Pages:
         self.project.set_runs(loaded.content.runs)
         self.project.set_data(loaded.read, is_new=False)
         self.analyse.show_analyses(loaded.content.analyses, loaded.content.analysis_on_show)
-        for page, (design, run) in zip(self.designers, loaded.designed, strict=True):
-            page.restore(design, run)
+        for desk, (design, run) in zip(self.project.desks, loaded.designed, strict=True):
+            desk.restore(design, run)
 
     def analyses(self) -> Callable[[], Iterator[Section]]:
         """Computed afresh from the settings, so never from results that are out of date."""
@@ -108,12 +101,10 @@ class Pages:
         )
 
     def report(self) -> Callable[[], list[Section]]:
-        data, analyses, view = self.project.data, self.analyses(), self.critical.results.view
-        makers = (
-            partial(experiment_section, selection=self.experiments.viewer.selection),
-            partial(table_section, selection=view.selection if view else Selection()),
-        )
-        runs = [(make, page.session.snapshot) for make, page in zip(makers, self.designers, strict=True)]
+        data, analyses = self.project.data, self.analyses()
+        pairs = zip((experiment_section, table_section), self.selections(), strict=True)
+        makers = [partial(make, selection=selection) for make, selection in pairs]
+        runs = [(make, desk.session.snapshot) for make, desk in zip(makers, self.project.desks, strict=True)]
 
         def make() -> list[Section]:
             found = list(analyses())

@@ -55,8 +55,8 @@ def _file(window: "MainWindow", menu: QMenu) -> None:
 
 def _edit(window: "MainWindow", menu: QMenu) -> None:
     edits = QUndoGroup(window)
-    for page in (window.experiments, window.critical):
-        edits.addStack(page.draft.history)
+    for desk in window.project.desks:
+        edits.addStack(desk.draft.history)
     for action, keys in (
         (edits.createUndoAction(window, "&Undo"), Keys.Undo),
         (edits.createRedoAction(window, "&Redo"), Keys.Redo),

@@ -93,6 +93,7 @@ class Viewer(QWidget):
         self.long_table.view.horizontalHeader().sectionClicked.connect(self._sort)
         self.long_table.view.clicked.connect(self._entry_chosen)
         self.long_table.view.activated.connect(self._entry_chosen)
+        self._follow_session()
 
     @property
     def is_busy(self) -> bool:

@@ -64,3 +64,13 @@ def test_the_window_is_up_before_the_plotting_library_is_loaded():
         "open_window(QApplication([])).close(); print('pyqtgraph' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT).strip() == b"False"
+
+
+def test_a_command_imports_neither_qt_nor_numpys_unused_parts():
+    script = "import sys, main; main.main(); print(*sys.modules, file=sys.stderr)"
+    done = subprocess.run(
+        [sys.executable, "-c", script, "methods"], cwd=ROOT, capture_output=True, check=True
+    )
+    loaded = set(done.stderr.split())
+    assert b"scipy.special" in loaded
+    assert not loaded & {b"PySide6", b"numpy.f2py.f2py2e", b"numpy.testing._private"}
