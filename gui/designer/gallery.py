@@ -30,10 +30,8 @@ class Gallery(QWidget):
         self._earlier = column(heading("Other recent runs"), self._links)
         project.runs_changed.connect(self._list_runs)
         about = label("Choose a ready experiment and press Run, or design your own on the left.", "muted")
-        fill(
-            self,
-            column(about, self._of_project, self._earlier, *map(self._group, GALLERY), STRETCH, spacing=24),
-        )
+        groups = map(self._group, GALLERY)
+        fill(self, column(about, self._of_project, self._earlier, *groups, STRETCH, spacing=24))
 
     def _group(self, name: str) -> QWidget:
         cards = [growing(self._card(ready)) for ready in GALLERY[name]]

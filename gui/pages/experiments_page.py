@@ -34,12 +34,8 @@ class ExperimentsPage(QWidget):
 
     def __init__(self, project: Project) -> None:
         super().__init__()
-        self.draft, self.session, self._opener = (
-            project.experiment.draft,
-            project.experiment.session,
-            Runner(self),
-        )
-        self._opened_at = 0
+        self.draft, self.session = project.experiment.draft, project.experiment.session
+        self._opener, self._opened_at = Runner(self), 0
         self._path: Path | None = None  # The user's own file of this design.
         self.gallery = Gallery(project)
         self.preview = Preview()

@@ -74,7 +74,10 @@ def test_from_a_titled_workbook_to_a_report_and_a_project_that_reopens(window, c
     assert window.keeper.is_saved
 
 
-def test_a_stored_project_shows_its_runs(window, until):
+@pytest.mark.parametrize("seen_before", [(), ("Experiments", "Critical values")])
+def test_a_stored_project_shows_its_runs(window, until, seen_before):
+    for name in seen_before:  # A page is made at its first use.
+        window.show_page(name)
     window.open(DATA / "project-format-1.rholab")
     until(lambda: window.project.data)
     assert [one.title for one in window.analyse.analyses] == [
@@ -82,9 +85,13 @@ def test_a_stored_project_shows_its_runs(window, until):
         "Trends",
         "Interruption in rate",
     ]
+    window.show_page("Experiments")
     assert window.experiments.draft.document["title"] == "An experiment of format 1"
-    assert window.experiments.session.snapshot.is_complete
-    assert window.critical.session.snapshot.is_complete
+    until(lambda: window.experiments.viewer.view)
+    assert window.experiments.viewer.view.snapshot.is_complete
+    window.show_page("Critical values")
+    until(lambda: window.critical.results.view)
+    assert window.critical.results.view.snapshot.is_complete
 
 
 def test_a_damaged_project_leaves_the_open_work(window, click, until, saved):
