@@ -22,11 +22,11 @@ from gui.pages.data_page import DataPage
 from gui.project import Project
 from gui.projects.keeper import Keeper
 from gui.projects.pages import Pages
+from gui.settings import Settings
 from gui.shell.about import About
 from gui.shell.manual import Manual
 from gui.shell.menus import build_menus
 from gui.shell.messages import Banner, Status
-from gui.shell.settings import Settings
 from gui.theme import THEMES
 from gui.widgets.layout import STRETCH, column, fill, growing, row
 from gui.worker import Runner, wait_for_jobs
@@ -211,7 +211,7 @@ class MainWindow(QMainWindow):
 
     def ask_for_file(self) -> None:
         if name := QFileDialog.getOpenFileName(
-            self, "Open a project, data or an experiment", self.settings.folder, FILE_KINDS
+            self, "Open a project, data or an experiment", str(self.settings.folder), FILE_KINDS
         )[0]:
             self.open(Path(name))
 
@@ -220,8 +220,9 @@ class MainWindow(QMainWindow):
             self.open(Path(name))
 
     def open(self, path: Path) -> None:
+        path = path.absolute()
         if not any(map(path.is_relative_to, (own_folder(), FOLDER))):
-            self.settings.folder = str(path.absolute().parent)
+            self.settings.folder = path.parent
         if path.suffix.lower() == SUFFIX:
             self.keeper.open(path)
         elif path.suffix.lower() == ".toml" or path.is_dir():

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QFileDialog, QMenu, QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
 from engine.problems import InputError
 from engine.report.chart import Chart
@@ -19,7 +19,7 @@ from engine.simulation.summary import summary_table
 from engine.viewing.selection import cell_label
 from engine.viewing.views import OF_DRAWS, View
 from gui.plots.saving import ask_to_save_chart
-from gui.widgets.file_dialog import ask_for_path
+from gui.widgets.file_dialog import ask_for_folder, ask_for_path
 from gui.worker import Runner
 
 
@@ -97,5 +97,5 @@ class Saver(QObject):
             self._start(lambda: _save_draws(snapshot, cell, path))
 
     def run(self, snapshot: Snapshot) -> None:
-        if parent := QFileDialog.getExistingDirectory(self._parent, "Choose where the run's folder goes"):
-            self._write(new_run_folder(snapshot.experiment.title, Path(parent)), partial(save_run, snapshot))
+        if parent := ask_for_folder(self._parent, "Choose where the run's folder goes"):
+            self._write(new_run_folder(snapshot.experiment.title, parent), partial(save_run, snapshot))

@@ -5,13 +5,24 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from gui.settings import Settings
+
 
 def ask_for_path(parent: QWidget, title: str, name: str, suffixes: Sequence[str]) -> Path | None:
     """A name typed without one of the suffixes gets that of the kind chosen."""
     kinds = [f"{suffix[1:].upper()} (*{suffix})" for suffix in suffixes]
-    typed, kind = QFileDialog.getSaveFileName(parent, title, name, ";;".join(kinds))
-    if not typed or Path(typed).suffix.lower() in suffixes:
-        return Path(typed) if typed else None
+    settings = Settings()
+    typed, kind = QFileDialog.getSaveFileName(parent, title, str(settings.folder / name), ";;".join(kinds))
+    if not typed:
+        return None
+    settings.folder = Path(typed).parent
+    if Path(typed).suffix.lower() in suffixes:
+        return Path(typed)
     typed += suffixes[kinds.index(kind) if kind in kinds else 0]
     # Asking again has the dialog confirm that the file is to be replaced.
     return ask_for_path(parent, title, typed, suffixes) if Path(typed).exists() else Path(typed)
+
+
+def ask_for_folder(parent: QWidget, title: str) -> Path | None:
+    name = QFileDialog.getExistingDirectory(parent, title, str(Settings().folder))
+    return Path(name) if name else None

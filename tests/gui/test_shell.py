@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QGuiApplication
@@ -6,6 +8,7 @@ from PySide6.QtWidgets import (
     QAbstractItemView,
     QAbstractSpinBox,
     QComboBox,
+    QFileDialog,
     QHeaderView,
     QLineEdit,
     QPlainTextEdit,
@@ -19,6 +22,7 @@ from engine.files import own_folder
 from gui import theme
 from gui.shell.about import About
 from gui.shell.manual import PAGES
+from gui.widgets.file_dialog import ask_for_path
 from gui.widgets.method_picker import MethodPicker
 from gui.window import MainWindow
 from gui.worker import Runner
@@ -71,11 +75,26 @@ def test_the_theme_the_size_and_the_folder_are_remembered(window, qtbot, saved, 
     window.close()
     theme.apply(theme.THEMES["Light"])
     qtbot.addWidget(again := MainWindow())
-    assert (theme.current(), again.height(), again.settings.folder) == (
-        theme.THEMES["Dark"],
-        600,
-        str(path.parent),
-    )
+    assert theme.current() == theme.THEMES["Dark"]
+    assert (again.height(), again.settings.folder) == (600, path.parent)
+
+
+def test_a_save_dialog_begins_in_the_users_folders_and_then_where_it_was_left(window, monkeypatch, tmp_path):
+    def answer(_parent, _title, suggested, _kinds):
+        begun.append(Path(suggested))
+        return str(kept / "mine.csv"), ""
+
+    begun, kept = [], tmp_path / "kept"
+    kept.mkdir()
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", answer)
+    for _ in range(2):
+        ask_for_path(window, "Save", "table.csv", [".csv"])
+    assert begun[0].parent != tmp_path
+    assert begun[0].parent.is_dir()
+    assert (begun[1], window.settings.folder) == (kept / "table.csv", kept)
+    kept.rmdir()
+    assert window.settings.folder == begun[0].parent
 
 
 def test_an_unexpected_error_is_shown_can_be_copied_and_loses_no_work(window, until, click, caplog):

@@ -1,0 +1,36 @@
+"""What the window remembers between launches."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QFileInfo, QSettings, QStandardPaths
+from PySide6.QtWidgets import QWidget
+
+from engine.files import own_folder
+
+
+class Settings:
+    """A file that is damaged or cannot be written is passed over. All instances share the folder."""
+
+    def __init__(self) -> None:
+        self._file = QSettings(str(own_folder() / "settings.ini"), QSettings.Format.IniFormat)
+        self.theme = str(self._file.value("theme", ""))
+
+    @property
+    def folder(self) -> Path:
+        """Where file dialogs begin. Not the working folder, which after a double click is the app's own."""
+        documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+        names = str(self._file.value("folder", "")), documents
+        return next((Path(name) for name in names if QFileInfo(name).isDir()), Path.home())
+
+    @folder.setter
+    def folder(self, folder: Path) -> None:
+        self._file.setValue("folder", str(folder.absolute()))
+
+    def restore(self, window: QWidget) -> None:
+        if isinstance(geometry := self._file.value("geometry"), QByteArray):
+            window.restoreGeometry(geometry)
+
+    def save(self, window: QWidget) -> None:
+        self._file.setValue("theme", self.theme)
+        self._file.setValue("geometry", window.saveGeometry())
+        self._file.sync()
