@@ -2,11 +2,11 @@
 
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
-from PySide6.QtWidgets import QFileDialog, QFrame, QMainWindow, QStackedWidget, QToolButton, QWidget
+from PySide6.QtWidgets import QFileDialog, QFrame, QMainWindow, QStackedWidget, QToolButton
 
 from engine.analysis.warm_up import warm_up
 from engine.designing.edits import Document
@@ -37,7 +37,6 @@ if TYPE_CHECKING:
     from gui.pages.experiments_page import ExperimentsPage
     from gui.pages.studies_page import StudiesPage
 
-Page = TypeVar("Page", bound=QWidget)
 # Each page's name on the rail, and the window's attribute that holds it.
 PAGES = {
     "Data": "data",
@@ -65,7 +64,6 @@ class MainWindow(QMainWindow):
         self.project = Project(self)
         self.data = DataPage(self.project)
         self.analyse = AnalysePage(self.project)
-        self._pages: list[QWidget] = [self.data, self.analyse]  # Those made so far.
         self._stack = QStackedWidget()
         self.keeper = Keeper(self, Pages(self.project, self.analyse, self._selections), self._page_on_show)
         self.banner, self.status = Banner(), Status(self)
@@ -80,6 +78,7 @@ class MainWindow(QMainWindow):
         self.resize(QSize(1280, 720).boundedTo(self.screen().availableSize()))
         self.settings.restore(self)
         self._stack.addWidget(self.analyse)  # Nearly always next, so that its first fit need not wait.
+        self._stack.addWidget(self.data)
         self.show_page("Data")
 
         self.data.open_requested.connect(self.ask_for_file)
@@ -100,7 +99,7 @@ class MainWindow(QMainWindow):
     def experiments(self) -> "ExperimentsPage":
         from gui.pages.experiments_page import ExperimentsPage
 
-        page = self._adopted(ExperimentsPage(self.project))
+        self._stack.addWidget(page := ExperimentsPage(self.project))
         page.open_requested.connect(self.ask_for_file)
         page.viewer.sample_saved.connect(self._open_sample)
         page.table_opened.connect(self._show_table)
@@ -111,19 +110,15 @@ class MainWindow(QMainWindow):
     def critical(self) -> "CriticalPage":
         from gui.pages.critical_page import CriticalPage
 
-        return self._adopted(CriticalPage(self.project))
+        self._stack.addWidget(page := CriticalPage(self.project))
+        return page
 
     @cached_property
     def studies(self) -> "StudiesPage":
         from gui.pages.studies_page import StudiesPage
 
-        page = self._adopted(StudiesPage())
+        self._stack.addWidget(page := StudiesPage())
         page.results.experiment_chosen.connect(self._show_ready)
-        return page
-
-    def _adopted(self, page: Page) -> Page:
-        self._pages.append(page)
-        self.destroyed.connect(page.deleteLater)  # It has no parent until it is shown.
         return page
 
     def _show_design(self, document: Document) -> None:
@@ -190,16 +185,11 @@ class MainWindow(QMainWindow):
             # Tab enters the rail at the page on show, and the arrow keys go on from there.
             tab.setFocusPolicy(Qt.FocusPolicy.TabFocus if tab.isChecked() else Qt.FocusPolicy.NoFocus)
             if tab.isChecked():
-                self._put_on_show(page := getattr(self, PAGES[name]))
+                self._stack.setCurrentWidget(page := getattr(self, PAGES[name]))
                 self.project.experiment.draft.history.setActive(name == "Experiments")
                 self.project.table.draft.history.setActive(name == "Critical values")
                 if not tab.hasFocus():
                     page.setFocus()  # So that Tab goes on from the page now shown.
-
-    def _put_on_show(self, page: QWidget) -> None:
-        if self._stack.indexOf(page) < 0:
-            self._stack.addWidget(page)
-        self._stack.setCurrentWidget(page)
 
     def open_example(self, example: Example) -> None:
         self.show_page("Data")
@@ -273,10 +263,9 @@ class MainWindow(QMainWindow):
         self.banner.stop_listening()
         if self.manual:
             self.manual.close()
-        for owner in (self, *self._pages):
-            for timer in owner.findChildren(QTimer):
-                timer.stop()
-            for runner in owner.findChildren(Runner):
-                runner.shut_down()
+        for timer in self.findChildren(QTimer):
+            timer.stop()
+        for runner in self.findChildren(Runner):
+            runner.shut_down()
         wait_for_jobs(seconds=1)
         super().closeEvent(event)
