@@ -1,20 +1,29 @@
 """Whether a kernel is being compiled just now, so that a wait can be explained."""
 
+import math
 from typing import Any
 
 from numba.core import event
 
-MESSAGE = "Preparing the methods for this computer. Each is prepared once, at its first use."
+from engine.progress import Stage, current_work
+
+DOING = "Preparing the methods for this computer"
+MESSAGE = f"{DOING}. Each is prepared once, at its first use."
 
 
 class _Watcher(event.Listener):
-    depth = 0
+    """numba compiles on one thread at a time, so these calls nest."""
+
+    def __init__(self) -> None:
+        self.open: list[Stage] = []
 
     def on_start(self, _: Any) -> None:
-        self.depth += 1
+        self.open.append(Stage(f"{DOING}, once only", began=-math.inf))
+        current_work().stages.append(self.open[-1])
 
     def on_end(self, _: Any) -> None:
-        self.depth -= 1
+        if (own := self.open.pop()) in (stages := current_work().stages):
+            stages.remove(own)
 
 
 _watcher = _Watcher()
@@ -22,4 +31,4 @@ event.register("numba:compile", _watcher)
 
 
 def is_compiling() -> bool:
-    return _watcher.depth > 0
+    return bool(_watcher.open)

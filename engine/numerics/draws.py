@@ -29,7 +29,7 @@ def generator(key: bytes, block: int = 0) -> Stream:
     if not hasattr(_this_thread, "stream"):
         _this_thread.stream = new_stream()
     stream: Stream = _this_thread.stream
-    stream.state[:] = np.frombuffer(hashlib.sha256(key + block.to_bytes(8, "little")).digest(), "<u8")
+    stream.restart(np.frombuffer(hashlib.sha256(key + block.to_bytes(8, "little")).digest(), "<u8"))
     return stream
 
 

@@ -1,17 +1,23 @@
 """How kernels are compiled."""
 
+import functools
 import math
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from contextlib import suppress
+from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
+import engine.numerics.compiling  # noqa: F401 (it reports each compilation as progress)
 from engine.numerics.kernel_cache import cache_folder
+from engine.progress import current_work, stop_if_asked
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
+Flag = NDArray[np.uint8]
+Arguments = ParamSpec("Arguments")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 KERNELS: list[Any] = []
@@ -25,12 +31,50 @@ def aligned(*shape: int) -> Floats:
     return padded[skip : skip + size].reshape(shape)
 
 
-def _compiler(**options: Any) -> Callable[[Function], Function]:
+def stop_flag() -> Flag:
+    """Return the byte that turns to 1 when this thread's work is asked to stop."""
+    return np.frombuffer(current_work().stop_flag, np.uint8)
+
+
+def stoppable(compiled: Callable[Concatenate[Flag, Arguments], None]) -> Callable[Arguments, None]:
+    """Hand a long kernel the stop flag as its first argument. It returns early once the flag is set."""
+
+    @functools.wraps(compiled, updated=())
+    def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> None:
+        compiled(stop_flag(), *arguments, **keywords)
+        stop_if_asked()
+
+    return call
+
+
+def _is_option(name: str) -> bool:
+    """Whether this numba has one of the undocumented options, which only save time."""
+    try:
+        return hasattr(numba.core.cpu.CPUTargetOptions, name)
+    except AttributeError:
+        return False
+
+
+def _keep_on_disk(compiled: Any) -> None:
+    numba.config.CACHE_DIR = str(cache_folder())
+    try:
+        from engine.numerics.checked_cache import use_checked_cache
+
+        use_checked_cache(compiled)
+    except (ImportError, AttributeError, TypeError):
+        with suppress(AttributeError, RuntimeError):  # Without a cache, each process compiles for itself.
+            compiled.enable_caching()
+
+
+def _compiler(fastmath: bool | set[str], **undocumented: bool) -> Callable[[Function], Function]:
+    wanted = {"no_cfunc_wrapper": True, **undocumented}
+    options = {name: value for name, value in wanted.items() if _is_option(name)}
+
     def compile_lazily(function: Function) -> Function:
-        numba.config.CACHE_DIR = str(cache_folder())
-        compiled = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
-        KERNELS.append(compiled(function))
-        return cast(Function, KERNELS[-1])
+        compiled = numba.njit(function, nogil=True, error_model="numpy", fastmath=fastmath, **options)
+        _keep_on_disk(compiled)
+        KERNELS.append(compiled)
+        return cast(Function, compiled)
 
     return compile_lazily
 

@@ -1,10 +1,7 @@
 """Where compiled kernels are kept. It imports no numba, so that it can be asked first of all."""
 
-import atexit
 import hashlib
 import os
-import shutil
-import tempfile
 from functools import cache
 from pathlib import Path
 
@@ -13,7 +10,7 @@ import platformdirs
 
 @cache
 def cache_folder() -> Path:
-    """A writable folder named after every source that a kernel can read.
+    """Return a folder named after every source that a kernel can read. It may not exist, or be writable.
 
     numba would keep a cached kernel after a change to a helper or constant in another file.
     """
@@ -24,18 +21,12 @@ def cache_folder() -> Path:
         if path.parent.name == "numerics" or b"\n@kernel" in source or b"\n@helper" in source:
             digest.update(source)
     chosen = os.environ.get("RHOLAB_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
-    folder = (
-        Path(chosen or platformdirs.user_cache_dir("rholab", False)) / f"kernels-{digest.hexdigest()[:16]}"
-    )
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        folder = Path(tempfile.mkdtemp(prefix="rholab-kernels-"))
-        atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return folder
+    return Path(chosen or platformdirs.user_cache_dir("rholab", False)) / f"kernels-{digest.hexdigest()[:16]}"
 
 
 def is_cold() -> bool:
     """Whether the last kernel of a first fit has still to be compiled."""
-    return not any(cache_folder().glob("*/*maximise_likelihood*.nbc"))
+    try:
+        return not any(cache_folder().glob("*/*maximise_likelihood*.nbc"))
+    except OSError:
+        return True

@@ -2,35 +2,60 @@
 
 NumPy reaches the generator through a pointer for each number, and branches on its sign. Here the generator's
 state stays in registers throughout Marsaglia and Tsang's (2000) ziggurat.
+
+That needs numba's private tables and the private layout of NumPy's state. If either has changed, the
+generator draws its own normals, which are the same bits.
 """
 
 import ctypes
 from typing import NamedTuple
 
 import numpy as np
-from numba.np.random._constants import fi_double, ki_double, wi_double, ziggurat_nor_inv_r, ziggurat_nor_r
 from numpy.typing import NDArray
 
 from engine.numerics.jit import Floats, helper, kernel
 
-# By the lowest 8 bits, which choose a layer of the ziggurat, and by those with the sign's.
-ACCEPTED_BELOW, SCALE = ki_double.astype(np.int64), np.concatenate([wi_double, -wi_double])
-HEIGHT, TAIL_START, TAIL_SCALE = fi_double, ziggurat_nor_r, ziggurat_nor_inv_r
+try:
+    from numba.np.random import _constants as tables
+
+    # By the lowest 8 bits, which choose a layer of the ziggurat, and by those with the sign's.
+    ACCEPTED_BELOW = tables.ki_double.astype(np.int64)
+    SCALE = np.concatenate([tables.wi_double, -tables.wi_double])
+    HEIGHT, TAIL_START, TAIL_SCALE = tables.fi_double, tables.ziggurat_nor_r, tables.ziggurat_nor_inv_r
+    HAS_TABLES = True
+except (ImportError, AttributeError):
+    HAS_TABLES = False
+
 WORD = np.uint64
 Words = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
 
 
 class Stream(NamedTuple):
     rng: np.random.Generator
-    state: NDArray[np.uint64]  # The generator's own memory.
+    # The generator's own memory. With None the kernels have other types, so the cache keeps both kinds apart.
+    state: NDArray[np.uint64] | None
+
+    def restart(self, words: NDArray[np.uint64]) -> None:
+        """Set the generator's state to these four words."""
+        if self.state is None:
+            bits = self.rng.bit_generator
+            bits.state = {**bits.state, "state": {"state": words}}
+        else:
+            self.state[:] = words
+
+
+def _memory_of(bits: np.random.SFC64) -> NDArray[np.uint64] | None:
+    """Return the generator's state in place, or None if NumPy keeps it in an unknown form."""
+    state = np.ctypeslib.as_array((ctypes.c_uint64 * 4).from_address(bits.ctypes.state_address))
+    return state if np.array_equal(state, bits.state["state"]["state"]) else None
+
+
+IS_FAST = HAS_TABLES and _memory_of(np.random.SFC64(0)) is not None
 
 
 def new_stream() -> Stream:
     bits = np.random.SFC64(0)
-    state = np.ctypeslib.as_array((ctypes.c_uint64 * 4).from_address(bits.ctypes.state_address))
-    if not np.array_equal(state, bits.state["state"]["state"]):
-        raise RuntimeError(f"NumPy {np.__version__} keeps its generator's state in an unknown form.")
-    return Stream(np.random.Generator(bits), state)
+    return Stream(np.random.Generator(bits), _memory_of(bits) if IS_FAST else None)
 
 
 @helper
@@ -79,5 +104,15 @@ def _fill(state: NDArray[np.uint64], out: Floats) -> None:
 
 
 @kernel
-def fill_normal(stream: Stream, out: Floats) -> None:
-    _fill(stream.state, out)
+def _fill_fast(stream: Stream, out: Floats) -> None:
+    _fill(stream.state, out)  # type: ignore[arg-type]
+
+
+@kernel
+def _fill_by_generator(stream: Stream, out: Floats) -> None:
+    rng = stream.rng
+    for i in range(len(out)):
+        out[i] = rng.standard_normal()
+
+
+fill_normal = _fill_fast if IS_FAST else _fill_by_generator

@@ -39,13 +39,6 @@ def test_each_kernel_compiles_once_and_a_second_process_compiles_nothing(tmp_pat
     assert python(COUNT_COMPILATIONS, RHOLAB_CACHE_DIR=str(tmp_path)) == ["0", "1"]
 
 
-def test_an_unwritable_cache_falls_back_on_a_temporary_one(saved):
-    script = "import engine.methods, numba, os; print(os.path.basename(numba.config.CACHE_DIR))"
-    assert python(script, RHOLAB_CACHE_DIR=str(saved("a file, not a folder")))[0].startswith(
-        "rholab-kernels-"
-    )
-
-
 def test_draws_are_numpys_normals_through_the_ar1_filter():
     key, out = stream_key(1, "test"), np.empty((2, 9, 16))
     draw_ar1(generator(key, 3), 0.7, np.array([5.0] + [2.0] * 8), np.arange(9.0), out)
