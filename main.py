@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 PREPARE = "--prepare"  # What the window gives a second process, which compiles some kernels for it.
+INTERRUPTED = 130
 
 
 def names_a_file(argument: str) -> bool:
@@ -63,7 +64,7 @@ def start_window(file: Path | None) -> int:
     return run_window(file, compiler)
 
 
-def main() -> int:
+def _start() -> int:
     # Rholab runs its own threads, and BLAS reads these when NumPy is first imported.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ[name] = "1"
@@ -80,6 +81,19 @@ def main() -> int:
     if len(arguments) > 1 or (arguments and not names_a_file(arguments[0])):
         return run_command(arguments)
     return start_window(Path(arguments[0]) if arguments else None)
+
+
+def main() -> int:
+    try:
+        status = _start()
+    except KeyboardInterrupt:  # It came during the first imports, or for a second time.
+        print("Stopped.", file=sys.stderr)
+        status = INTERRUPTED
+    if status == INTERRUPTED:
+        from engine.files import leave_at_once
+
+        leave_at_once(status)
+    return status
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from engine.problems import InputError, listed, quoted, suggestion
+from engine.progress import stop_if_asked
 
 Value = str | float | int | bool | tuple[float, ...] | None
 Settings = Mapping[str, Any]
@@ -146,6 +147,7 @@ class Chosen:
         return f"{self.method.title} ({given.replace(',', ', ')})" if given else self.method.title
 
     def run(self, batch: Any) -> Any:
+        stop_if_asked()
         with np.errstate(all="ignore"):  # A failed sample holds anything, and is marked by its outcome.
             return self.method.run(batch, **self.settings)
 

@@ -1,15 +1,19 @@
 """Reading and writing whole files, with messages a user can act on."""
 
 import os
+import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NoReturn
 
 from engine.problems import InputError, quoted
 
 DRAFT = ".part"
+
+_drafts: set[Path] = set()  # These files are being written just now.
+_opening = threading.Lock()
 
 
 def own_folder() -> Path:
@@ -47,7 +51,10 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     """A file to write. It takes the place of `path` once it is whole, and otherwise the old one stays."""
     draft = path.with_name(f".{path.name}.{os.getpid()}-{threading.get_ident()}{DRAFT}")
     try:
-        with draft.open("wb") as file:
+        with _opening:
+            _drafts.add(draft)
+            file = draft.open("wb")
+        with file:
             yield file
             file.flush()
             os.fsync(file.fileno())
@@ -60,8 +67,23 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     finally:
         if os.path.lexists(draft):
             draft.unlink()
+        _drafts.discard(draft)
 
 
 def write_atomically(path: Path, content: bytes) -> None:
     with replacing(path) as file:
         file.write(content)
+
+
+def leave_at_once(status: int) -> NoReturn:
+    """End the process without waiting for its threads, and leave no half-written file behind.
+
+    A compiler cannot be interrupted, and would crash if Python were torn down around it.
+    """
+    with _opening:
+        for draft in list(_drafts):
+            with suppress(OSError):
+                draft.unlink()
+        with suppress(OSError, AttributeError):  # A windowed program has no standard error.
+            sys.stderr.flush()
+        os._exit(status)

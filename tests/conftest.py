@@ -35,8 +35,9 @@ class Ran(NamedTuple):
 
 
 @pytest.fixture
-def rholab(capsys):
-    """Runs a command in this process."""
+def rholab(capsys, monkeypatch):
+    """Runs a command in this process. It shows no progress, which would depend on the clock."""
+    monkeypatch.setattr("engine.progress.QUIET_SECONDS", float("inf"))
 
     def run(*arguments):
         status = run_command([str(argument) for argument in arguments])

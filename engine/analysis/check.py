@@ -1,7 +1,7 @@
 """How the chosen methods behave on a user's own design."""
 
 import math
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -17,8 +17,9 @@ from engine.catalogue import Chosen, choose
 from engine.data.model import Model
 from engine.designing.edits import Document
 from engine.problems import InputError
+from engine.progress import followed
 from engine.regression.calibrated import GROUP as SIMULATING
-from engine.simulation.experiment import build_experiment
+from engine.simulation.experiment import Experiment, build_experiment
 from engine.simulation.measures import WANTED_POWER
 from engine.simulation.runner import Snapshot, run_experiment
 from engine.simulation.summary import cell_rows
@@ -144,9 +145,11 @@ def _over_effects(snapshot: Snapshot, design: CheckDesign, term: str) -> Found:
     return found
 
 
-def _pictures(snapshots: Generator[Snapshot, None, None]) -> Iterator[Snapshot]:
-    with closing(snapshots):
-        yield from (one for one in snapshots if all(state.total for state in one.cells))
+def _pictures(experiment: Experiment, before: int, planned: int) -> Iterator[Snapshot]:
+    """Run one of the check's experiments, and yield the snapshots in which every cell has samples."""
+    with closing(run_experiment(experiment)) as snapshots:
+        steps = followed(snapshots, "Simulating", "samples", lambda one: (before + one.done, planned))
+        yield from (one for one in steps if all(state.total for state in one.cells))
 
 
 def check_model(
@@ -165,7 +168,7 @@ def check_model(
         model, level, settings, methods, design, sensitivity(prepared, level), {}, {}, 0, planned
     )
     for term, experiment in experiments:
-        for snapshot in _pictures(run_experiment(experiment)):
+        for snapshot in _pictures(experiment, before, planned):
             if term:
                 checked = replace(checked, found={**checked.found, **_over_effects(snapshot, design, term)})
             else:

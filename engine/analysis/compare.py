@@ -14,6 +14,7 @@ from engine.data.model import Model, build_model
 from engine.numerics.jit import Floats
 from engine.numerics.outcome import FAILED, WORDS, Outcome
 from engine.problems import InputError, counted
+from engine.progress import tracked
 from engine.regression.calibrated import GROUP as SIMULATING
 from engine.regression.estimates import Estimates
 
@@ -210,7 +211,8 @@ def fit_by(method: Chosen, prepared: Prepared, level: float = 0.05) -> Fit:
 def compare(model: Model, methods: Sequence[Chosen], level: float = 0.05) -> Comparison:
     """A fault of the model is raised. A method that cannot run says why in its own entry."""
     prepared = prepare(model)
-    return Comparison(model, level, [fit_by(method, prepared, level) for method in methods])
+    fits = [fit_by(method, prepared, level) for method in tracked(methods, "Fitting", "methods")]
+    return Comparison(model, level, fits)
 
 
 def compare_terms(

@@ -11,6 +11,7 @@ from engine.analysis.prepared import prepare
 from engine.catalogue import choose
 from engine.data.model import Model
 from engine.problems import InputError, listed
+from engine.progress import tracked
 from engine.report.table import Cell, Column, Table
 
 
@@ -34,7 +35,8 @@ class Order:
 def compare_orders(model: Model, most_ar: int = 3, most_ma: int = 2) -> Iterator[tuple[Order, ...]]:
     """The orders fitted so far, by exact ML on the same rows. The count of parameters includes σ²."""
     prepared, orders = prepare(model), list[Order]()
-    for ma, ar in itertools.product(range(most_ma + 1), range(most_ar + 1)):
+    pairs = list(itertools.product(range(most_ma + 1), range(most_ar + 1)))
+    for ma, ar in tracked(pairs, "Fitting", "orders"):
         fit = fit_by(choose(f"ml:ar={ar},ma={ma}"), prepared)
         if EXACT_FIT in fit.notes:
             raise InputError(EXACT_FIT)

@@ -3,6 +3,7 @@
 import json
 from collections import deque
 from collections.abc import Mapping
+from contextlib import closing
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from engine.catalogue import Chosen, label_of
 from engine.numerics.arma import largest_root
 from engine.numerics.quantiles import Distribution
 from engine.problems import InputError
+from engine.progress import followed
 from engine.simulation.experiment import FORMAT, build_experiment
 from engine.simulation.runner import run_experiment
 from engine.simulation.summary import distribution_in
@@ -63,7 +65,9 @@ def _fitted_signal(test: Chosen, batch: SeriesBatch) -> dict[str, Any]:
 @lru_cache(maxsize=64)
 def _simulate(text: str) -> SimulatedNull:
     experiment = build_experiment(json.loads(text))
-    (last,) = deque(run_experiment(experiment), maxlen=1)
+    with closing(run_experiment(experiment)) as snapshots:
+        steps = followed(snapshots, "Simulating the null", "samples", lambda one: (one.done, one.planned))
+        (last,) = deque(steps, maxlen=1)
     tally = last.cells[0].total
     found = {name: own for name in TESTED if (own := distribution_in(last, 0, 0, name, "estimate"))}
     if not (found and tally):

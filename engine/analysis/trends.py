@@ -18,6 +18,7 @@ from engine.numerics.jit import Floats
 from engine.numerics.outcome import FAILED, WORDS, Outcome
 from engine.numerics.spacing import Spacing
 from engine.problems import InputError, listed, quoted
+from engine.progress import stop_if_asked, tracked
 from engine.regression.batch import Batch, Regressors
 from engine.regression.calibrated import GROUP as SIMULATING
 from engine.regression.calibrated import doubts
@@ -183,8 +184,9 @@ def fit_trends(data: Dataset, request: TrendsRequest) -> Trends:
     rows = list[Trend]()
     alike = dict[bytes, list[_Series]]()
     simulates = method.method.group == SIMULATING
-    for group, own in parts:
+    for group, own in tracked(parts, "Gathering the series"):
         for name in names:
+            stop_if_asked()
             try:
                 if groups and group and group in groups.faults:
                     raise InputError(groups.faults[group])
@@ -201,11 +203,12 @@ def fit_trends(data: Dataset, request: TrendsRequest) -> Trends:
             f"over the limit of {MOST_SIMULATED}. Choose fewer series, or use REML."
         )
     has_gaps, widest, origin = False, 0.0, int(time.ordinals.min())
-    for members in alike.values():
+    for members in tracked(alike.values(), "Fitting the trends"):
         try:
             x = _regressors(time.of(members[0].rows), origin, unit, request.has_seasons)
             has_gaps |= x.spacing.has_gaps
-            chunks = (members[start : start + LANES] for start in range(0, len(members), LANES))
+            starts = tracked(range(0, len(members), LANES), "Fitting the series")
+            chunks = (members[start : start + LANES] for start in starts)
             arrays = (np.array([one.values for one in chunk]) for chunk in chunks)
             results = [one for values in arrays for one in _fitted(values, x, method, request.level)]
             usual = 2 * special.stdtrit(x.n - x.k, 1 - request.level / 2)

@@ -18,6 +18,7 @@ from engine.numerics.jit import Floats
 from engine.numerics.outcome import FAILED, WORDS, Outcome
 from engine.numerics.quantiles import Distribution
 from engine.problems import InputError, counted, quoted
+from engine.progress import tracked
 from engine.simulation.measures import quantile_with_error
 from engine.unitroot.classical import MOST_COMPANIONS
 from engine.unitroot.nulls import is_cointegration_test, is_stationarity_test, knows_noise
@@ -191,7 +192,7 @@ def run_tests(
     """The results so far, after each test. Only a test of cointegration reads the regressors."""
     tests, results = [choose(label, "unit-root") for label in labels], list[Result]()
     alone = unbroken_series(data, y, x if all(map(is_cointegration_test, tests)) else ())
-    for test in tests:
+    for test in tracked(tests, "Testing", "tests"):
         try:
             model = unbroken_series(data, y, x) if is_cointegration_test(test) else alone
             results.append(apply_test(test, model, replications, seed))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from engine.cli.options import PATH, prints_results, reads_data, takes_a_level, takes_a_model, takes_methods
-from engine.cli.output import explaining_compilation, follow, report_on
+from engine.cli.output import last_of, report_on
 from engine.files import write_atomically
 
 if TYPE_CHECKING:
@@ -64,10 +64,8 @@ def check(
 
     if save_design and save_design.suffix.lower() != ".toml":
         raise click.UsageError("--save-design needs a name that ends in .toml.")
-    with explaining_compilation():
-        model = build_model(data, y, x, not no_constant)
-        steps = check_model(model, labels or USUAL_METHODS, level, CheckSettings(**settings))
-        found = follow(steps, "samples", lambda step: (step.done, step.planned))
+    model = build_model(data, y, x, not no_constant)
+    found = last_of(check_model(model, labels or USUAL_METHODS, level, CheckSettings(**settings)))
     if save_design:
         write_atomically(save_design, as_text(found.design.document).encode())
     table, terms = check_report.check_table(found, by_label=True), check_report.slopes(found)[:4]

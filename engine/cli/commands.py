@@ -17,10 +17,11 @@ from engine.cli.options import (
     takes_a_model,
     takes_methods,
 )
-from engine.cli.output import explaining_compilation, follow, note, report, report_on
+from engine.cli.output import last_of, note, report, report_on
 from engine.cli.series_commands import cointegration, signal, unit_root
 from engine.cli.simulation_commands import critical_values, run
 from engine.cli.study_command import reproduce
+from engine.cli.watching import run_watched
 from engine.problems import InputError
 from engine.starting import postpone_unused_numpy
 
@@ -86,8 +87,7 @@ def fit(
     from engine.analysis.compare import compare_terms
     from engine.methods import recommended
 
-    with explaining_compilation():
-        comparison = compare_terms(data, y, x, not no_constant, labels or recommended(), level)
+    comparison = compare_terms(data, y, x, not no_constant, labels or recommended(), level)
     if all(fit.error for fit in comparison.fits):
         raise InputError(" ".join(comparison_report.warnings(comparison, comparison_report.by_label)))
     report_on(
@@ -121,8 +121,7 @@ def diagnose(
     from engine.analysis import diagnosis
     from engine.data.model import build_model
 
-    with explaining_compilation():
-        found = diagnosis.diagnose(build_model(data, y, x, not no_constant), lags, by)
+    found = diagnosis.diagnose(build_model(data, y, x, not no_constant), lags, by)
     report_on(data, [diagnosis.diagnosis_table(found)], diagnosis.as_json(found), as_json, out)
 
 
@@ -151,9 +150,7 @@ def orders(
     from engine.analysis import orders
     from engine.data.model import build_model
 
-    with explaining_compilation():
-        steps = orders.compare_orders(build_model(data, y, x, not no_constant), max_ar, max_ma)
-        found = follow(steps, "orders", lambda fitted: (len(fitted), (max_ar + 1) * (max_ma + 1)))
+    found = last_of(orders.compare_orders(build_model(data, y, x, not no_constant), max_ar, max_ma))
     report_on(data, [orders.order_table(found)], orders.as_json(found), as_json, out)
 
 
@@ -171,10 +168,17 @@ for command in (
     rholab.add_command(command)
 
 
+def _invoke(arguments: list[str]) -> None:
+    try:
+        rholab.main(arguments, prog_name="rholab", standalone_mode=False)
+    except click.Abort as error:  # Click takes any EOFError for Ctrl+C, though no command asks a question.
+        raise error.__cause__ or error from None
+
+
 def run_command(arguments: list[str]) -> int:
     """Run a command and give its exit status: 2 for a fault in the input, 130 when interrupted."""
     try:
-        rholab.main(arguments, prog_name="rholab", standalone_mode=False)
+        run_watched(lambda: _invoke(arguments))
     except InputError as error:
         flags = FLAGS | ({"out": "--folder DIR"} if arguments[0] == "critical-values" else {})
         flags |= {"group_by": "--by COLUMN"} if arguments[0] == "trends" else {}
@@ -187,7 +191,7 @@ def run_command(arguments: list[str]) -> int:
     except MemoryError:
         note("Error: There is not enough memory for this. Use fewer rows, terms or threads.")
         return 2
-    except click.Abort:
+    except KeyboardInterrupt:
         note(
             "Stopped. The same command carries on from here."
             if arguments[0] in ("run", "reproduce")

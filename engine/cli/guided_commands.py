@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from engine.cli.options import Command, prints_results, reads_data, reads_groups, takes_a_level
-from engine.cli.output import explaining_compilation, report_on
+from engine.cli.output import report_on
 
 if TYPE_CHECKING:
     from engine.data.dataset import Dataset
@@ -46,8 +46,7 @@ def trends(data: "Dataset", group: str | None, as_json: bool, out: Path | None, 
     from engine.analysis.requests import Sample, TrendsRequest
     from engine.analysis.trends import fit_trends
 
-    with explaining_compilation():
-        found = fit_trends(data, TrendsRequest(sample=Sample(group), **settings))
+    found = fit_trends(data, TrendsRequest(sample=Sample(group), **settings))
     report_on(data, [trends_report.trends_table(found)], trends_report.as_json(found), as_json, out)
 
 
@@ -69,8 +68,7 @@ def interruption(data: "Dataset", as_json: bool, out: Path | None, **settings: A
     from engine.analysis.interruption import fit_interruption
     from engine.analysis.requests import InterruptionRequest
 
-    with explaining_compilation():
-        found = fit_interruption(data, InterruptionRequest(**settings))
+    found = fit_interruption(data, InterruptionRequest(**settings))
     table = reporting.interruption_table(found)
     table = replace(table, notes=[*reporting.reading(found), *table.notes, *found.cautions])
     report_on(data, [table], reporting.as_json(found), as_json, out)

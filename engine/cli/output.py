@@ -5,17 +5,17 @@ import io
 import json
 import math
 import sys
-import threading
-import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from engine.cli.watching import end_progress
 from engine.files import write_atomically
 from engine.problems import InputError, listed, quoted
+from engine.progress import followed, stop_if_asked
 from engine.report.table import Table
 from engine.report.writers import WRITERS, as_text, one_line, save_table
 
@@ -26,7 +26,7 @@ Step = TypeVar("Step")
 
 
 def note(message: str) -> None:
-    print(one_line(message), file=sys.stderr, flush=True)
+    print(one_line(message) + "\n", end="", file=sys.stderr, flush=True)  # Progress cannot split one write.
 
 
 def _defined(value: Any) -> Any:
@@ -49,8 +49,15 @@ def report(tables: Sequence[Table], document: dict[str, Any], as_json: bool, out
         raise InputError(f"The result cannot be saved as {quoted(out.name)}. End the name in {suffixes}.")
     elif out:
         save_table(tables[0], out)
+    echo(text if as_json else "\n".join(map(as_text, tables)))
+
+
+def echo(text: str) -> None:
+    """Print a command's result, which ends its progress."""
+    stop_if_asked()
+    end_progress()
     try:
-        click.echo(text if as_json else "\n".join(map(as_text, tables)), nl=False)
+        click.echo(text, nl=False)
     except OSError as error:
         if error.errno != errno.ENOSPC:
             raise
@@ -67,40 +74,11 @@ def report_on(
         note(f"Note: {message}")
 
 
-@contextmanager
-def explaining_compilation() -> Iterator[None]:
-    """Say why a first run is slow, if it turns out to be one."""
-    from engine.numerics import compiling
-
-    finished = threading.Event()
-
-    def watch() -> None:
-        while not finished.wait(0.2):
-            if compiling.is_compiling():
-                note(compiling.MESSAGE)
-                return
-
-    threading.Thread(target=watch, daemon=True).start()
-    try:
-        yield
-    finally:
-        finished.set()
+def last_of(steps: Iterable[Step]) -> Step:
+    """Drive long work, which reports its own progress, to its last step."""
+    return deque(steps, maxlen=1)[0]
 
 
 def follow(steps: Iterable[Step], noun: str, progress_of: Callable[[Step], tuple[int, int]]) -> Step:
-    """Drive long work to its last step, with a bar on a terminal and a line for each tenth in a log."""
-    from rich import progress
-    from rich.console import Console
-
-    console, tenth, began, task = Console(stderr=True), 0, time.monotonic(), None
-    count = f"{{task.completed:,}} of {{task.total:,}} {noun}"
-    columns = progress.BarColumn(), count, progress.TimeRemainingColumn()
-    with progress.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        for step in steps:
-            done, total = progress_of(step)
-            task = bar.add_task("", total=total) if task is None else task
-            bar.update(task, completed=done)
-            if not console.is_terminal and time.monotonic() > began + 1 and tenth < 10 * done // total < 10:
-                note(f"{done:,} of {total:,} {noun} ({done / total:.0%})")
-                tenth = 10 * done // total
-    return step
+    """Drive long work to its last step, and report as progress what each step says is done."""
+    return last_of(followed(steps, "", noun, progress_of))

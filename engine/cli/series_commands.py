@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from engine.cli.options import Command, prints_results, reads_data, takes_methods
-from engine.cli.output import explaining_compilation, follow, report_on
+from engine.cli.output import last_of, report_on
 from engine.problems import InputError
 
 if TYPE_CHECKING:
@@ -53,10 +53,7 @@ def _test(
     for label in (label for label in labels if is_cointegration_test(choose(label, "unit-root")) != bool(x)):
         remedy = "unit-root FILE --y TERM" if x else "cointegration FILE --y TERM --x TERM"
         raise InputError(f"{label} is not a test for this command. Use `rholab {remedy}`.")
-    with explaining_compilation():
-        results = follow(
-            run_tests(data, y, x, labels, replications, seed), "tests", lambda done: (len(done), len(labels))
-        )
+    results = last_of(run_tests(data, y, x, labels, replications, seed))
     if all(result.error for result in results):
         raise InputError(" ".join(reporting.warnings(results)))
     tables = [
@@ -112,6 +109,5 @@ def signal(data: "Dataset", terms: tuple[str, ...], as_json: bool, out: Path | N
     from engine.analysis import signals
     from engine.analysis.requests import SignalSettings
 
-    with explaining_compilation():
-        found = signals.fit_signals(data, terms, SignalSettings(**settings))
+    found = signals.fit_signals(data, terms, SignalSettings(**settings))
     report_on(data, [signals.signals_table(found)], signals.as_json(found), as_json, out)

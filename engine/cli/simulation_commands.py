@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from engine.cli.options import PATH, Command, may_read_data, prints_results
-from engine.cli.output import explaining_compilation, follow, note, report
+from engine.cli.output import echo, follow, note, report
 from engine.problems import InputError, counted, suggestion
 
 if TYPE_CHECKING:
@@ -61,8 +61,7 @@ def run(file: Path, out: Path, threads: int | None, scheduler: str | None, as_js
     from engine.simulation.summary import summary_table
 
     experiment = read_experiment(file)
-    with explaining_compilation():
-        last = _finish(run_in_folder(experiment, out, lambda: pool_for(scheduler, threads, note), note))
+    last = _finish(run_in_folder(experiment, out, lambda: pool_for(scheduler, threads, note), note))
     for message in (notes := run_notes(last)):
         note(f"Note: {message}")
     if as_json:
@@ -76,7 +75,7 @@ def run(file: Path, out: Path, threads: int | None, scheduler: str | None, as_js
     added = len(experiment.designs) - len(experiment.cells)
     size = f"{counted(len(experiment.cells), 'cell')} of {counted(experiment.replications, 'replication')}"
     nulls = f", and {counted(added, 'null')} for critical values" * bool(added)
-    click.echo(f"{size}{nulls}. The results are in {out / SUMMARY}")
+    echo(f"{size}{nulls}. The results are in {out / SUMMARY}\n")
 
 
 def _table_document(method: str, data: "Dataset | None", given: dict[str, Any]) -> "Document":
@@ -202,19 +201,18 @@ def critical_values(
     last, count = None, document["replications"]
     if precision and given["folder"] and (given["folder"] / RESOLVED).exists():
         count = max(count, stored_run(given["folder"], note).experiment.replications)
-    with explaining_compilation():
-        while count is not None:
-            last = _run_table(request.checked_table({**document, "replications": count}), last, *where)
-            if quantity not in (None, *(quantities := request.quantities_of(last))):
-                raise InputError(
-                    f"This table has no quantity {quantity}. {suggestion(str(quantity), quantities)}"
-                )
-            quantities = [quantity] if quantity else quantities
-            if not quantities:
-                raise InputError(
-                    f"{method} gives no statistic in this design. Check its regressors and their gaps."
-                )
-            count = request.replications_for(last, quantities[0], precision) if precision else None
+    while count is not None:
+        last = _run_table(request.checked_table({**document, "replications": count}), last, *where)
+        if quantity not in (None, *(quantities := request.quantities_of(last))):
+            raise InputError(
+                f"This table has no quantity {quantity}. {suggestion(str(quantity), quantities)}"
+            )
+        quantities = [quantity] if quantity else quantities
+        if not quantities:
+            raise InputError(
+                f"{method} gives no statistic in this design. Check its regressors and their gaps."
+            )
+        count = request.replications_for(last, quantities[0], precision) if precision else None
     assert last
     every = [entries.entries_of(last, name) for name in quantities]
     surfaces = filter(None, (tables.surface_table(last.experiment, own) for own in every))

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from engine.cli.options import PATH
-from engine.cli.output import explaining_compilation, follow, note, report
+from engine.cli.output import follow, note, report
 from engine.cli.simulation_commands import computes
 from engine.files import write_atomically
 from engine.problems import InputError
@@ -58,7 +58,7 @@ def reproduce(
         plans,
         lambda own, plan: run_in_folder(plan, out / own, lambda: pool_for(scheduler, threads, note), note),
     )
-    with explaining_compilation(), closing(steps):
+    with closing(steps):
         last = follow(steps, "replications", lambda step: (step.done, max(step.planned, 1)))
         found = comparison.compare(study, cells, last.runs)
     write_atomically(out / COMPARISON, comparison.comparison_csv(found))

@@ -17,7 +17,7 @@ import numpy as np
 
 from engine.numerics.ar1 import eliminate
 from engine.numerics.ar1_likelihood import BOUND
-from engine.numerics.jit import Floats, helper
+from engine.numerics.jit import Flag, Floats, Integers, helper, stop_flag
 from engine.numerics.small import inner
 
 LANES = 64
@@ -37,6 +37,8 @@ class Workspace(NamedTuple):
     innovations: Floats
     matrix: Floats
     lower: Floats
+    tried: Integers  # How many points have been tried, for another thread to show.
+    stop: Flag  # Once it is set the kernels hurry to their end, and their results mean nothing.
 
     @classmethod
     def make(cls, n: int, k: int, p: int, q: int, restricted: bool) -> "Workspace":
@@ -49,7 +51,7 @@ class Workspace(NamedTuple):
             (m, m, pairs),
             *((*shape, LANES) for shape in [*per_lane, *[(q + m, q + m)] * 2]),
         ]
-        return cls(p, q, powers, *map(np.zeros, shapes))
+        return cls._make([p, q, powers, *map(np.zeros, shapes), np.zeros(1, np.int64), stop_flag()])
 
 
 @helper
@@ -108,8 +110,10 @@ def add_rows(rows: int, lanes: int, w: Workspace) -> None:
     innovations = w.innovations
     matrix = w.matrix
     p, q, slots = w.p, w.q, history.shape[1]
-    now = -1
+    now, stop = -1, w.stop
     for t in range(rows):
+        if stop[0]:
+            return
         order, now = min(t, p), now + 1 if now + 1 < slots else 0
         for c in range(len(history)):
             value = 1.0 * (c == t) if t < q else z[c - q, t - q] if c >= q else 0.0
@@ -164,7 +168,10 @@ def deviances(points: Floats, count: int, w: Workspace, out: Floats) -> None:
     matrix, shares, powers, product = w.matrix, w.shares, w.powers, w.innovations[0]
     last = len(matrix) - 1
     for offset in range(0, count, LANES):
+        if w.stop[0]:
+            return
         lanes = min(LANES, count - offset)
+        w.tried[0] += lanes
         set_predictors(points, offset, lanes, w)
         for i in range(last + 1):
             for j in range(i + 1):

@@ -141,10 +141,12 @@ def climb(
     hessian, f, radius = np.empty((start_count, d, d)), np.empty(start_count), np.empty(start_count)
     state, taken = np.empty(start_count, np.int64), np.empty(start_count, np.int64)
     for s in range(len(residuals)):
-        if outcome[s] >= FAILED:
+        if outcome[s] >= FAILED or w.stop[0]:
             continue
         load_sample(basis[s % len(basis)], residuals[s], w)
         deviances(lattice, len(heights), w, heights)
+        if w.stop[0]:
+            return
         starts = choose_starts(lattice, heights, trial)
         for a in range(starts):
             f[a], radius[a], state[a], taken[a] = np.inf, FIRST_RADIUS, SEARCHING, 0
@@ -158,6 +160,8 @@ def climb(
             if count == 0:
                 break
             deviances(points, count, w, values)
+            if w.stop[0]:
+                return
             count = 0
             for a in range(starts):
                 if state[a] != SEARCHING:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.numerics.ar1 import DROP_FIRST_ROW, STATIONARY_START
-from engine.numerics.jit import Floats, Integers, helper_summing, kernel_summing
+from engine.numerics.jit import Flag, Floats, Integers, helper_summing, kernel_summing, stoppable
 from engine.numerics.outcome import FAILED, Outcome
 from engine.numerics.small import (
     EVERY_COLUMN,
@@ -130,8 +130,10 @@ def lagged_sum(u: Floats, i: int, j: int, p: int, rows: int) -> float:
     return forward + (inner(u[i : n - p + i], u[j:]) if rows != FORWARD else 0.0)
 
 
+@stoppable
 @kernel_summing
 def iterate_phi(
+    stop: Flag,
     basis: Floats,
     residuals: Floats,
     start: int,
@@ -150,7 +152,7 @@ def iterate_phi(
     for s in range(len(residuals)):
         own = basis[s % len(basis)]
         assign(u, residuals[s])
-        while outcome[s] < FAILED:
+        while outcome[s] < FAILED and not stop[0]:
             for i in range(1, p + 1):
                 for j in range(i + 1):
                     total = lagged_sum(u, i, j, p, rows)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from engine.numerics.jit import Floats, Integers, helper_summing, kernel_summing
 from engine.numerics.small import assign, inner, solve_positive
+from engine.progress import stop_if_asked
 
 # Parameters come in units of about one standard error, so that these suit them all.
 SPACING = 1e-3
@@ -89,6 +90,7 @@ def minimise(function: Callable[[Integers, Floats], Floats], start: Floats, radi
     step, state = np.zeros_like(point), np.tile([np.inf, radius], (count, 1))
     samples, stencil = np.arange(count, dtype=np.int64), _stencil(size)
     for _ in range(MOST_STEPS):
+        stop_if_asked()
         trials = ((point[samples] + step[samples])[:, None] + stencil).reshape(-1, size)
         values = function(samples.repeat(len(stencil)), trials).reshape(-1, len(stencil))
         if not len(samples := _advance(values, samples, point, step, state)):

@@ -2,12 +2,15 @@
 
 import numpy as np
 
-from engine.numerics.jit import Floats, Integers, kernel_summing
+from engine.numerics.jit import Flag, Floats, Integers, kernel_summing, stoppable
 from engine.numerics.small import add_multiple, assign, inner
 
 
+@stoppable
 @kernel_summing
-def bartlett_sum(basis: Floats, residuals: Floats, periods: Integers, lags: int, out: Floats) -> None:
+def bartlett_sum(
+    stop: Flag, basis: Floats, residuals: Floats, periods: Integers, lags: int, out: Floats
+) -> None:
     """Σ_s Σ_t max(0, 1 − |distance| / (lags + 1)) e_s e_t q_s q_t', with distances in periods."""
     _, k, n = basis.shape
     scores, smoothed, weights = np.empty((k, n)), np.empty((k, n)), np.empty(n)
@@ -19,6 +22,8 @@ def bartlett_sum(basis: Floats, residuals: Floats, periods: Integers, lags: int,
                 scores[j, t] = own[j, t] * residuals[s, t]
             assign(smoothed[j], scores[j])
         for lag in range(1, min(lags, n - 1) + 1):  # Each pair is taken once, and doubled.
+            if stop[0]:
+                return
             for t in range(0 if is_even else n - lag):
                 weights[t] = max(0.0, 2.0 - 2.0 * (periods[t + lag] - periods[t]) / (lags + 1))
             for j in range(k):

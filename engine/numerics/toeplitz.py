@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.numerics.jit import Floats, Integers, helper_summing, kernel_summing
+from engine.numerics.jit import Flag, Floats, Integers, helper_summing, kernel_summing, stoppable
 from engine.numerics.outcome import FAILED, Outcome
 from engine.numerics.small import EVERY_COLUMN, add_multiple, assign, inner, least_squares, residuals_after
 
@@ -72,8 +72,10 @@ def repair(r: Floats, nothing: Floats, work: Floats) -> None:
         r[lag] /= 1.0 + spread
 
 
+@stoppable
 @kernel_summing
 def banded_fit(
+    stop: Flag,
     basis: Floats,
     residuals: Floats,
     inverse: Floats,
@@ -94,7 +96,7 @@ def banded_fit(
     schur, slopes = np.empty((2, n + correlations.shape[1])), np.zeros(k)
     for s in range(len(residuals)):
         own, r = basis[s % len(basis)], correlations[s]
-        while outcome[s] < FAILED:
+        while outcome[s] < FAILED and not stop[0]:
             residuals_after(own, residuals[s], shift[s], u)
             autocorrelations(u, screened, r)
             repaired[s] = not whiten(r, 1.0, 1.0, z[:0], schur)

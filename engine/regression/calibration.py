@@ -13,6 +13,7 @@ from scipy import special
 from engine.numerics.jit import Floats
 from engine.numerics.outcome import FAILED
 from engine.numerics.tails import STEP, add_tails, tail_lookup
+from engine.progress import holding, stop_if_asked, tracked
 from engine.regression.batch import Regressors
 from engine.regression.maxima import likelihood_fit
 from engine.regression.persistence import RANDOM_WALK, RhoGrid, grid_of, mean_under, simulated
@@ -63,7 +64,7 @@ class Calibration:
         own = self.grid if np.array_equal(truths, self.grid.rho) else RhoGrid(x, truths)
         loadings = own.loadings[:, 1:]
         unit = np.linalg.norm(loadings, axis=2) / np.sqrt(self.df)
-        for g, rho in enumerate(truths.tolist()):
+        for g, rho in enumerate(tracked(truths.tolist(), "Calibrating the test")):
             for batch in simulated(x, rho, SAMPLES, "calibrated", g):
                 reml, at = likelihood_fit(batch, 1, 0, restricted=True), own.fit(batch)
                 z = self.z_of((at if own is self.grid else self.grid.fit(batch)).loglik)
@@ -95,6 +96,7 @@ class Calibration:
         bends, length = np.diff(np.eye(KNOTS), 2, axis=0), SHORTNESS * self._share @ self._hats
 
         def loss(log_c: Floats) -> tuple[float, Floats]:
+            stop_if_asked()
             power, slope = self._rejections(term, log_c - LOG_SPREAD)
             pull = SMOOTHNESS * bends.T @ bends @ log_c
             return 50 * ((length + pull / 2) @ log_c - power.mean()), 50 * (
@@ -129,7 +131,7 @@ class Calibration:
 
     def log_critical(self, term: int, rung: int) -> Floats:
         """At the knots. Each rung is bounded by its neighbour towards 5%, so c falls as the level rises."""
-        with self._solving:
+        with holding(self._solving):
             if (term, rung) not in self._solved:
                 level, low = LADDER[rung], np.full(KNOTS, self.rungs[rung])
                 start, high = low, np.full(KNOTS, self._log_c[-3])

@@ -13,6 +13,7 @@ from engine.numerics.ar1 import STATIONARY_START
 from engine.numerics.ar1_likelihood import BOUND, GRID, maximise_likelihood
 from engine.numerics.arma_deviance import Workspace
 from engine.numerics.jit import Floats, Integers
+from engine.progress import stage, stop_if_asked
 from engine.regression import rowwise
 from engine.regression.batch import Batch
 from engine.regression.estimates import Df, Estimates, Test
@@ -94,23 +95,15 @@ def _arma_maximum(batch: Batch, p: int, q: int, restricted: bool, divisor: int) 
     steps = np.zeros(batch.size, np.int64)
     outcome = batch.projection.outcome.flatten()
     lattice, starts = arma_search.candidates(p, q)
-    arma_search.climb(
-        rows.basis,
-        rows.residuals,
-        space,
-        lattice,
-        starts,
-        batch.tolerance,
-        best,
-        rival,
-        shortfall,
-        steps,
-        outcome,
-    )
+    with stage("Searching for the likelihood's maximum", noun="points tried") as search:
+        search.read_done = space.tried.item
+        found = best, rival, shortfall, steps, outcome
+        arma_search.climb(rows.basis, rows.residuals, space, lattice, starts, batch.tolerance, *found)
 
     def fitted(points: Floats) -> tuple[Floats, rowwise.BasisFit]:
         deviance, fit = np.zeros(batch.size), rowwise.BasisFit.at_ols(batch, outcome)
         arma_search.arma_fit(rows.basis, rows.residuals, space, points, float(divisor), deviance, *fit)
+        stop_if_asked()  # Either kernel may have been cut short.
         return deviance.reshape(batch.shape), fit
 
     def partial_of(points: Floats) -> Floats:

@@ -10,6 +10,7 @@ from engine.numerics.ar1 import STATIONARY_START
 from engine.numerics.ar1_likelihood import BOUND
 from engine.numerics.jit import Floats
 from engine.numerics.outcome import FAILED, Outcome
+from engine.progress import tracked
 from engine.regression import sources
 from engine.regression.batch import Batch, Regressors
 from engine.regression.calibrated import GROUP, RHO_MAX, doubts
@@ -53,7 +54,8 @@ class Quantiles:
         angles, self.rho = np.interp(places, bends, fine), np.sin(fine) / squeeze
         samples = int(effort * np.clip(1.2e7 / (x.n + 10 * x.k**2), 8192, 32768))
         truths = np.minimum(np.sin(angles) / squeeze, RANDOM_WALK).tolist()
-        found = np.array([self._simulate(x, rho, samples, g) for g, rho in enumerate(truths)])
+        steps = enumerate(tracked(truths, "Simulating the median-unbiased ρ"))
+        found = np.array([self._simulate(x, rho, samples, g) for g, rho in steps])
         weights = 1 / (found[:, -12] - found[:, 11])[:, None]
         fit = np.linalg.lstsq(_bumps(places) * weights, (found - angles[:, None]) * weights)[0]
         self._curves = (_bumps(bends) @ fit).T + fine

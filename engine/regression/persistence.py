@@ -16,6 +16,7 @@ from engine.numerics.draws import draw_across_gaps, generator, stream_key
 from engine.numerics.jit import Floats, aligned
 from engine.numerics.moments import CHANGES, CONSTANT, LEVELS, LINEAR, QUADRATIC
 from engine.problems import InputError
+from engine.progress import holding, stop_if_asked
 from engine.regression.batch import Batch, Regressors, TrueErrors
 from engine.regression.requirements import require_rows
 
@@ -57,7 +58,7 @@ def once_for(x: Regressors, compute: Callable[..., T], *settings: Hashable) -> T
         lock, found = _kept[key] = _kept.pop(key, (threading.Lock(), []))
         if len(_kept) > MOST_KEPT:
             _kept.popitem(last=False)
-    with lock:
+    with holding(lock):
         if not found:
             found.append(compute(x, *settings))
     result: T = found[0]
@@ -125,6 +126,7 @@ def simulated(x: Regressors, rho: float, count: int, *seed: object) -> Iterator[
     carried, variance = (one[0] for one in _across(np.array([rho]), np.diff(periods, prepend=0.0)))
     variance[0], at_once = 1 / ((1 - rho) * (1 + rho)), max(1, MOST_NUMBERS // (LANES * max(x.n, 40 * x.k)))
     for start in range(0, tiles, at_once):
+        stop_if_asked()
         y = aligned(min(at_once, tiles - start), x.n, LANES)
         draw_across_gaps(generator(stream_key(*seed), start), carried, np.sqrt(variance), y)
         yield Batch.of(y, x, TrueErrors(Arma((rho,), (), False), periods))

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from engine.numerics.jit import Floats
+from engine.progress import stop_if_asked, tracked
 from engine.regression.batch import Batch, Regressors
 from engine.regression.estimates import Test
 
@@ -24,6 +25,7 @@ class LikelihoodProfile:
     se: Floats
 
     def _excess(self, y: Floats, dropped: range) -> Floats:
+        stop_if_asked()
         x = self.batch.regressors
         is_small = x.values.size * x.k < MOST_NUMBERS_KEPT
         others = x.remembered(Regressors.without, dropped) if is_small else x.without(dropped)
@@ -48,7 +50,8 @@ class LikelihoodProfile:
 
     def interval(self, level: float) -> tuple[Floats, Floats]:
         critical, terms = -float(special.ndtri(level / 2)), range(len(self.estimate))
-        low, high = (np.array([self._end(j, critical, side) for j in terms]) for side in (-1, 1))
+        ends = tracked([(j, side) for side in (-1, 1) for j in terms], "Profiling the likelihood")
+        low, high = np.split(np.array([self._end(j, critical, side) for j, side in ends]), 2)
         return low, high
 
     def _end(self, term: int, critical: float, side: int) -> Floats:

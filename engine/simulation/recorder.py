@@ -45,7 +45,7 @@ class Recorder:
         }
 
     def fits(self, block: Block, count: int) -> Iterator[Recorded | str]:
-        """One method at a time, so that a run can be abandoned between them."""
+        """Yield each method's record of the block, or its reason for refusing the design."""
         if isinstance(sampler := self.sampler, Sampler):
             batch = sampler.batch(block, count)
             yield from (record(method, batch, self._header.statistics) for method in self.methods)

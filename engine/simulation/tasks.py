@@ -1,15 +1,13 @@
 """A piece of a run that any thread or machine can compute, and the pool of threads that usually does."""
 
-import itertools
 import os
-import threading
 import time
-from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from engine.progress import Work, current_work
 from engine.simulation.experiment import Header
 from engine.simulation.recorder import Recorder, blocks_of
 from engine.simulation.series_design import AnyDesign
@@ -37,14 +35,12 @@ class Done(NamedTuple):
     seconds: float
 
 
-def compute(task: Task, is_abandoned: Callable[[], bool] = bool) -> Done:
+def compute(task: Task) -> Done:
     (header, design, start, stop), began, tallies = task, time.perf_counter(), []
     recorder = Recorder(header, design)
     tallier = Tallier(header, recorder.methods, design)
     for block, count in blocks_of(header, design).between(start, stop):
-        fits = list(itertools.takewhile(lambda _: not is_abandoned(), recorder.fits(block, count)))
-        if is_abandoned():
-            break
+        fits = list(recorder.fits(block, count))
         tallies.append(tallier.tally(fits, count, block.start))
     return Done(tallies, time.perf_counter() - began)
 
@@ -72,18 +68,18 @@ class Threads:
     task_seconds = 0.03
 
     def __init__(self, count: int | None = None) -> None:
-        self._count, self._closed = count or available_threads(), threading.Event()
+        self._count, self._work = count or available_threads(), Work(part_of=current_work())
         self._executor = ThreadPoolExecutor(self._count, thread_name_prefix=THREAD_NAME)
 
     def slots(self) -> int:
         return self._count
 
     def submit(self, task: Task) -> Future[Done]:
-        return self._executor.submit(compute, task, self._closed.is_set)
+        return self._executor.submit(self._work.run, compute, task)
 
     def result(self, future: Future[Done]) -> Done:
         return future.result()
 
     def close(self) -> None:
-        self._closed.set()
+        self._work.stop()
         self._executor.shutdown(cancel_futures=True)
