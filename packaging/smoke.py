@@ -80,7 +80,7 @@ def try_program(program: Path, folder: Path) -> None:
     )["rows"]
     expect("Dickey and Fuller's 5% point", abs(row["value"] + 2.89) < 0.02)
     cells = json.loads(run("reproduce", "siebrasse", "--table", "2", "--out", "study", "--json"))["rows"]
-    expect("a study's table", sum(cell["status"] == "agrees" for cell in cells) > 95)
+    expect("a study's table", sum(cell["status"] == "agrees" and cell["informative"] for cell in cells) > 95)
     home = program.parent if (program.parent / "_internal").exists() else program.parents[1]
     for name in ("examples/nile.csv", "manual/trust.md", "manual/images/check.png"):
         expect(f"it has {name}", any(home.rglob(f"resources/{name}")))

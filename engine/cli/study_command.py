@@ -9,8 +9,7 @@ import click
 from engine.cli.options import PATH
 from engine.cli.output import follow, note, report
 from engine.cli.simulation_commands import computes
-from engine.files import write_atomically
-from engine.problems import InputError
+from engine.problems import InputError, counted
 
 NAMES = ("siebrasse", "hildreth-dent", "alpargu", "racine", "jeong")
 
@@ -36,11 +35,11 @@ def reproduce(
     """Recompute a published study, and write DIR/comparison.csv.
 
     STUDY is siebrasse, hildreth-dent, alpargu, racine or jeong. On the same DIR it resumes, and a larger
-    --replications extends the runs.
+    --replications extends the runs. With --table, the other tables' rows stay in the file.
     """
     from engine.cluster import pool_for
     from engine.simulation.folder import COMPARISON, RESOLVED, run_in_folder
-    from engine.studies import comparison
+    from engine.studies import comparison, comparison_file
     from engine.studies.index import STUDIES
     from engine.studies.tables import agreement_table
 
@@ -54,6 +53,8 @@ def reproduce(
         out.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{out} cannot be used: {error.strerror}. Choose another folder.", "out") from None
+    # Read before the runs are extended, while they still give the figures in the file.
+    recovered = comparison_file.informative_of_old_rows(study, out, note) if tables else {}
     steps = comparison.run_study(
         plans,
         lambda own, plan: run_in_folder(plan, out / own, lambda: pool_for(scheduler, threads, note), note),
@@ -61,7 +62,7 @@ def reproduce(
     with closing(steps):
         last = follow(steps, "replications", lambda step: (step.done, max(step.planned, 1)))
         found = comparison.compare(study, cells, last.runs)
-    write_atomically(out / COMPARISON, comparison.comparison_csv(found))
-    report([agreement_table(study, found)], {"rows": comparison.as_records(found)}, as_json, None)
-    which = "The cells of the chosen tables alone" if tables else "The cells"
-    note(f"{which} are in {out / COMPARISON}")
+    kept = comparison_file.save_in_folder(study, found, out, recovered, note)
+    report([agreement_table(study, found)], {"rows": comparison_file.as_records(found)}, as_json, None)
+    others = f", with {counted(kept, 'row')} of other tables from before" if kept else ""
+    note(f"The cells are in {out / COMPARISON}{others}")

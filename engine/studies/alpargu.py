@@ -10,7 +10,7 @@ from engine.regression import sources
 from engine.regression.batch import Batch
 from engine.studies.raw_scale import transformed_squares
 from engine.studies.results import Levels, Ours, Results, ratio_of_means
-from engine.studies.study import Finding, Printed, Recipe, Study
+from engine.studies.study import NO_CAUSE, Finding, Printed, Recipe, Study
 
 RAW = "-raw-scale"
 TWO_STAGE = {
@@ -143,26 +143,26 @@ def _corrected(cell: Printed) -> Recipe | None:
     )
 
 
-def _reason(cell: Printed) -> str:
+def _guess(cell: Printed) -> str:
+    """We have none of the thesis's programs, so no cause of a difference can be more than a guess."""
     method, quantity = cell["method"], cell["quantity"]
     if method == "reml" and quantity == "size":
-        return (
-            "The thesis's REML tests reject too seldom, probably from too few degrees of freedom. Ours are "
-            "correct."
-        )
+        return "The printed REML sizes run lower than ours, as they would with fewer degrees of freedom."
     if method == "reml" and quantity.startswith("ems"):
-        return (
-            "This measure divides by 1 − ρ², so it turns on where ρ is bounded, and on which samples were "
-            "used."
-        )
+        return "We inferred this measure's formula, and it is sensitive to the bound on the autocorrelation."
     if method.startswith("reml"):
-        return "The thesis's REML runs seem to have stopped early, or to have used other samples than OLS."
+        return "The thesis's REML runs may have stopped early, or have used other samples than OLS."
     if "ratio" in quantity and method.startswith("banded") and "iterated" not in method:
-        return "A few wild samples decide this ratio."
+        return "A few wild samples can decide this ratio."
     if ("ratio" in quantity and cell["table"].startswith("2.")) or method == "box-banded-screened-iterated":
-        return "The thesis seems to have used other samples for this method than for OLS."
-    is_unscreened = "banded" in method and "screened" not in method and quantity == "size"
-    return "The printed sizes of the unscreened banded tests run low, for no known cause." * is_unscreened
+        return "The thesis may have used other samples for this method than for OLS."
+    if "banded" in method and "screened" not in method and quantity == "size":
+        return "The printed sizes of the unscreened banded tests tend to run lower than ours."
+    return ""
+
+
+def _reason(cell: Printed) -> str:
+    return f"{NO_CAUSE} {guess}" if (guess := _guess(cell)) else ""
 
 
 STUDY = Study(
@@ -176,7 +176,7 @@ STUDY = Study(
     TABLES,
     _recipe,
     _reason,
-    lambda _: "The scan lost this row's zeros, which moved its entries.",
+    lambda _: "The scan seems to have dropped this row's zeros, which moved its entries.",
     lambda cell: ("rho",) if cell["rho"] else ("quantity",),
     Finding(
         "On a trend with positive ρ every usual test rejects too often. First differences avoid that by "
@@ -190,8 +190,9 @@ STUDY = Study(
     ),
     {"power": ("table", "x", "rejection")},
     _corrected,
-    "The thesis scaled its GLS standard errors by the raw residuals, and its overall REML test is really a "
-    "test of ρ. Corrected are the tests as they should be.",
-    "The soil data are not printed.",
+    "We infer from the printed figures, and have no program to confirm it, that the thesis scaled its GLS "
+    "standard errors by the raw residuals, and that its overall REML test is a test of ρ. Ours imitate that. "
+    "Corrected are the textbook tests.",
+    "We lack the soil data.",
     keeps_zeros=False,
 )

@@ -1,4 +1,4 @@
-"""Jeong's tests as his programs ran them, for an AR(1) signal with MA(1) noise.
+"""These are Jeong's tests as we read the thesis's programs, for an AR(1) signal with MA(1) noise.
 
 They take the true root in the restrictions, have faults in the curvature, take a whole step or none, and
 discard a sample whose variance is not positive.
@@ -31,7 +31,7 @@ from engine.unitroot.series import KnownNoise, SeriesBatch, Statistics
 # The parameters are A, B₁, B₂ and v, and there are two restrictions.
 SIZE, V, EQUATIONS = 4, 3, 6
 LEAST_V, MOST_V = np.exp(-100.0), np.exp(10.0)
-# By the lengths of series at which they fit the tables.
+# The thesis states only the order for n = 250. The others are inferred, as those that fit its tables.
 SHORT_ORDER, LONG_FROM = 3, 100
 
 
@@ -142,6 +142,8 @@ for _name, (_title, _curvature, _steps, _clamps) in VARIANTS.items():
             UNIT_ROOT_TESTS["kohn"],
             id=f"{_name}-as-programmed",
             title=f"{_title}, as programmed",
+            sentence="It imitates the faults that we read in the program of Jeong (1996), and uses the true "
+            "root. Its starting order is inferred from the printed tables.",
             options=(),
             effort=lambda _: 1,
             run=partial(_run, _curvature, _steps, _clamps),

@@ -1,7 +1,5 @@
 """Running a study, and setting its printed cells against ours."""
 
-import csv
-import io
 import math
 from collections import Counter
 from collections.abc import Callable, Generator, Mapping, Sequence
@@ -10,15 +8,23 @@ from typing import Literal, NamedTuple
 
 from engine.simulation.experiment import Experiment, build_experiment, read_document
 from engine.simulation.runner import Snapshot
-from engine.studies.results import Ours, Results
-from engine.studies.study import Printed, Recipe, Study
+from engine.studies.results import Judgement, Ours, Results
+from engine.studies.study import NO_CAUSE, Printed, Recipe, Study
 
 Status = Literal["agrees", "differs", "misprint", "unavailable"]
-STATUSES: tuple[Status, ...] = ("agrees", "differs", "misprint", "unavailable")
+# Every total counts these: a cell's status, unless its comparison says nothing.
+Verdict = Status | Literal["uninformative"]
+VERDICTS: tuple[Verdict, ...] = ("agrees", "differs", "uninformative", "misprint", "unavailable")
 OFF = ("differs", "misprint")
 Runs = Mapping[str, Results]
-UNEXPLAINED = "No cause is known. More replications may show it to be chance."
+UNEXPLAINED = f"{NO_CAUSE} More replications may show it to be chance."
 NO_RESULT = "No sample gave this figure. Use more replications."
+NO_ERROR = "There are too few samples to give this figure a standard error. Use more replications."
+TOO_WIDE = "The tolerance is at least as large as the printed figure."
+
+
+def verdict_of(status: Status, informative: bool) -> Verdict:
+    return "uninformative" if status in ("agrees", "differs") and not informative else status
 
 
 class Compared(NamedTuple):
@@ -27,6 +33,11 @@ class Compared(NamedTuple):
     corrected: Ours | None
     status: Status | None  # None until its experiment has got that far.
     note: str
+    informative: bool  # Whether the cell is evidence, for or against the print.
+
+    @property
+    def verdict(self) -> Verdict | None:
+        return self.status and verdict_of(self.status, self.informative)
 
 
 class Progress(NamedTuple):
@@ -72,11 +83,12 @@ def _value(recipe: Recipe | None, runs: Runs) -> Ours | None:
     return recipe.value(runs[recipe.experiment]) if recipe and recipe.experiment in runs else None
 
 
-def _agrees(ours: Ours, text: str, theirs: int, decimals: int) -> bool:
-    if ours.allows:
-        return ours.allows(text, theirs)
-    rounding = 0.5 * 10.0**-decimals * (1 + 1e-9)
-    return abs(ours.value - float(text)) <= ours.tolerance(theirs, float(text)) + rounding
+def _judgement(ours: Ours, text: str, theirs: int, decimals: int) -> Judgement:
+    if ours.judge:
+        return ours.judge(text, theirs)
+    printed, rounding = float(text), 0.5 * 10.0**-decimals * (1 + 1e-9)
+    tolerance = ours.tolerance(theirs, printed) + rounding
+    return Judgement(abs(ours.value - printed) <= tolerance, TOO_WIDE if tolerance >= abs(printed) else "")
 
 
 def compare(study: Study, cells: Sequence[Printed], runs: Runs) -> list[Compared]:
@@ -84,51 +96,28 @@ def compare(study: Study, cells: Sequence[Printed], runs: Runs) -> list[Compared
     for cell in cells:
         decimals[cell["table"]] = max(decimals[cell["table"]], decimals_of(cell["printed"]))
 
-    def judged(cell: Printed, recipe: Recipe | None, ours: Ours | None) -> tuple[Status | None, str]:
+    def judged(cell: Printed, recipe: Recipe | None, ours: Ours | None) -> tuple[Status | None, str, bool]:
         if cell["misprint"]:
-            return "misprint", study.misprint(cell)
+            return "misprint", study.misprint(cell), False
         if recipe is None:
-            return "unavailable", study.lost
+            return "unavailable", study.lacking, False
         if ours is None:
             is_over = recipe.experiment in runs and runs[recipe.experiment].snapshot.is_complete
-            return ("differs", NO_RESULT) if is_over else (None, "")
+            return ("differs", NO_RESULT, False) if is_over else (None, "", False)
         # A rate that is printed as 0 or 100 has the precision of the others in its table.
         own = (
             decimals_of(cell["printed"]) if study.keeps_zeros and not ours.whole else decimals[cell["table"]]
         )
-        if _agrees(ours, cell["printed"], study.replications, own):
-            return "agrees", study.caveat(cell)
-        return "differs", study.reason(cell) or UNEXPLAINED
+        fits, doubt = _judgement(ours, cell["printed"], study.replications, own)
+        if not (ours.judge or math.isfinite(ours.mcse)):
+            return "agrees" if fits else "differs", NO_ERROR, False
+        if not fits:  # To miss even a wide tolerance is evidence.
+            return "differs", study.reason(cell) or UNEXPLAINED, True
+        doubt = study.caveat(cell) or doubt
+        return "agrees", doubt, not doubt
 
     found = []
     for cell in cells:
         ours = _value(recipe := study.recipe(cell), runs)
         found.append(Compared(cell, ours, _value(study.corrected(cell), runs), *judged(cell, recipe, ours)))
     return found
-
-
-def as_records(found: Sequence[Compared]) -> list[dict[str, str | float | None]]:
-    """The rows of comparison.csv."""
-
-    def number(ours: Ours | None, field: str = "value") -> float | None:
-        return float(value) if ours and math.isfinite(value := getattr(ours, field)) else None
-
-    return [
-        {key: text for key, text in one.printed.items() if key != "misprint"}
-        | {
-            "value": number(one.ours),
-            "mcse": number(one.ours, "mcse"),
-            "status": one.status,
-            "corrected": number(one.corrected),
-            "note": one.note,
-        }
-        for one in found
-    ]
-
-
-def comparison_csv(found: Sequence[Compared]) -> bytes:
-    records = as_records(found)
-    writer = csv.DictWriter(text := io.StringIO(), list(records[0]), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(records)
-    return text.getvalue().encode()

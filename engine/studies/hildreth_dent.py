@@ -12,11 +12,12 @@ from engine.regression.rho_formulas import mean_of_ml
 from engine.simulation.design import Design
 from engine.simulation.fitted import frame_of
 from engine.studies.comparison import decimals_of
-from engine.studies.results import Ours, Results
-from engine.studies.study import Finding, Printed, Recipe, Study
+from engine.studies.results import Judgement, Ours, Results
+from engine.studies.study import NO_CAUSE, Finding, Printed, Recipe, Study
 
 REPLICATIONS = 300
-SURVIVING = dict.fromkeys(("13", "14", "13+14"), "textile") | dict.fromkeys(("19", "20", "19+20"), "klein")
+REBUILT = dict.fromkeys(("13", "14", "13+14"), "textile") | dict.fromkeys(("19", "20", "19+20"), "klein")
+ANY_P = "The tolerance is at least as large as the z that this p-value stands for."
 RHO = np.linspace(-0.99, 0.99, 1981)
 
 
@@ -51,14 +52,16 @@ def _z_test(cell: Printed, run: Results) -> Ours | None:
     if cell["quantity"] == "bias-z":
         return z
 
-    def allows(text: str, theirs: int) -> bool:
+    def judge(text: str, theirs: int) -> Judgement:
         p, half = float(text.lstrip("<")), 0.5 * 10.0 ** -decimals_of(text)
         ends = (p, 0.0) if text.startswith("<") else (min(p + half, 1.0), max(p - half, 0.0))
         least, most = -special.ndtri(np.array(ends) / 2)
-        return bool(least - z.tolerance(theirs) <= abs(z.value) <= most + z.tolerance(theirs))
+        tolerance = z.tolerance(theirs)
+        fits = bool(least - tolerance <= abs(z.value) <= most + tolerance)
+        return Judgement(fits, ANY_P if tolerance >= least else "")
 
     density = math.exp(-(z.value**2) / 2) / math.sqrt(2 * math.pi)
-    return Ours(float(2 * special.ndtr(-abs(z.value))), 2 * density * z.mcse, z.samples, allows=allows)
+    return Ours(float(2 * special.ndtr(-abs(z.value))), 2 * density * z.mcse, z.samples, judge=judge)
 
 
 def _moment(cell: Printed, run: Results) -> Ours | None:
@@ -68,19 +71,22 @@ def _moment(cell: Printed, run: Results) -> Ours | None:
 
 
 def _recipe(cell: Printed) -> Recipe | None:
-    if cell["structure"] not in SURVIVING:
+    if cell["structure"] not in REBUILT:
         return None
     return Recipe(
-        SURVIVING[cell["structure"]], partial({"2": _moment, "3": _z_test, "4": _of_phi}[cell["table"]], cell)
+        REBUILT[cell["structure"]], partial({"2": _moment, "3": _z_test, "4": _of_phi}[cell["table"]], cell)
     )
 
 
 def _reason(cell: Printed) -> str:
     if cell["table"] == "4":
-        return "This table is less precise than its digits, as if read from graphs."
-    return "For these structures Table 3 does not follow from Table 2." * (
-        cell["table"] == "3" and cell["T"] == "17"
-    )
+        return (
+            f"{NO_CAUSE} Only rounding is allowed here. The print may have been read from graphs, or our "
+            "regressors may not be quite the paper's."
+        )
+    if cell["table"] == "3" and cell["T"] == "17":
+        return f"{NO_CAUSE} For these structures the paper's Table 3 does not follow from its Table 2."
+    return ""
 
 
 STUDY = Study(
@@ -88,8 +94,8 @@ STUDY = Study(
     "Hildreth and Dent (1971)",
     sources.HILDRETH_DENT,
     "In a short series, maximum likelihood puts a positive ρ too low. This paper works out roughly how low "
-    "for the regressors in hand, φ(ρ), and undoes it. It tries that on 22 designs, of which four can still "
-    "be rebuilt.",
+    "for the regressors in hand, φ(ρ), and undoes it. It tries that on 22 designs. We have regressors for "
+    "four: the versions of their series that fit the paper's Table 4 best.",
     REPLICATIONS,
     {
         "1A": "Moments of the artificial regressors",
@@ -99,7 +105,7 @@ STUDY = Study(
     },
     _recipe,
     _reason,
-    lambda _: "The paper's other figures contradict it.",
+    lambda _: "It does not fit the paper's other figures, so we take it for a misprint.",
     lambda cell: ("rho",) if cell["table"] == "4" else ("quantity",),
     Finding(
         "The adjustment removes most of ML's bias, at the price of more variance.",
@@ -110,5 +116,6 @@ STUDY = Study(
         "bias",
     ),
     {"later-estimates": ("curves", "ar1", "bias")},
-    lost="The regressors of this structure are lost.",
+    lacking="We lack the regressors of this structure. Those of some structures are printed in "
+    "Henshaw (1966) and in Hildreth and Lu (1960).",
 )

@@ -10,7 +10,7 @@ from engine.simulation.recorded import t_ratio_of
 from engine.simulation.summary import distribution_in
 from engine.studies.as_programmed import VARIANTS
 from engine.studies.results import Ours, Results
-from engine.studies.study import Finding, Printed, Recipe, Study
+from engine.studies.study import NO_CAUSE, Finding, Printed, Recipe, Study
 from engine.unitroot.noisy import JEONG
 from engine.unitroot.published import fuller_point
 
@@ -21,22 +21,39 @@ CHAPTER_4 = [
     *(f"{name}: {form} at {level}" for name in SHORT_NAMES for form in FORMS for level in LEVELS),
     *(f"Critical values of {form}, n = {n}" for form in FORMS for n in LENGTHS),
 ]
-# Each regression's title, and the slips in its program.
-TWICE = "added each shock twice more to its I(2) series"
-ENDS = "left the first residual out of its sum of squares"
-HALF = "set the second half of its shocks to zero"
+# The first three slips are in the programs' listings. The last is an inference from the printed figures.
+TWICE = "The program adds each shock twice more to its I(2) series."
+ENDS = "The program's sum of squares has the last residual in place of the first."
+ROUNDED = "The program rounds its quadratic term down."
+HALF = "We infer from the printed figures that the second half of the shocks were zero."
+# Each regression has its title, and the slips that bear on it.
 CHAPTER_6 = [
-    ("I(1) on I(1) and I(2)", TWICE),
-    ("I(2) on I(1)", f"{TWICE}, and {ENDS}"),
-    ("I(2) on I(1) and I(2)", f"{TWICE}, and {ENDS}"),
-    ("I(2) taken for a quadratic trend", f"{HALF}, rounded t²/2 down, and {ENDS}"),
-    (
-        "A quadratic trend taken for AR(2)",
-        f"{HALF} and rounded t²/2 down; its slopes' t ratios cannot be right",
-    ),
-    ("I(2) taken for AR(1)", f"{HALF}, and {ENDS}"),
-    ("A quadratic trend taken for a line", f"{HALF}, and misses by about 0.1% even so"),
+    ("I(1) on I(1) and I(2)", (TWICE,)),
+    ("I(2) on I(1)", (TWICE, ENDS)),
+    ("I(2) on I(1) and I(2)", (TWICE, ENDS)),
+    ("I(2) taken for a quadratic trend", (ENDS, ROUNDED, HALF)),
+    ("A quadratic trend taken for AR(2)", (ROUNDED, HALF)),
+    ("I(2) taken for AR(1)", (ENDS, HALF)),
+    ("A quadratic trend taken for a line", (HALF,)),
 ]
+# At these lengths an imitation of the slips misses the print, or only just reaches it, as the tests show.
+BEYOND_THE_SLIPS: dict[str, dict[str, tuple[int, ...]]] = {
+    "6.1": {"b1": (250,)},
+    "6.2": {"durbin-watson": (100, 250), "residual-variance": (25,)},
+    "6.3": {"b2": (250,)},
+    "6.5": {
+        "b0": (250,),
+        "b1": (250,),
+        "b2": (100,),
+        "t0": (250,),
+        "t1": (50, 100, 250),
+        "t2": LENGTHS,
+        "r-squared": LENGTHS,
+        "durbin-watson": (250,),
+    },
+    "6.6": {"r-squared": (50, 100, 250)},
+    "6.7": dict.fromkeys(("t0", "t1", "r-squared", "residual-variance"), LENGTHS),
+}
 
 
 def _of_test(cell: Printed, label: str, run: Results) -> Ours | None:
@@ -75,12 +92,24 @@ def _recipe(cell: Printed, is_corrected: bool = False) -> Recipe:
     return Recipe(experiment, partial(_of_test, cell, correct if is_corrected else f"{method}-as-programmed"))
 
 
+def _reason_in_chapter_6(cell: Printed) -> str:
+    table, name = cell["table"], cell["quantity"].removeprefix("mean-")
+    if int(cell["n"]) in BEYOND_THE_SLIPS.get(table, {}).get(name, ()):
+        return f"{NO_CAUSE} The slips that we read or infer in the program do not clearly account for it."
+    if name not in STATISTICS and (table <= "6.4" or (table == "6.6" and name in ("b0", "t0"))):
+        return ""  # Its mean is zero by symmetry, with the slips or without.
+    slips = " ".join(CHAPTER_6[int(table[2:]) - 1][1])
+    return f"{slips} Imitating that gives the printed figure. Ours follows the thesis's text."
+
+
 def _reason(cell: Printed) -> str:
     if cell["table"].startswith("6."):
-        return f"The thesis's program {CHAPTER_6[int(cell['table'][2:]) - 1][1]}. Ours is the correct value."
+        return _reason_in_chapter_6(cell)
     if cell["quantity"] == "quantile-tau":
-        return "A few explosive samples decide this quantile."
-    return "No reading of the thesis's program gives its Kohn tables in full." * (cell["method"] == "kohn")
+        return f"{NO_CAUSE} A few explosive samples can decide this quantile."
+    if cell["method"] == "kohn":
+        return f"{NO_CAUSE} No reading of the program that we tried gives its Kohn tables in full."
+    return ""
 
 
 def _across(cell: Printed) -> tuple[str, ...]:
@@ -105,7 +134,7 @@ STUDY = Study(
     | {f"6.{number}": title for number, (title, _) in enumerate(CHAPTER_6, 1)},
     _recipe,
     _reason,
-    lambda _: "The scan is damaged here, or the thesis's other figures contradict it.",
+    lambda _: "We take it for a misprint: the scan is damaged here, or other figures contradict it.",
     _across,
     Finding(
         "With a weak signal, Fuller's points give too many rejections until the series is long. Correcting "
@@ -123,6 +152,7 @@ STUDY = Study(
         "wrong-noise": ("curves", "tau", "rejection"),
     },
     partial(_recipe, is_corrected=True),
-    "The thesis's programs used the true root, had faults in their curvature, and discarded samples. "
+    "As we read their listings, the thesis's programs used the true root, had faults in their curvature, and "
+    "discarded samples. Ours imitate that, with starting orders inferred from the tables. "
     "Corrected are Rholab's tests, against the same points.",
 )

@@ -6,11 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from engine.report.chart import Chart, Curve, Guide, Panel, Spots, padded
-from engine.studies.comparison import OFF, Compared, Runs
+from engine.studies.comparison import Compared, Runs, Verdict
 from engine.studies.names import place_of, shown_text, varying_keys
 from engine.studies.study import Study
 from engine.viewing.grid_charts import measure_curves
 from engine.viewing.selection import Selection
+
+KINDS: dict[Verdict | None, int] = {"agrees": 0, "uninformative": -1}
 
 
 def agreement_plot(found: Sequence[Compared], is_corrected: bool = False) -> Chart:
@@ -29,7 +31,7 @@ def agreement_plot(found: Sequence[Compared], is_corrected: bool = False) -> Cha
     marks = [0.0, *(sign * unit * 10.0**e for e in range(12) for sign in (1, -1))]
     named = ((float(np.arcsinh(mark / unit)), shown_text(f"{mark:g}")) for mark in sorted(marks))
     ticks = [tick for tick in named if ends[0] < tick[0] < ends[1]] if unit else None
-    kinds = np.array([0 if is_corrected else 1 if one.status in OFF else -bool(one.note) for one, _ in kept])
+    kinds = np.array([0 if is_corrected else KINDS.get(one.verdict, 1) for one, _ in kept])
     curves = [Curve(kind, x[own], y[own], "dots") for kind in (0, -1, 1) if (own := kinds == kind).any()]
 
     def words(i: int) -> str:
@@ -48,7 +50,7 @@ def agreement_plot(found: Sequence[Compared], is_corrected: bool = False) -> Cha
         x_ticks=ticks,
         y_ticks=ticks,
     )
-    names = {0: "Agrees", -1: "Agrees, which says little", 1: "Differs, or is misprinted"}
+    names = {0: "Agrees", -1: "Uninformative", 1: "Differs, or is misprinted"}
     return Chart(
         title, "Equal figures lie on the dashed line.", [panel], names=names, has_legend=not is_corrected
     )

@@ -9,7 +9,7 @@ from engine.numerics.jit import Floats
 from engine.numerics.severity import severity
 from engine.regression import sources
 from engine.regression.batch import Batch
-from engine.studies.results import Levels, Ours, Results, ratio_of_means
+from engine.studies.results import Judgement, Levels, Ours, Results, ratio_of_means
 from engine.studies.study import Finding, Printed, Recipe, Study
 
 LABELS = {
@@ -39,10 +39,12 @@ def _beats_ols(cell: Printed, run: Results) -> Ours | None:
     if not (ratio := run.figure(_levels(cell), "harvey", "x", "relative-mse")):
         return None
 
-    def allows(text: str, theirs: int) -> bool:
-        return (ratio.value - 1) * (1 if text == "1" else -1) <= ratio.tolerance(theirs)
+    def judge(text: str, theirs: int) -> Judgement:
+        if abs(ratio.value - 1) > ratio.tolerance(theirs):
+            return Judgement((ratio.value < 1) == (text == "1"))
+        return Judgement(True, "The tolerance allows either answer.")
 
-    return Ours(float(ratio.value < 1), np.nan, ratio.samples, allows=allows)
+    return Ours(float(ratio.value < 1), np.nan, ratio.samples, judge=judge)
 
 
 def _squared_errors(batch: Batch) -> Floats:
@@ -50,19 +52,20 @@ def _squared_errors(batch: Batch) -> Floats:
 
 
 def _rank(cell: Printed, run: Results) -> Ours | None:
-    """A printed rank fits unless the paired ratios of the MSEs rule it out, which is a weak test."""
+    """A printed rank fits unless the paired ratios of the MSEs rule it out."""
     if (products := run.kept(Results.cross_products, run.cell(_levels(cell)), _squared_errors)) is None:
         return None
     own = list(LABELS).index(cell["method"])
     ratios = [ratio_of_means(products, other, own) for other in range(len(LABELS)) if other != own]
 
-    def allows(text: str, theirs: int) -> bool:
+    def judge(text: str, theirs: int) -> Judgement:
         surely, maybe = (
             sum(one.value + side * one.tolerance(theirs) < 1 for one in ratios) for side in (1, -1)
         )
-        return surely < int(text) <= maybe + 1
+        doubt = "The tolerance allows every rank." if maybe - surely == len(ratios) else ""
+        return Judgement(surely < int(text) <= maybe + 1, doubt)
 
-    return Ours(1.0 + sum(one.value < 1 for one in ratios), np.nan, ratios[0].samples, allows=allows)
+    return Ours(1.0 + sum(one.value < 1 for one in ratios), np.nan, ratios[0].samples, judge=judge)
 
 
 def _moment(cell: Printed, run: Results) -> Ours | None:
@@ -79,12 +82,17 @@ def _recipe(cell: Printed, as_described: bool = False) -> Recipe:
 
 def _reason(cell: Printed) -> str:
     is_off = cell["quantity"] in ("bias-gamma", "mse-gamma") and cell["gamma"] != "2"
-    return "The thesis measured it against the stated γ, but the power in its data was 2." * is_off
+    if not is_off:
+        return ""
+    return (
+        "The thesis measured it against the stated variance power, and we against 2, which is the power "
+        "that its program's listing gives the errors."
+    )
 
 
 def _caveat(cell: Printed) -> str:
     is_fitted = cell["method"] in ("ols", "prais-winsten-co-rho") and cell["table"] not in ("1", "2")
-    return "The regressor was fitted to these figures, so they are no independent check." * is_fitted
+    return "Our regressor was fitted to these figures, so they are no independent check." if is_fitted else ""
 
 
 STUDY = Study(
@@ -107,7 +115,7 @@ STUDY = Study(
     lambda _: "It does not fit the mean, bias, variance and MSE printed beside it.",
     lambda cell: ("quantity",) if cell["table"] == "1" else ("method",),
     Finding(
-        "Weighting alone does about as well as anything up to ρ = 0.4. "
+        "On our regressor, weighting alone does about as well as anything up to ρ = 0.4. "
         "Beyond that it pays to correct both faults. The published 100 samples show this only roughly.",
         "as-described",
         {"errors.variance_power": 2.8, "errors.ar1": 0.2},
@@ -117,6 +125,7 @@ STUDY = Study(
     ),
     {"power-again": ("curves", "variance_power", "relative-mse")},
     lambda cell: None if cell["table"] == "1" else _recipe(cell, as_described=True),
-    "The thesis's program changed the regressor with γ. Corrected is the design that its text describes.",
+    "The thesis's program makes the variance go as the regressor's square, whatever γ is. We infer from its "
+    "tables that the regressor changed with γ. Corrected is the design that its text describes.",
     caveat=_caveat,
 )

@@ -1,4 +1,7 @@
-"""Alpargu's GLS tests, whose variance takes its scale from the residuals before they are transformed."""
+"""These GLS tests take their variance's scale from the residuals before they are transformed.
+
+We infer from Alpargu's printed sizes that the thesis did so. We have no program of it to confirm that.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -42,6 +45,8 @@ for _correct in map(METHODS.__getitem__, ("gls", "prais-winsten", "cochrane-orcu
             _correct,
             id=f"{_correct.id}-raw-scale",
             title=f"{_correct.title}, raw scale",
+            sentence="It scales the standard errors by the untransformed residuals, which is wrong. We infer "
+            "from the printed sizes that Alpargu (2001) did so.",
             run=partial(_on_raw_scale, _correct),
             recommended=False,
         )

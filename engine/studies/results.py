@@ -19,13 +19,20 @@ Levels = Mapping[str, float]
 MARGIN = 3.5
 
 
+class Judgement(NamedTuple):
+    """It says whether a printed figure fits ours, and why a fit would say little, if it would."""
+
+    fits: bool
+    doubt: str = ""
+
+
 class Ours(NamedTuple):
     value: float
     mcse: float = 0.0
     samples: int = 0
     whole: float = 0.0  # For a rate, the value that stands for all samples: 1, 100 or 1,000.
-    # For a figure that is not compared as a number: whether a printed one fits, given its count of samples.
-    allows: Callable[[str, int], bool] | None = None
+    # A figure that is not compared as a number judges the printed text itself, given its count of samples.
+    judge: Callable[[str, int], Judgement] | None = None
 
     @classmethod
     def of(cls, row: Row, scale: float = 1.0) -> "Ours":

@@ -3,12 +3,13 @@
 import math
 
 from engine.regression import sources
-from engine.studies.study import Finding, Printed, Recipe, Study
+from engine.studies.study import NO_CAUSE, Finding, Printed, Recipe, Study
 
 LABELS = {"prais-winsten": "prais-winsten:rho=inner"}
 QUANTITIES = {"alpha": "const", "beta": "x", "rho": "ar1", "iterations": "fit"}
 MEASURES = {"mse-ratio-to-ml": "relative-mse", "mean": "mean", "mse": "mse"}
 PARAMETERS = ("the constant", "the slope", "ρ")
+HEAVY_TAILS = "Cochrane-Orcutt's constant divides by 1 - rho, so a few samples can decide it."
 TITLES = [
     *(
         f"MSE of {what}: {name} over ML"
@@ -36,24 +37,35 @@ def _recipe(cell: Printed) -> Recipe:
 
 def _reason(cell: Printed) -> str:
     if cell["quantity"] == "mean-iterations":
-        return "The thesis iterated by another rule, in single precision. Its counts are no target."
-    if (cell["table"], cell["rho"], cell["lambda"]) == ("6", "-0.99", "0.5"):
-        return "The thesis's 500 samples were an unlucky draw."
+        if cell["method"] == "ml":
+            return (
+                f"{NO_CAUSE} Nothing points to a fault in the thesis: it counts the passes of Beach and "
+                "MacKinnon's iteration, and Rholab the steps of another search for the same maximum."
+            )
+        return f"{NO_CAUSE} The thesis's program and Rholab iterate and stop by different rules."
     if cell["method"] != "ml" and abs(float(cell["rho"])) >= 0.9:
-        return "The thesis let ρ pass ±1, where Rholab keeps it within ±0.9999."
-    return _caveat(cell)
+        return (
+            f"{NO_CAUSE} A likely one is that Rholab keeps the autocorrelation between -1 and 1, and the "
+            "thesis's program does not."
+        )
+    return f"{NO_CAUSE} {HEAVY_TAILS}" if _has_heavy_tails(cell) else ""
+
+
+def _has_heavy_tails(cell: Printed) -> bool:
+    is_constant = cell["quantity"].endswith("alpha")
+    return cell["method"] == "cochrane-orcutt" and is_constant and float(cell["rho"]) >= 0.6
 
 
 def _caveat(cell: Printed) -> str:
-    is_heavy = (
-        cell["method"] == "cochrane-orcutt"
-        and cell["quantity"].endswith("alpha")
-        and float(cell["rho"]) >= 0.6
-    )
-    return (
-        "Cochrane-Orcutt's constant divides by 1 − ρ, so a few samples decide it, and agreeing says little."
-        * is_heavy
-    )
+    if cell["quantity"] == "mean-iterations":
+        return "The thesis and Rholab count the steps of different procedures, so a match is no evidence."
+    return HEAVY_TAILS if _has_heavy_tails(cell) else ""
+
+
+def _misprint(cell: Printed) -> str:
+    if cell["table"] == "10":
+        return "A leading 1 seems to be missing."
+    return "A few values are repeated down this column, which we take for a misprint."
 
 
 def _across(cell: Printed) -> tuple[str, ...]:
@@ -77,9 +89,7 @@ STUDY = Study(
     {str(number): title for number, title in enumerate(TITLES, 1)},
     _recipe,
     _reason,
-    lambda cell: (
-        "The leading 1 is lost." if cell["table"] == "10" else "A few values are repeated down this column."
-    ),
+    _misprint,
     _across,
     Finding(
         "Keep the first observation. When it carries much of the regressor's variation, dropping it "

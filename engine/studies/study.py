@@ -1,4 +1,7 @@
-"""What a study is: its printed cells, its experiment files, and how one gives the other."""
+"""What a study is: its printed cells, its experiment files, and how one gives the other.
+
+A cell's notes are written in ASCII, so that every program reads comparison.csv alike.
+"""
 
 import csv
 from collections.abc import Callable, Mapping, Sequence
@@ -12,6 +15,8 @@ from engine.studies.results import Ours, Results
 from resources import FOLDER, Ready
 
 Printed = Mapping[str, str]  # A row of the study's printed.csv.
+# It opens every note that goes on to offer a guess.
+NO_CAUSE = "No cause has been shown."
 
 
 class Recipe(NamedTuple):
@@ -41,16 +46,16 @@ class Study:
     introduction: str
     replications: int
     tables: Mapping[str, str]  # Their titles.
-    recipe: Callable[[Printed], Recipe | None]  # None where the data are lost.
-    reason: Callable[[Printed], str]  # Why a cell may differ, if that is known.
+    recipe: Callable[[Printed], Recipe | None]  # None where we lack the data.
+    reason: Callable[[Printed], str]  # Why a cell differs, or NO_CAUSE and a guess.
     misprint: Callable[[Printed], str]
     across: Callable[[Printed], tuple[str, ...]]  # The columns of printed.csv that run across its table.
     finding: Finding
     follow_ups: Mapping[str, tuple[str, str, str]]  # Each experiment's view, quantity and measure.
     corrected: Callable[[Printed], Recipe | None] = lambda _: None
     correction: str = ""  # What "corrected" means here.
-    lost: str = ""
-    caveat: Callable[[Printed], str] = lambda _: ""  # Why it says little if a cell agrees.
+    lacking: str = ""  # It says which data we lack.
+    caveat: Callable[[Printed], str] = lambda _: ""  # Why a cell is uninformative even if it agrees.
     keeps_zeros: bool = True  # Whether printed.csv has the zeros that end a figure.
 
     @property

@@ -4,22 +4,32 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from engine.problems import counted, listed
-from engine.report.table import DASH, MARK, Cell, Column, Table, number
-from engine.studies.comparison import OFF, STATUSES, Compared, Status, decimals_of
+from engine.report.table import DASH, MARK, Cell, Column, Table, fixed, number
+from engine.studies.comparison import OFF, VERDICTS, Compared, Verdict, decimals_of
 from engine.studies.names import MEANINGS, heading_of, place_of, shown_text, varying_keys
 from engine.studies.results import MARGIN, Ours
 from engine.studies.study import Study
 
-RULE = f"A cell agrees if it is within {MARGIN} combined Monte Carlo standard errors, plus rounding."
+RULE = (
+    f"A cell agrees if it is within {MARGIN} combined Monte Carlo standard errors, plus rounding. Where that "
+    "would be no evidence, it is counted apart as uninformative."
+)
 MOST_DECIMALS = 4
+DAGGER, BLANK = "†", "\u2007"
+SIGNS: dict[Verdict | None, str] = {"differs": MARK, "misprint": MARK, "uninformative": DAGGER}
 
 
-class LaidOut(NamedTuple):
-    table: Table
-    shown: Sequence[Sequence[str]]
+@dataclass(frozen=True)
+class PrintedTable(Table):
+    """Its entries keep the print's digits and their marks, on the screen and in every export."""
+
+    texts: Sequence[Sequence[str]] = ()
+
+    def shown(self) -> list[list[str]]:
+        return [list(row) for row in self.texts]
 
 
 def _as_number(text: str) -> Cell:
@@ -29,7 +39,7 @@ def _as_number(text: str) -> Cell:
 def _like(printed: str, value: float, decimals: int) -> str:
     """With an exponent, where the printed figure has one or the decimals would show nothing."""
     is_small = abs(value) < 10.0 ** (1 - decimals) and (
-        "E" in printed.upper() or decimals_of(printed) > decimals
+        "E" in printed.upper() or printed.startswith("<") or decimals_of(printed) > decimals
     )
     return shown_text(f"{value:.2e}") if value and is_small else number(value, decimals)
 
@@ -44,8 +54,23 @@ def _aligned(text: str, decimals: int) -> str:
 def _ours_beside(one: Compared, ours: Ours | None, decimals: int) -> str:
     if ours is None:
         return DASH if one.status else ""
-    is_verdict = ours.allows and math.isnan(ours.mcse)  # A rank, or a yes or no.
+    is_verdict = ours.judge and math.isnan(ours.mcse)  # A rank, or a yes or no.
     return _aligned(_like(one.printed["printed"], ours.value, 0 if is_verdict else decimals), decimals)
+
+
+def _has_error(ours: Ours | None) -> bool:
+    """Ranks, verdicts and exact figures have no standard error to show."""
+    return ours is not None and ours.samples > 0 and math.isfinite(ours.mcse)
+
+
+def _error_beside(ours: Ours | None, beside: str, decimals: int) -> str:
+    """It is written like the figure beside it, and is never rounded to zero."""
+    if ours is None or not _has_error(ours):
+        return ""
+    if "e" in beside:
+        return shown_text(f"{ours.mcse:.1e}")
+    least = 10.0**-decimals
+    return f"<{fixed(least, decimals)}" if 0 < ours.mcse <= least / 2 else fixed(ours.mcse, decimals)
 
 
 def has_correction(found: Sequence[Compared]) -> bool:
@@ -53,10 +78,11 @@ def has_correction(found: Sequence[Compared]) -> bool:
 
 
 def summary(found: Sequence[Compared]) -> str:
-    counts = Counter(one.status for one in found)
-    words: dict[Status | None, str] = {
+    counts = Counter(one.verdict for one in found)
+    words: dict[Verdict | None, str] = {
         "agrees": "agrees" if counts["agrees"] == 1 else "agree",
         "differs": "differs" if counts["differs"] == 1 else "differ",
+        "uninformative": "uninformative",
         "misprint": "misprinted",
         "unavailable": "unavailable",
         None: "still to come",
@@ -67,8 +93,31 @@ def summary(found: Sequence[Compared]) -> str:
     )
 
 
-def printed_table(study: Study, found: Sequence[Compared], is_corrected: bool = False) -> LaidOut:
-    """Each printed figure with ours beside it."""
+def _reasons(found: Sequence[Compared]) -> list[tuple[Verdict | None, int, str]]:
+    """Each note comes with its cells' verdict and their count, in the order of the totals."""
+    counts = Counter((one.verdict, one.note) for one in found if one.note).most_common()
+    return [(own, count, note) for verdict in VERDICTS for (own, note), count in counts if own == verdict]
+
+
+def _notes(study: Study, found: Sequence[Compared], keys: Sequence[str], is_corrected: bool) -> list[str]:
+    notes = [f"Printed in {study.source}."]
+    if meanings := [MEANINGS[key] for key in keys if key in MEANINGS]:
+        notes.append(f"{listed(meanings)}.")
+    if has_correction(found):
+        notes.append(study.correction)
+    notes.append(f"{RULE} As published, {summary(found)}" if is_corrected else f"{RULE} {summary(found)}")
+    for verdict, count, note in _reasons(found):
+        cells = counted(count, "uninformative cell" if verdict == "uninformative" else "cell")
+        notes.append(f"{SIGNS.get(verdict, '')} {cells}: {note}".strip())
+    return notes
+
+
+def printed_table(study: Study, found: Sequence[Compared], is_corrected: bool = False) -> PrintedTable:
+    """Each printed figure has ours beside it, and then the standard error of ours."""
+
+    def ours_of(one: Compared) -> Ours | None:
+        return one.corrected if is_corrected and one.corrected else one.ours
+
     name, across = found[0].printed["table"], study.across(found[0].printed)
     down = [
         key
@@ -78,51 +127,44 @@ def printed_table(study: Study, found: Sequence[Compared], is_corrected: bool = 
     grid = {(tuple(one.printed[key] for key in down), place_of(one.printed, across)): one for one in found}
     lines = list(dict.fromkeys(line for line, _ in grid))
     headings = list(dict.fromkeys(top for _, top in grid))
+    with_errors = {heading for (_, heading), one in grid.items() if _has_error(ours_of(one))}
     decimals = min(max(decimals_of(one.printed["printed"]) for one in found), MOST_DECIMALS)
-    rows, shown, marked = list[list[Cell]](), list[list[str]](), set[tuple[int, int]]()
+    rows, texts, marked = list[list[Cell]](), list[list[str]](), set[tuple[int, int]]()
     for i, line in enumerate(lines):
-        rows.append(list(line))
-        shown.append(
-            [
-                "" if i and lines[i - 1][: j + 1] == line[: j + 1] else shown_text(text)
-                for j, text in enumerate(line)
-            ]
-        )
-        for one in (grid.get((line, heading)) for heading in headings):
-            ours: Ours | None = one and (one.corrected if is_corrected and one.corrected else one.ours)
-            is_marked = bool(one and one.status in OFF and ours is one.ours)
-            marked |= {(i, len(rows[-1]) + 1)} if is_marked else set()
-            text = _ours_beside(one, ours, decimals) if one else ""
-            rows[-1] += [one and _as_number(one.printed["printed"]), ours.value if ours else None]
-            shown[-1] += [
-                _aligned(shown_text(one.printed["printed"]), decimals) if one else "",
-                text + (MARK if is_marked else "\u2007"),
-            ]
+        entries: list[tuple[Cell, str]] = [
+            (text, "" if i and lines[i - 1][: j + 1] == line[: j + 1] else shown_text(text))
+            for j, text in enumerate(line)
+        ]
+        for heading in headings:
+            if (one := grid.get((line, heading))) is None:
+                entries += [(None, "")] * (3 if heading in with_errors else 2)
+                continue
+            ours, printed = ours_of(one), one.printed["printed"]
+            sign = SIGNS.get(one.verdict, BLANK) if ours is one.ours else BLANK
+            if sign == MARK:
+                marked.add((i, len(entries) + 1))
+            entries.append((_as_number(printed), _aligned(shown_text(printed), decimals)))
+            text = _ours_beside(one, ours, decimals)
+            entries.append((ours and ours.value, text + sign))
+            if heading in with_errors:
+                error = ours.mcse if ours and _has_error(ours) else None
+                entries.append((error, _error_beside(ours, text, decimals)))
+        rows.append([cell for cell, _ in entries])
+        texts.append([text for _, text in entries])
     columns = [Column(heading_of(key)) for key in down]
     for heading in headings:
-        columns += [
-            Column(heading.replace(", ", ",\n"), "number", decimals),
-            Column("ours", "number", decimals, is_minor=True),
-        ]
-    meanings = [MEANINGS[key] for key in (*down, *across) if key in MEANINGS]
-    reasons = Counter((one.status in OFF, one.note) for one in found if one.note)
-    notes = [
-        f"Printed in {study.source}.",
-        *[f"{listed(meanings)}."] * bool(meanings),
-        *[study.correction] * has_correction(found),
-        RULE,
-        *(
-            f"{MARK * is_off} {counted(count, 'cell')}: {note}".strip()
-            for (is_off, note), count in reasons.most_common()
-        ),
-    ]
-    return LaidOut(Table(f"Table {name}: {study.tables[name]}", columns, rows, notes, marked=marked), shown)
+        columns.append(Column(heading.replace(", ", ",\n"), "number", decimals))
+        for title in ("ours", "± SE") if heading in with_errors else ("ours",):
+            columns.append(Column(title, "number", decimals, is_minor=True))
+    notes = _notes(study, found, (*down, *across), is_corrected)
+    title = f"Table {name}: {study.tables[name]}"
+    return PrintedTable(title, columns, rows, notes, marked=marked, texts=texts)
 
 
 def exceptions_table(found: Sequence[Compared]) -> Table:
     """The reasons are too long for a cell, so they are numbered notes."""
     keys = varying_keys(found)
-    reasons = list(dict.fromkeys(one.note for one in found if one.status in OFF))
+    reasons = list(dict.fromkeys(one.note for one in found if one.verdict in OFF))
     rows: list[list[Cell]] = [
         [
             place_of(one.printed, keys),
@@ -131,7 +173,7 @@ def exceptions_table(found: Sequence[Compared]) -> Table:
             f"Note {reasons.index(one.note) + 1}",
         ]
         for one in found
-        if one.status in OFF
+        if one.verdict in OFF
     ]
     figures = [Column(title, "number", unit="cell") for title in ("Printed", "Ours", "± SE")]
     notes = [f"Note {number}: {reason}" for number, reason in enumerate(reasons, 1)]
@@ -139,16 +181,16 @@ def exceptions_table(found: Sequence[Compared]) -> Table:
 
 
 def agreement_table(study: Study, found: Sequence[Compared]) -> Table:
-    counts = Counter((one.printed["table"], one.status) for one in found)
-    names = [name for name in study.tables if any(counts[name, status] for status in STATUSES)]
+    counts = Counter((one.printed["table"], one.verdict) for one in found)
+    names = [name for name in study.tables if any(counts[name, verdict] for verdict in VERDICTS)]
     rows: list[list[Cell]] = [
-        [name, study.tables[name], *(counts[name, status] for status in STATUSES)] for name in names
+        [name, study.tables[name], *(counts[name, verdict] for verdict in VERDICTS)] for name in names
     ]
     columns = [
         Column("Table"),
         Column("Content"),
-        *(Column(status.capitalize(), "count") for status in STATUSES),
+        *(Column(verdict.capitalize(), "count") for verdict in VERDICTS),
     ]
-    reasons = Counter(one.note for one in found if one.status == "differs").most_common()
-    why = [f"{count:,} of those that differ: {note}" for note, count in reasons]
+    those = {"differs": "those that differ", "uninformative": "the uninformative"}
+    why = [f"{count:,} of {those[own]}: {note}" for own, count, note in _reasons(found) if own in those]
     return Table(study.title, columns, rows, [summary(found), RULE, *why])

@@ -7,11 +7,11 @@ from engine.report.table import Table
 from engine.studies.comparison import Runs, compare
 from engine.studies.plots import agreement_plot, finding_plot
 from engine.studies.study import Study
-from engine.studies.tables import LaidOut, exceptions_table, has_correction, printed_table, summary
+from engine.studies.tables import exceptions_table, has_correction, printed_table, summary
 
 
 class StudyView(NamedTuple):
-    laid_out: LaidOut
+    printed: Table
     exceptions: Table
     plot: Chart
     finding: Chart
@@ -23,5 +23,5 @@ def make_study_view(study: Study, table: str, runs: Runs, is_corrected: bool) ->
     found = compare(study, study.cells_of([table]), runs)
     is_corrected &= has_correction(found)
     charts = agreement_plot(found, is_corrected), finding_plot(study, runs)
-    laid_out = printed_table(study, found, is_corrected)
-    return StudyView(laid_out, exceptions_table(found), *charts, summary(found), has_correction(found))
+    printed = printed_table(study, found, is_corrected)
+    return StudyView(printed, exceptions_table(found), *charts, summary(found), has_correction(found))

@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QListWidget, QMenu, QProgressBar, QWidget
 
 from engine.files import write_atomically
 from engine.simulation.experiment import read_document
-from engine.studies.comparison import Runs, compare, comparison_csv
+from engine.studies.comparison import Runs, compare
+from engine.studies.comparison_file import as_records, comparison_csv
 from engine.studies.index import STUDIES
 from engine.studies.study import Study
 from engine.studies.view import make_study_view
@@ -26,7 +27,7 @@ MULTIPLES = (1, 4, 10, 100)
 
 
 def _save(study: Study, runs: Runs, path: Path) -> None:
-    write_atomically(path, comparison_csv(compare(study, study.cells, runs)))
+    write_atomically(path, comparison_csv(as_records(compare(study, study.cells, runs))))
 
 
 class StudiesPage(QWidget):
@@ -106,11 +107,10 @@ class StudiesPage(QWidget):
         self._introduction.setText(study.introduction)
         self.results.show_study(study)
         counts = [multiple * study.replications for multiple in MULTIPLES]
-        last = next((one.experiment.replications for one in self.reproduction.runs(study).values()), None)
         layout.refill(
             self.replications,
-            ((f"{one:,}" + ", as published" * (one == counts[0]), one) for one in counts),
-            last,
+            ((f"{one:,}, as published" if one == counts[0] else f"{one:,}", one) for one in counts),
+            self.reproduction.replications.get(study.id),
         )
         with QSignalBlocker(self.tables):
             self.tables.clear()

@@ -1,6 +1,7 @@
 """The runs behind each study, which the window keeps in memory."""
 
-from collections.abc import Generator
+from collections import defaultdict
+from collections.abc import Generator, Mapping
 
 from PySide6.QtCore import QObject, Signal
 
@@ -15,26 +16,28 @@ SECONDS_BETWEEN = 0.25
 
 
 def _reproduce(
-    study: Study, table: str, replications: int, earlier: Runs
+    study: Study, table: str, replications: int, earlier: Mapping[int, Runs]
 ) -> Generator[Progress | str, None, None]:
     """The table on show comes first, and the count of all the cells last. Earlier runs are carried on."""
     yield_to_the_window()
     first, plans = study.experiments_for(study.cells_of([table])), plans_for(study, study.cells, replications)
     plans = {name: plans[name] for name in dict.fromkeys([*first, *plans])}
     begun = {
-        name: own.snapshot for name, own in earlier.items() if own.experiment.replications <= replications
+        name: own.snapshot
+        for count in sorted(earlier)
+        if count <= replications
+        for name, own in earlier[count].items()
     }
-    kept = {name: own for name, own in earlier.items() if own.experiment.replications == replications}
 
     def run(name: str, plan: Experiment) -> Generator[Snapshot, None, None]:
         return run_experiment(plan, None, begun[name].cells if name in begun else None, SECONDS_BETWEEN)
 
-    runs = yield from run_study(plans, run, kept)
+    runs = yield from run_study(plans, run, earlier.get(replications))
     yield summary(compare(study, study.cells, runs))
 
 
 class Reproduction(QObject):
-    """One study runs at a time, and the others' results stay."""
+    """One study runs at a time. Every other result stays, also those at other counts of replications."""
 
     changed = Signal()
 
@@ -43,19 +46,24 @@ class Reproduction(QObject):
         self.runner, self._running = Runner(self), ""
         self.progress: dict[str, Progress] = {}
         self.totals: dict[str, str] = {}  # Of the studies that have finished.
+        self.replications: dict[str, int] = {}  # The count that each study was last run at.
+        self._by_count: defaultdict[str, dict[int, Runs]] = defaultdict(dict)
         self.runner.result.connect(self._receive)
         self.runner.busy_changed.connect(self.changed)
 
     def runs(self, study: Study) -> Runs:
-        return self.progress[study.id].runs if study.id in self.progress else {}
+        """An experiment that the latest run has not reached yet shows its earlier results."""
+        return {name: own for runs in self._by_count[study.id].values() for name, own in runs.items()}
 
     def is_running(self, study: Study) -> bool:
         return self.runner.is_busy and self._running == study.id
 
     def start(self, study: Study, table: str, replications: int) -> None:
-        self._running = study.id
+        self._running, self.replications[study.id] = study.id, replications
+        by_count = self._by_count[study.id]
+        by_count[replications] = by_count.pop(replications, {})  # The latest comes last, so that it shows.
         self.totals.pop(study.id, None)
-        self.runner.start(_reproduce, study, table, replications, self.runs(study))
+        self.runner.start(_reproduce, study, table, replications, dict(by_count))
         self.changed.emit()
 
     def _receive(self, news: Progress | str) -> None:
@@ -63,4 +71,5 @@ class Reproduction(QObject):
             self.totals[self._running] = news
         else:
             self.progress[self._running] = news
+            self._by_count[self._running][self.replications[self._running]] = news.runs
         self.changed.emit()

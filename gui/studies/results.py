@@ -65,7 +65,7 @@ class StudyResults(QWidget):
             side.setVisible(place == index and (view is not None or side is self._follow_ups))
         self._top.setVisible(index < 2 and view is not None)
         if view and index == 0:
-            self.table.show_table(*view.laid_out)
+            self.table.show_table(view.printed)
             self.exceptions.show_table(view.exceptions)
             self.exceptions.setVisible(bool(view.exceptions.rows))
         elif view and index < 3:

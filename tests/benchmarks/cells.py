@@ -62,5 +62,5 @@ UNIT_ROOT_LABELS = [
     *(f"{name}:noise_sd=1,noise_ma1=0.5" for name in ("hannan-rissanen", "kohn", "shin-sarkar", "noisy-ml")),
 ]
 
-# How many of each study's cells must agree with the print.
-AGREEING = {"siebrasse": 3600, "hildreth-dent": 76, "alpargu": 11_900, "racine": 290, "jeong": 5550}
+# The share of each study's informative cells that must agree with the print.
+AGREEING = {"siebrasse": 0.83, "hildreth-dent": 0.68, "alpargu": 0.91, "racine": 0.76, "jeong": 0.95}

@@ -16,13 +16,15 @@ def test_a_study_is_reproduced_in_one_click_corrected_saved_and_opened(window, c
             and "still" not in results.summary.text()
         )
     )
-    assert "against the stated γ" in " ".join(results.table.table.notes)
+    assert "uninformative" in page.status.text()
+    assert "± SE" in [column.title for column in results.table.table.columns]
+    assert "against the stated variance power" in " ".join(results.table.table.notes)
     assert {"bias-gamma", "mse-gamma"} <= {
         results.table.table.rows[i][0] for i, _ in results.table.table.marked
     }
 
     def mean_gamma():
-        return next(row[4] for row in results.table.table.rows if row[0] == "mean-gamma")
+        return next(row[5] for row in results.table.table.rows if row[0] == "mean-gamma")
 
     assert mean_gamma() < 2.2
     choose(results.version, "Corrected")
@@ -38,6 +40,28 @@ def test_a_study_is_reproduced_in_one_click_corrected_saved_and_opened(window, c
     turn_to(results.tabs, "Beyond the print")
     click(results.follow_up_buttons[0])
     until(lambda: "ar1-then-harvey:update=both" in window.experiments.draft.document["methods"])
+
+
+def test_a_run_at_another_count_loses_no_earlier_result(window, click, until):
+    click(window.rail["Studies"])
+    page = window.studies
+    choose(page.study_box, "Racine (1983)")
+
+    def reproduce(count):
+        choose(page.replications, count)
+        click(page.run_button)
+        until(lambda: page.status.text().startswith("The whole study"))
+        return page.reproduction.runs(page.study)
+
+    many = reproduce("400")
+    few = reproduce("100, as published")
+    assert {run.experiment.replications for run in few.values()} == {100}
+    assert reproduce("400") == many  # These are the same objects, so nothing was run again.
+    choose(page.replications, "10,000")
+    click(page.run_button)
+    until(lambda: page.reproduction.progress["racine"].planned > 100_000)
+    page.reproduction.runner.cancel()
+    assert page.reproduction.runs(page.study).keys() == many.keys()
 
 
 def test_a_study_stops_and_resumes_and_its_faulty_methods_run_in_the_designer(window, click, until):

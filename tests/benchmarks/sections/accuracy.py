@@ -6,7 +6,7 @@ import itertools
 from collections import Counter
 from pathlib import Path
 
-from engine.studies.comparison import STATUSES
+from engine.studies.comparison import VERDICTS, verdict_of
 from tests.benchmarks import sizes as noise_sizes
 from tests.benchmarks import trust
 from tests.benchmarks.cells import (
@@ -74,22 +74,25 @@ def studies(_):
     def reproduced(name, folder, *options):
         seconds = time_command("reproduce", name, "--out", out := Path(scratch(), folder, name), *options)
         with (out / "comparison.csv").open(encoding="utf-8") as file:
-            return seconds, Counter(row["status"] for row in csv.DictReader(file))
+            rows = list(csv.DictReader(file))
+        return seconds, Counter(verdict_of(row["status"], row["informative"] == "true") for row in rows)
 
     def row(name, least):
         reproduced(name, "compiling", "--replications", 2)
         times[name], counts = reproduced(name, "published")
-        shortfalls.extend([name] * (counts["agrees"] < least))
+        share = counts["agrees"] / max(counts["agrees"] + counts["differs"], 1)
+        if share < least:
+            shortfalls.append(name)
         return [
             f"`{name}`",
-            *(f"{counts[status]:,}" for status in STATUSES),
-            f"{least:,}",
+            *(f"{counts[verdict]:,}" for verdict in VERDICTS),
+            f"{share:.0%} ({least:.0%})",
             f"{times[name]:.0f}",
         ]
 
     times = {}
     table(
-        ["Study", *map(str.capitalize, STATUSES), "Must agree", "Seconds"],
+        ["Study", *map(str.capitalize, VERDICTS), "Share (least allowed)", "Seconds"],
         itertools.starmap(row, AGREEING.items()),
     )
     shortfalls.extend(["the studies' time"] * (sum(times.values()) > 300))

@@ -9,6 +9,7 @@ import pytest
 
 from engine.catalogue import FAULTY, choose
 from engine.cli.study_command import NAMES
+from engine.report.writers import as_markdown
 from engine.simulation.experiment import build_experiment, read_document
 from engine.simulation.runner import run_experiment
 from engine.simulation.summary import summary_table
@@ -16,11 +17,12 @@ from engine.studies.comparison import Compared, compare, plans_for, run_study
 from engine.studies.index import STUDIES
 from engine.studies.names import in_words
 from engine.studies.results import Ours
-from engine.studies.tables import printed_table
+from engine.studies.tables import agreement_table, printed_table, summary
 from engine.studies.view import make_study_view
 from engine.unitroot.series import KnownNoise, SeriesBatch
 from resources import EXAMPLES, FOLDER
 from tests import dense
+from tests.benchmarks.cells import AGREEING
 from tests.support import experiment, finished, first_samples
 
 WORKED = (
@@ -57,6 +59,74 @@ def test_one_length_of_the_long_studies_agrees_as_often_as_the_whole_must(name, 
     found = compared(name, lengths)
     assert len(found) > 1400
     assert np.mean([one.status == "agrees" for one in found]) >= least
+
+
+@pytest.mark.parametrize(
+    ("name", "lengths"),
+    [("siebrasse", None), ("hildreth-dent", None), ("racine", None), ("alpargu", (20,)), ("jeong", (25,))],
+)
+def test_no_informative_cell_would_agree_with_zero_and_most_of_them_agree(name, lengths):
+    study, found = STUDIES[name], [one for one in compared(name, lengths) if one.informative]
+    agreeing = [one for one in found if one.status == "agrees"]
+    assert len(agreeing) / len(found) >= AGREEING[name]
+    for one in (one for one in agreeing if not one.ours.judge):
+        printed = float(one.printed["printed"])
+        assert one.ours.tolerance(study.replications, printed) < abs(printed)
+
+
+def test_siebrasses_11_62_against_40_is_no_agreement():
+    (cell,) = (one for one in compared("siebrasse") if one.printed["printed"] == "11.62")
+    assert (cell.ours.value, cell.status, cell.informative) == (pytest.approx(40.4, abs=0.1), "agrees", False)
+
+
+def test_ranks_answers_and_p_values_that_nothing_could_rule_out_are_uninformative():
+    def cells(name, quantity):
+        return [one for one in compared(name) if one.printed["quantity"] == quantity and one.ours]
+
+    ranks = cells("racine", "mse-rank-beta")
+    assert summary(ranks) == "45 cells: 4 agree and 41 uninformative."
+    for found, answers in ((ranks, "12345"), (cells("racine", "lower-mse-than-ols"), "01")):
+        for one in found:
+            assert one.informative != all(one.ours.judge(answer, 100).fits for answer in answers)
+    # The paper's least p-value, "<0.005", stands for a z of 2.81, and a z's tolerance is at least 3.5 √2.
+    assert {one.verdict for one in cells("hildreth-dent", "bias-p-value")} == {"uninformative"}
+
+
+def test_means_that_are_zero_by_symmetry_and_figures_that_were_fitted_are_uninformative():
+    jeong = [one for one in compared("jeong", (25,)) if one.printed["table"] in ("6.1", "6.2", "6.3", "6.4")]
+    for one in jeong:
+        assert one.informative == (one.printed["quantity"][-1] not in "012")
+    ols = [one for one in compared("racine") if (one.printed["table"], one.printed["method"]) == ("3", "ols")]
+    assert {one.verdict for one in ols} == {"uninformative"}
+
+
+def test_a_cell_that_misses_a_wide_tolerance_still_differs():
+    zeros = [
+        one for one in compared("alpargu", (20,)) if one.status == "differs" and one.printed["printed"] == "0"
+    ]
+    assert {one.verdict for one in zeros} == {"differs"}
+
+
+def test_every_total_and_export_counts_the_uninformative_apart():
+    study, found = STUDIES["racine"], compared("racine")
+    total = agreement_table(study, found)
+    counts = dict(zip((column.title for column in total.columns), zip(*total.rows, strict=True), strict=True))
+    agreeing = Counter(one.informative for one in found if one.status == "agrees")
+    assert (sum(counts["Agrees"]), sum(counts["Uninformative"])) == (agreeing[True], agreeing[False])
+    assert f"{agreeing[True]} agree, " in total.notes[0]
+    view = make_study_view(study, "2", runs_of("racine"), False)
+    exported = as_markdown(view.printed)
+    assert view.summary in exported
+    assert exported.count("†") == 41 + 1
+    assert sum(len(curve.x) for curve in view.plot.panels[0].curves if curve.series == -1) == 41
+
+
+@pytest.mark.parametrize("is_corrected", [False, True])
+def test_each_simulated_figure_has_its_standard_error_beside_it(is_corrected):
+    table = make_study_view(STUDIES["racine"], "10", runs_of("racine"), is_corrected).printed
+    rows = {row[0]: row for row in table.rows}
+    assert [column.title for column in table.columns[1:4]] == ["OLS", "ours", "± SE"]
+    assert rows["mean-beta"][3] == pytest.approx(np.sqrt(rows["variance-beta"][2] / 100))
 
 
 def test_the_faults_are_needed_to_match_the_print_and_the_corrections_are_right():
@@ -117,11 +187,11 @@ def test_the_command_writes_every_printed_row_and_extends(rholab, tmp_path):
     assert rholab("reproduce", "hildreth-dent", "--out", tmp_path).status == 0
     rows = list(csv.reader((tmp_path / "comparison.csv").read_text().splitlines()))
     printed = list(csv.reader((FOLDER / "studies/hildreth-dent/printed.csv").read_text().splitlines()))
-    assert [row[:-5] for row in rows] == [row[:-1] for row in printed]
-    assert rows[0][-5:] == ["value", "mcse", "status", "corrected", "note"]
-    assert [row[-3] for row in rows[1:]] == [one.status for one in compared("hildreth-dent")]
-    assert Counter(row[-3] for row in rows[1:])["unavailable"] == 700
-    assert all(row[-1] for row in rows[1:] if row[-3] != "agrees")
+    assert [row[:-6] for row in rows] == [row[:-1] for row in printed]
+    assert rows[0][-6:] == ["value", "mcse", "status", "corrected", "note", "informative"]
+    assert [row[-4] for row in rows[1:]] == [one.status for one in compared("hildreth-dent")]
+    assert Counter(row[-4] for row in rows[1:])["unavailable"] == 700
+    assert all(row[-2] for row in rows[1:] if (row[-4], row[-1]) != ("agrees", "true"))
 
 
 @pytest.mark.parametrize(
@@ -137,7 +207,7 @@ def test_every_table_is_laid_out_with_all_its_cells_and_every_file_is_used(name)
     study = STUDIES[name]
     assert set(study.tables) == {cell["table"] for cell in study.cells}
     for table in study.tables:
-        laid_out = make_study_view(study, table, {}, False).laid_out.table
+        laid_out = make_study_view(study, table, {}, False).printed
         printed = [
             j for j, column in enumerate(laid_out.columns) if column.is_numeric and not column.is_minor
         ]
@@ -250,8 +320,8 @@ def test_ids_are_shown_as_words(name, words):
 def test_a_small_figure_of_ours_keeps_its_digits():
     study = STUDIES["siebrasse"]
     cell = min(study.cells_of(["13"]), key=lambda one: abs(float(one["printed"])))
-    found = [Compared(cell, Ours(3.94e-5, 1e-6), None, "agrees", "")]
-    assert printed_table(study, found).shown[0][-1].startswith("3.94e")
+    found = [Compared(cell, Ours(3.94e-5, 1e-6, 500), None, "agrees", "", True)]
+    assert [text.strip() for text in printed_table(study, found).shown()[0][-2:]] == ["3.94e−05", "1.0e−06"]
 
 
 def test_a_study_and_a_run_refuse_each_others_folders(rholab, saved, tmp_path):
