@@ -226,7 +226,8 @@ def _entry(name: str, kind: str | None, allows_faults: bool) -> Method:
         if allows_faults:
             return FAULTY[own][name.lower()]
         raise InputError(
-            f"{name.lower()} imitates a study's fault, and is for experiments only. See `rholab methods`.",
+            f"{name.lower()} imitates a fault that we read or infer in a study, and is for experiments "
+            "only. See `rholab methods`.",
             "methods",
         )
     entries = CATALOGUE[kind] if kind else every_method()

@@ -56,11 +56,11 @@ def spurious_warning(model: Model) -> str:
         return ""
     test = "" if p is None else f": a unit root in them is not rejected (p = {p:.2f})"
     sign = (
-        "A high R² is no comfort: a trend fitted to a twice-integrated series averages 0.93"
+        "A high R² is no comfort: a trend fitted to a twice-integrated series averages 0.93 in our runs"
         if r2 > 0.9
         else "Unrelated integrated series give a low Durbin-Watson too"
     )
     return (
-        f"This regression may be spurious. Its residuals look integrated{test}. {signs}. {sign} (Jeong "
-        "1996). Test the series for unit roots, or fit their differences."
+        f"This regression may be spurious. Its residuals look integrated{test}. {signs}. {sign} (after "
+        "Jeong 1996). Test the series for unit roots, or fit their differences."
     )

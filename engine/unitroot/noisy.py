@@ -182,8 +182,8 @@ def shin_sarkar(
         K = [[H, G'], [G, 0]],    ξ ← ξ − k × (the ξ part of K⁻¹ (score, f))
 
     k is the first of 1, 1/2, …, 1/1024 that leaves v positive and b invertible. The covariance is the ξ block
-    of K⁻¹ at the new ξ. This is the thesis's estimator with its errors corrected: its programs used the true
-    root in f and G, and only the diagonal of H.
+    of K⁻¹ at the new ξ. This is the thesis's estimator with corrections. As we read their listings, its
+    programs used the true root in f and G, and only the diagonal of H.
     """
     return _restricted(batch, GAUSS_NEWTON, ar, stated_noise(batch, noise_sd, noise_ma))
 
