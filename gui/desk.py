@@ -17,8 +17,8 @@ class Desk(QObject):
         super().__init__(parent)
         self.draft, self.session = Draft(self, first), Session(self, build)
 
-    def restore(self, design: Opened | None, run: Opened | None) -> None:
+    def restore(self, design: Opened | None, run: Opened | None, unread: str = "") -> None:
         self.restoring.emit(run)
-        self.draft.restart(State(design.content, design.text) if design else None)
+        self.draft.restart(State(design.content, design.text, unread) if design else None)
         self.session.restore(run)
         self.restored.emit()

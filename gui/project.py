@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QObject, QStringListModel, Signal
+from PySide6.QtGui import QUndoStack
 from PySide6.QtWidgets import QMenu
 
 from engine.analysis.command_lines import Origin
@@ -16,6 +17,7 @@ from engine.data.source import Source
 from engine.designing.edits import first_document
 from engine.projects.content import origin_of
 from gui.desk import Desk
+from gui.history import Step
 from gui.viewer.session import Session
 from gui.widgets.layout import without_mnemonic
 from resources import Example
@@ -29,7 +31,6 @@ class Read(NamedTuple):
 
 
 class Project(QObject):
-    data_leaving = Signal()  # Other data are about to take their place.
     data_changed = Signal(bool)  # Whether they are other data, and not the same ones read again.
     runs_changed = Signal()
     path_changed = Signal()
@@ -39,6 +40,7 @@ class Project(QObject):
         self.read: Read | None = None
         self.path: Path | None = None
         self.runs: tuple[Path, ...] = ()
+        self.history = QUndoStack(self)  # Of the data and the analyses. Each design has its own.
         self.periods = QStringListModel(self)
         self.regressors: list[str] = []  # Those ticked on the Analyse page.
         self.experiment, self.table = Desk(self, first_document()), Desk(self, first_table(), checked_table)
@@ -61,8 +63,6 @@ class Project(QObject):
         return origin_of(self.read.source, self.read.options, self.path)
 
     def set_data(self, read: Read | None, is_new: bool) -> None:
-        if is_new and self.read:
-            self.data_leaving.emit()
         self.read, labels = read, list[str]()
         if read:
             time = (read.data.groups or read.data).time
@@ -77,6 +77,19 @@ class Project(QObject):
     def _add_run(self, session: Session) -> None:
         if session.snapshot and session.folder not in self.runs:
             self.set_runs((*self.runs, session.folder))
+
+    def take_out_run(self, folder: Path) -> None:
+        """Its folder stays where it is, and Undo on the Experiments page puts the run back."""
+        place = self.runs.index(folder)
+
+        def take_out() -> None:
+            self.set_runs(tuple(run for run in self.runs if run != folder))
+
+        def put_back() -> None:
+            self.set_runs(tuple(dict.fromkeys([*self.runs[:place], folder, *self.runs[place:]])))
+
+        take_out()
+        self.experiment.draft.history.push(Step("take out a run", put_back, take_out))
 
     def set_runs(self, runs: tuple[Path, ...]) -> None:
         if runs != self.runs:

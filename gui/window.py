@@ -5,23 +5,26 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QSessionManager
 from PySide6.QtWidgets import QFileDialog, QFrame, QMainWindow, QStackedWidget, QToolButton
 
 from engine.analysis.warm_up import warm_up
 from engine.designing.edits import Document
 from engine.designing.opening import Opened
 from engine.files import own_folder
-from engine.problems import InputError
+from engine.problems import InputError, listed
 from engine.projects.content import SUFFIX
 from engine.simulation.kept_runs import runs_folder
 from engine.viewing.selection import Selection
 from gui import theme
+from gui.file_writer import FileWriter
 from gui.pages.analyse_page import AnalysePage
 from gui.pages.data_page import DataPage
 from gui.project import Project
+from gui.projects.data_steps import take_data
 from gui.projects.keeper import Keeper
 from gui.projects.pages import Pages
+from gui.projects.reporter import Reporter
 from gui.settings import Settings
 from gui.shell.about import About
 from gui.shell.manual import Manual
@@ -29,6 +32,7 @@ from gui.shell.menus import build_menus
 from gui.shell.messages import Banner, Status
 from gui.theme import THEMES
 from gui.widgets.layout import STRETCH, column, fill, growing, row
+from gui.widgets.question import Answer, ask
 from gui.worker import Runner, wait_for_jobs
 from resources import FOLDER, Example, Ready
 
@@ -65,7 +69,10 @@ class MainWindow(QMainWindow):
         self.data = DataPage(self.project)
         self.analyse = AnalysePage(self.project)
         self._stack = QStackedWidget()
-        self.keeper = Keeper(self, Pages(self.project, self.analyse, self._selections), self._page_on_show)
+        self._pages = Pages(self.project, self.analyse, self._selections)
+        self.keeper = Keeper(self, self._pages, self._page_on_show)
+        self.reporter = Reporter(self.keeper, self._pages)
+        self._closes_unasked, self._accepted_losses = False, list[str]()
         self.banner, self.status = Banner(), Status(self)
         self.manual: Manual | None = None
         self.setCentralWidget(
@@ -86,8 +93,14 @@ class MainWindow(QMainWindow):
         self.analyse.regression.check.design_chosen.connect(self._show_design)
         self.data.welcome.path_chosen.connect(self.open)
         self.keeper.changed.connect(self._show_title)
-        self.keeper.said.connect(self._say)
-        self.keeper.failed.connect(self._show_problem)
+        self.data.data_read.connect(partial(take_data, self.keeper, self._pages))
+        self.analyse.stepped.connect(partial(self.show_page, "Analyse"))
+        self.analyse.said.connect(self._say)
+        for saver in (self.keeper, self.reporter):
+            saver.said.connect(self._say)
+            saver.failed.connect(self._show_problem)
+        if isinstance(application := QGuiApplication.instance(), QGuiApplication):
+            application.commitDataRequest.connect(self.end_session)
         self.keeper.opened.connect(lambda page: self.show_page(page if page in self.rail else "Data"))
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply_theme)
         self.banner.error_logged.connect(self.keeper.keep)
@@ -186,6 +199,7 @@ class MainWindow(QMainWindow):
             tab.setFocusPolicy(Qt.FocusPolicy.TabFocus if tab.isChecked() else Qt.FocusPolicy.NoFocus)
             if tab.isChecked():
                 self._stack.setCurrentWidget(page := getattr(self, PAGES[name]))
+                self.project.history.setActive(name in ("Data", "Analyse"))
                 self.project.experiment.draft.history.setActive(name == "Experiments")
                 self.project.table.draft.history.setActive(name == "Critical values")
                 if not tab.hasFocus():
@@ -253,11 +267,49 @@ class MainWindow(QMainWindow):
             self.open(Path(files[0]))
             event.acceptProposedAction()
 
+    def may_quit(self) -> bool:
+        """Ask about any work that quitting would lose. False means that the user would rather stay."""
+        losses = self._losses_outside_the_project()
+        goes_on = losses in ([], self._accepted_losses) or (
+            ask(self, "Quit and lose this work?", " ".join(losses), {Answer.Discard: "Quit"})
+            == Answer.Discard
+        )
+        if not (goes_on and self.keeper.may_leave()):
+            return False
+        self._accepted_losses = losses  # Logging out asks first, and closes the window afterwards.
+        return True
+
+    def _losses_outside_the_project(self) -> list[str]:
+        losses = []
+        if any(writer.is_busy for writer in self.findChildren(FileWriter)):
+            losses.append("A file is still being saved, and would not be finished.")
+        if "studies" in vars(self) and (unsaved := self.studies.reproduction.unsaved):
+            losses.append(f"What you reproduced of {listed(unsaved.values())} is not saved.")
+        return losses
+
+    def end_session(self, manager: QSessionManager) -> None:
+        """The user is logging out, and the process may be ended without its window being closed."""
+        self.keeper.keep_now()
+        if manager.allowsInteraction():
+            if not self.may_quit():
+                manager.cancel()
+                return
+            manager.release()
+            self.keeper.keep_now()
+
+    def close(self) -> bool:
+        """Close without a question, as a signal to end asks for. Unsaved work is left to be recovered.
+
+        Qt does not call this: the close button and every way of quitting go straight to `closeEvent`.
+        """
+        self._closes_unasked = True
+        return super().close()
+
     def closeEvent(self, event: QCloseEvent) -> None:
-        if event.spontaneous() and not self.keeper.may_leave():
+        if not (self._closes_unasked or self.may_quit()):
             event.ignore()
             return
-        self.keeper.settling.emit()
+        self._closes_unasked = True
         self.keeper.leave()
         self.settings.save(self)
         self.banner.stop_listening()

@@ -29,6 +29,7 @@ from engine.report.writers import as_csv
 from engine.simulation.folder import CHECKPOINT, RESOLVED, SUMMARY
 
 FORMAT, MANIFEST, SOURCE = 1, "project.json", "data/source"
+UNREAD = "experiment-unfinished.txt"
 RUN_FILES = (RESOLVED, CHECKPOINT, SUMMARY)
 MOST_MEGABYTES, LARGEST_MANIFEST, LARGEST_COMPRESSED = 2000, 20_000_000, 20_000_000
 UNREADABLE = (
@@ -122,6 +123,9 @@ def _write(
         names[folder] = name = f"{name} ({len(names) + 1})" if name in names.values() else name
         for file in (file for file in RUN_FILES if (folder / file).exists() and not recovery):
             members[f"runs/{name}/{file}"] = read_bytes(folder / file, MOST_MEGABYTES)
+
+    if content.experiment.unread:
+        members[UNREAD] = content.experiment.unread.encode()
 
     def stored_design(own: Designed, member: str) -> _Designed:
         members.update({member: own.design.encode()} if own.design else {})
@@ -223,6 +227,7 @@ def open_project(path: Path, runs_folder: Path, is_recovered: bool = False) -> t
         designed = manifest.experiment, manifest.table
         designs = [archive.read(one.design).decode() if one.design else "" for one in designed]
         members, runs = set(archive.namelist()), dict[str | None, Path]()
+        unread = archive.read(UNREAD).decode() if UNREAD in members else ""
         if recovery := manifest.recovery if is_recovered else None:
             folders = zip(manifest.runs, map(Path, recovery.folders), strict=True)
             runs = {name: folder for name, folder in folders if _present([folder])}
@@ -240,7 +245,7 @@ def open_project(path: Path, runs_folder: Path, is_recovered: bool = False) -> t
         tuple(manifest.analyses),
         min(manifest.analysis_on_show, len(manifest.analyses) - 1),
         tuple(runs.values()),
-        experiment,
+        replace(experiment, unread=unread),
         table,
         manifest.page,
     )

@@ -18,6 +18,7 @@ class Designed:
 
     design: str = ""
     run: Path | None = None
+    unread: str = ""  # Text that was typed in place of the design, and is not TOML yet.
 
 
 @dataclass(frozen=True)

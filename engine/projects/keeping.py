@@ -65,16 +65,16 @@ class Recovery:
                 "Save the project."
             ) from None
 
-    def leave(self) -> None:
-        """Its file stays, to be offered."""
-        if self._held:
-            self._held[1].release()
-        self._held = None
+    def leave(self) -> Path | None:
+        """Let go of the copy, which stays to be offered, and return its file if there is one."""
+        held, self._held = self._held, None
+        if held:
+            held[1].release()
+        return held[0] if held else None
 
     def discard(self) -> None:
-        if held := self._held:
-            self.leave()
-            discard(held[0])
+        if file := self.leave():
+            discard(file)
 
 
 def discard(file: Path) -> None:
@@ -82,6 +82,15 @@ def discard(file: Path) -> None:
     with suppress(OSError):
         for one in (file, file.with_suffix(".lock"), *drafts):
             one.unlink(missing_ok=True)
+
+
+def stamp_of(file: Path) -> tuple[int, int] | None:
+    """Return a file's time and size, which show whether it has been written since, or None if it is gone."""
+    try:
+        status = file.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
 
 
 def is_unsaved_work(file: Path) -> bool:

@@ -13,6 +13,7 @@ from engine.simulation.keys import Address
 class State(NamedTuple):
     document: Document
     source: str = ""  # The text that it came from, whose comments and layout are kept.
+    unread: str = ""  # Text on the File tab that is not TOML yet, and so is not in the document.
 
 
 class _Edit(QUndoCommand):
@@ -69,6 +70,11 @@ class Draft(QObject):
         # 1 and 1.0 are equal, but not alike.
         if state != self.state or repr(document) != repr(self.document):
             self.history.push(_Edit(self, name, state, burst))
+
+    def keep_unread(self, name: str, text: str, burst: object = None) -> None:
+        """Record text that is not TOML as a step, so that Undo brings it back after another edit."""
+        if text != self.state.unread:
+            self.history.push(_Edit(self, name, self.state._replace(unread=text), burst))
 
     def set(self, name: str, address: Address, value: Any, burst: object = None) -> None:
         self.edit(name, edits.with_value(self.document, address, value), burst)

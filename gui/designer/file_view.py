@@ -15,6 +15,14 @@ from gui.worker import Runner
 ABOUT = "The same experiment as a file, for the command line. Edit either one, and the other follows."
 
 
+def _fault_in(text: str) -> str:
+    try:
+        parse_document(text, "This")
+    except InputError as problem:
+        return str(problem)
+    return ""
+
+
 class FileView(QWidget):
     def __init__(self, draft: Draft) -> None:
         super().__init__()
@@ -31,13 +39,6 @@ class FileView(QWidget):
         self._runner.result.connect(self._show_text)
         draft.changed.connect(self._follow)
 
-    def show_faulty(self, text: str, problem: InputError) -> None:
-        """A file that is not TOML, to be mended here. The form keeps the design that it had."""
-        self._runner.cancel()
-        self._show_text(text)
-        self._shown = self._draft.state
-        self.problem.say(problem)
-
     def settle(self) -> None:
         """Take in what was typed, without waiting for a pause."""
         if self._pause.isActive():
@@ -53,17 +54,21 @@ class FileView(QWidget):
             document = parse_document(text := self.text.toPlainText(), "This")
         except InputError as problem:
             self.problem.say(problem)
+            self._shown = self._draft.state._replace(unread=text)
+            self._draft.keep_unread("edit the file", text, self._burst)
             return
         self.problem.say()
         self._shown = State(document, text)
         self._draft.edit("edit the file", document, self._burst, text)
 
     def _follow(self) -> None:
-        if self._draft.state != self._shown:
-            self.problem.say()
-            if self.isVisible():
-                self._shown, self._burst = self._draft.state, object()
-                self._runner.start(as_text, *self._shown)
+        if (state := self._draft.state) == self._shown:
+            return
+        self._shown = None
+        self.problem.say(_fault_in(state.unread))
+        if self.isVisible():
+            self._shown, self._burst = state, object()
+            self._runner.start(lambda: state.unread or as_text(state.document, state.source))
 
     def _show_text(self, text: str) -> None:
         scrolled = self.text.verticalScrollBar().value()

@@ -51,8 +51,7 @@ class Gallery(QWidget):
         )
 
     def _remover(self, folder: Path) -> QPushButton:
-        kept = tuple(run for run in self._project.runs if run != folder)
-        return button("Take out of the project", partial(self._project.set_runs, kept), "link")
+        return button("Take out of the project", partial(self._project.take_out_run, folder), "link")
 
     def _list_runs(self) -> None:
         if not self.isVisible():

@@ -1,16 +1,14 @@
 """The left side of a page that runs experiments: Undo, a form, what the design would take, and Run."""
 
-from functools import partial
-
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QFrame, QPushButton, QWidget
-from shiboken6 import isValid
+from PySide6.QtWidgets import QFrame, QWidget
 
 from engine.designing.outlook import Outlook, look_ahead
 from engine.problems import InputError
 from gui.designer.draft import Draft
 from gui.designer.parts import DocumentForm
+from gui.history import undo_links
 from gui.viewer.session import Session
 from gui.widgets import layout
 from gui.widgets.deferring import DeferringWidget
@@ -19,12 +17,6 @@ from gui.widgets.notice import Notice
 from gui.worker import Runner
 
 PAUSE_BEFORE_CHECKING_MS = 250
-
-
-def _name_step(link: QPushButton, step: str) -> None:
-    if isValid(link):  # The history empties itself as the window is destroyed.
-        link.setEnabled(bool(step))
-        link.setToolTip(f"{link.text()} {step}")
 
 
 class DesignPanel(DeferringWidget):
@@ -37,10 +29,9 @@ class DesignPanel(DeferringWidget):
     ) -> None:
         super().__init__()
         self._draft, self._session, self._form, self._checker = draft, session, form, Runner(self)
-        self._pause, history = QTimer(self, singleShot=True, interval=PAUSE_BEFORE_CHECKING_MS), draft.history
+        self._pause = QTimer(self, singleShot=True, interval=PAUSE_BEFORE_CHECKING_MS)
         self.outlook: Outlook | None = None
-        self.undo_button = button("Undo", history.undo, "link")
-        self.redo_button = button("Redo", history.redo, "link")
+        self.undo_button, self.redo_button = undo_links(draft.history)
         top = row(
             heading(title, layout.SECTION), STRETCH, self.undo_button, self.redo_button, *links, spacing=4
         )
@@ -60,12 +51,6 @@ class DesignPanel(DeferringWidget):
             ("Esc", session.stop),
         ):
             QShortcut(QKeySequence(keys), self, action, context=Qt.ShortcutContext.WindowShortcut)
-        for link, changed in (
-            (self.undo_button, history.undoTextChanged),
-            (self.redo_button, history.redoTextChanged),
-        ):
-            changed.connect(partial(_name_step, link))
-            link.setEnabled(False)
         draft.changed.connect(self._edited)
         session.changed.connect(
             lambda: self.run_button.setEnabled(not (session.is_running or session.is_paused))

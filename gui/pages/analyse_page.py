@@ -6,14 +6,16 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QMenu, QStackedWidget, QWidget
+from PySide6.QtWidgets import QAbstractSpinBox, QLineEdit, QMenu, QStackedWidget, QWidget
 
 from engine.analysis.requests import RegressionRequest, Request, Sample
+from engine.projects.changes import name_of_change
 from engine.projects.content import FIRST_ANALYSES
 from engine.report.chart import shortened
 from gui.analyses.interruption import InterruptionPane
 from gui.analyses.regression import RegressionPane
 from gui.analyses.trends import TrendsPane
+from gui.history import Step, undo_links, undo_words
 from gui.project import Project
 from gui.widgets import layout
 from gui.widgets.layout import STRETCH, column, growing, row
@@ -33,11 +35,12 @@ TOPICS = {
 
 class AnalysePage(QWidget):
     changed = Signal()
+    said = Signal(str)
+    stepped = Signal()  # Undo or Redo has changed an analysis, perhaps from another page.
 
     def __init__(self, project: Project) -> None:
         super().__init__()
         self._project, self.analyses = project, list(FIRST_ANALYSES)
-        self._removed: list[Request] = []
         self.regression, self.trends = RegressionPane(project), TrendsPane(project)
         self.interruption = InterruptionPane(project)
         self._panes: dict[str, Any] = {
@@ -48,10 +51,11 @@ class AnalysePage(QWidget):
         self.tabs.setAccessibleName("Analyses")
         self.new_button = layout.menu_button("New analysis", self._offer_new, "link")
         self.remove_button = layout.button("Remove this one", self._remove, "link")
+        self.undo_button, self.redo_button = undo_links(project.history)
         for pane in self._panes.values():
             self._stack.addWidget(pane)
             pane.changed.connect(partial(self._keep, pane))
-        bar = row(self.tabs, STRETCH, self.new_button, self.remove_button)
+        bar = row(self.tabs, STRETCH, self.undo_button, self.redo_button, self.new_button, self.remove_button)
         bar.setContentsMargins(16, 4, 12, 1)
         bar.setObjectName("bar")
         layout.fill(self, column(bar, growing(self._stack), spacing=0))
@@ -86,29 +90,48 @@ class AnalysePage(QWidget):
         self._panes[request.kind].show_request(request)
         self._stack.setCurrentWidget(self._panes[request.kind])
 
+    def _step_to(self, analyses: Sequence[Request], on_show: int) -> None:
+        self.show_analyses(analyses, on_show)
+        self.changed.emit()
+        self.stepped.emit()
+
+    def _record(self, step: str, before: Sequence[Request], was_on_show: int, burst: object = None) -> None:
+        undo = partial(self._step_to, tuple(before), was_on_show)
+        redo = partial(self._step_to, tuple(self.analyses), self.tabs.currentIndex())
+        self._project.history.push(Step(step, undo, redo, burst))
+
     def _keep(self, pane: Any) -> None:
-        if self._stack.indexOf(pane) == self._stack.currentIndex():
-            self.analyses[index := self.tabs.currentIndex()] = pane.request
-            self._name_tab(index)
-            self.changed.emit()
+        if self._stack.indexOf(pane) != self._stack.currentIndex():
+            return
+        before, index = list(self.analyses), self.tabs.currentIndex()
+        self.analyses[index] = pane.request
+        self._name_tab(index)
+        if step := name_of_change(before[index], pane.request):
+            field = self.focusWidget()
+            is_typed = isinstance(field, QLineEdit | QAbstractSpinBox) and step.startswith("change")
+            self._record(step, before, index, (step, index, field) if is_typed else None)
+        self.changed.emit()
 
     def _offer_new(self, menu: QMenu) -> None:
         for words, request in zip(NEW, FIRST_ANALYSES, strict=True):
             menu.addAction(words, partial(self._add, request))
         menu.addSeparator()
         menu.addAction("A copy of this one", partial(self._add, self.analyses[self.tabs.currentIndex()]))
-        if self._removed:
-            words = layout.without_mnemonic(f"Bring back {shortened(self._removed[-1].title, 40)}")
-            menu.addAction(words, lambda: self._add(self._removed.pop()))
+
+    def _change(self, step: str, analyses: Sequence[Request], on_show: int) -> None:
+        before, was_on_show = self.analyses, self.tabs.currentIndex()
+        self.show_analyses(analyses, on_show)
+        self._record(step, before, was_on_show)
+        self.changed.emit()
 
     def _add(self, request: Request) -> None:
-        self.show_analyses([*self.analyses, request], len(self.analyses))
-        self.changed.emit()
+        self._change(f"add {shortened(request.title, 40)}", [*self.analyses, request], len(self.analyses))
 
     def _remove(self) -> None:
-        self._removed.append(self.analyses.pop(index := self.tabs.currentIndex()))
-        self.show_analyses(self.analyses, min(index, len(self.analyses) - 1))
-        self.changed.emit()
+        kept, index = list(self.analyses), self.tabs.currentIndex()
+        title = shortened(kept.pop(index).title, 40)
+        self._change(f"remove {title}", kept, min(index, len(kept) - 1))
+        self.said.emit(f"{title} is removed. {undo_words()} brings it back.")
 
     def _follow_data(self, is_new: bool) -> None:
         """An example brings its own model. Other new data keep the choices that still make sense."""
@@ -121,5 +144,4 @@ class AnalysePage(QWidget):
         first: RegressionRequest = replace(
             last, y=y, x=x, sample=Sample(), made_terms=(), parts=("estimates",)
         )
-        self._removed.clear()
         self.show_analyses([first, *FIRST_ANALYSES[1:]], 0)

@@ -1,6 +1,5 @@
 """The Data page: open a file or an example, and see what was read."""
 
-import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -15,7 +14,8 @@ from engine.data.options import ReadOptions
 from engine.data.reading import UnreadFile, read_source
 from engine.data.source import Source
 from engine.problems import InputError
-from engine.projects.keeping import remember
+from engine.projects.keeping import remember, stamp_of
+from gui.history import undo_links
 from gui.pages.reading_form import ReadingForm
 from gui.pages.welcome import Welcome
 from gui.plots.figure import Figure
@@ -29,6 +29,11 @@ from gui.worker import Runner
 from resources import EXAMPLES, Example
 
 LOOK_FOR_CHANGES_MS = 1500
+NOT_EDITED = (
+    "Nothing was pasted, because cells cannot be edited here. Change them in your spreadsheet, then reload "
+    "the file, or press Paste to replace the whole table."
+)
+ONE_ROW = "Nothing was pasted: the clipboard holds only one row. Copy the whole table, with its row of names."
 
 
 def _read(fetch: Callable[[], Source], options: ReadOptions, example: Example | None) -> Read:
@@ -37,11 +42,10 @@ def _read(fetch: Callable[[], Source], options: ReadOptions, example: Example | 
 
 def _has_changed(source: Source, seen: object) -> tuple[object, bool | None]:
     """The file's stamp, and whether it differs from the source; None if it is as last seen, or has gone."""
+    if not source.path or (stamp := stamp_of(source.path)) is None or stamp == seen:
+        return seen, None
     try:
-        status = os.stat(source.path or "")  # noqa: PTH116
-        if (stamp := (status.st_mtime_ns, status.st_size)) == seen or not source.path:
-            return seen, None
-        return stamp, status.st_size != len(source.content) or source.path.read_bytes() != source.content
+        return stamp, stamp[1] != len(source.content) or source.path.read_bytes() != source.content
     except OSError:
         return seen, None
 
@@ -49,13 +53,14 @@ def _has_changed(source: Source, seen: object) -> tuple[object, bool | None]:
 class DataPage(DeferringWidget):
     open_requested = Signal()
     analyse_requested = Signal()
+    data_read = Signal(str, object, bool)  # The name of the step, the Read, and whether they are other data.
 
     def __init__(self, project: Project) -> None:
         super().__init__()
         self._project, self.runner, self._watch = project, Runner(self), Runner(self)
         # What the form is about: its name, how to get its bytes, and its example. It may not have been read.
         self._subject: tuple[str, Callable[[], Source], Example | None] | None = None
-        self._is_new, self._stamp = False, object()
+        self._is_new, self._stamp, self._step = False, object(), ""
         self.form, self.problem, self.notes = ReadingForm(), Notice(), Notice("warning")
         self.group = layout.chooser("Group", width=14)
         self._plotted = layout.chooser("Column to plot", width=14)
@@ -74,8 +79,10 @@ class DataPage(DeferringWidget):
         examples = column(
             heading("Examples"), column(*(row(one, STRETCH) for one in self.example_buttons), spacing=0)
         )
+        self.undo_button, self.redo_button = undo_links(project.history)
+        title = row(heading("Data"), STRETCH, self.undo_button, self.redo_button, spacing=4)
         options = column(
-            column(heading("Data"), openers, self._status),
+            column(title, openers, self._status),
             self.form,
             examples,
             STRETCH,
@@ -99,11 +106,16 @@ class DataPage(DeferringWidget):
         for hidden in (self._content, self.form, self._status, self._reloading):
             hidden.hide()
 
-        QShortcut(QKeySequence.StandardKey.Paste, self, self.paste, context=Qt.ShortcutContext.WindowShortcut)
+        QShortcut(
+            QKeySequence.StandardKey.Paste,
+            self,
+            self._paste_by_keys,
+            context=Qt.ShortcutContext.WindowShortcut,
+        )
         self.welcome.open_requested.connect(self.open_requested)
         self.welcome.paste_requested.connect(self.paste)
         self.welcome.example_chosen.connect(lambda example: self.open(example.path, example))
-        self.form.changed.connect(self._start)
+        self.form.changed.connect(self._read_otherwise)
         self.group.currentIndexChanged.connect(self._preview)
         self._plotted.currentIndexChanged.connect(lambda: self.when_shown(self._plot))
         self.runner.result.connect(self._receive)
@@ -115,23 +127,41 @@ class DataPage(DeferringWidget):
         watching.timeout.connect(self._look_for_changes)
         watching.start()
 
-    def _begin(self, name: str, fetch: Callable[[], Source], example: Example | None = None) -> None:
-        self._subject, self._is_new = (name, fetch, example), True
+    def _begin(
+        self, step: str, name: str, fetch: Callable[[], Source], example: Example | None = None
+    ) -> None:
+        self._subject, self._is_new, self._step = (name, fetch, example), True, step
         self.form.show_options(ReadOptions(), None, (), ())
         self._start()
 
     def open(self, path: Path, example: Example | None = None) -> None:
-        self._begin(path.name, partial(Source.of_file, path.absolute()), example)
+        self._begin(f"open {path.name}", path.name, partial(Source.of_file, path.absolute()), example)
 
     def paste(self) -> None:
-        self._begin("The clipboard", partial(Source.of_pasted, QGuiApplication.clipboard().text()))
+        text = QGuiApplication.clipboard().text()
+        if len(text.strip().splitlines()) == 1:
+            self.problem.say(ONE_ROW)
+        else:
+            self._begin("paste data", "The clipboard", partial(Source.of_pasted, text))
+
+    def _paste_by_keys(self) -> None:
+        """Whoever pastes on a cell means to change that cell, and not to replace the table."""
+        if self.focusWidget() is self.table.view:
+            self.problem.say(NOT_EDITED)
+        else:
+            self.paste()
 
     def reload(self) -> None:
         """The file as it is now, read the same way. The analyses stay."""
         if (read := self._project.read) and (path := read.source.path):
             self._subject, self._is_new = (path.name, partial(Source.of_file, path), read.example), False
+            self._step = f"reload {path.name}"
             self._show_options(read)
             self._start()
+
+    def _read_otherwise(self) -> None:
+        self._step = self._step or "change how the file is read"
+        self._start()
 
     def _start(self) -> None:
         if self._subject:
@@ -153,13 +183,13 @@ class DataPage(DeferringWidget):
     def _receive(self, read: Read) -> None:
         if self._is_new and read.source.path and not read.example:
             remember(read.source.path)
-        self._project.set_data(read, self._is_new)
+        self.data_read.emit(self._step, read, self._is_new)
 
     def _show_options(self, read: Read) -> None:
         self.form.show_options(read.options, read.data.decided, tuple(read.data.variables), read.data.sheets)
 
     def _show_data(self) -> None:
-        read, self._is_new, self._stamp = self._project.read, False, object()
+        read, self._is_new, self._stamp, self._step = self._project.read, False, object(), ""
         self.runner.cancel()
         self._watch.cancel()
         self.problem.say()

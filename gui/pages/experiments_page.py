@@ -116,7 +116,7 @@ class ExperimentsPage(QWidget):
 
     def run(self) -> None:
         self.file.settle()
-        if self.file.problem.text:
+        if self.draft.state.unread:
             self.show_side("File")
         else:
             self.viewer.problem.say()
@@ -135,8 +135,9 @@ class ExperimentsPage(QWidget):
         self.file_problem.say()
         if isinstance(opened.document, InputError):
             self._path = None
+            self.draft.keep_unread(f"open {opened.path.stem}", opened.text)
             self.show_side("File")
-            self.file.show_faulty(opened.text, opened.document)
+            self.file.problem.say(opened.document)  # This one names the file.
             return
         if opened.snapshot and is_table(opened.document):
             self.table_opened.emit(opened)
@@ -163,7 +164,8 @@ class ExperimentsPage(QWidget):
 
     def _write(self, path: Path) -> None:
         self.file.settle()
-        text = self.file.text.toPlainText() if self.file.problem.text else as_text(*self.draft.state)
+        state = self.draft.state
+        text = state.unread or as_text(state.document, state.source)
         try:
             write_atomically(path, text.encode())
         except InputError as problem:
@@ -175,8 +177,11 @@ class ExperimentsPage(QWidget):
     def _show_restored(self) -> None:
         self._opener.cancel()
         self._path, self._opened_at = None, 0
-        self.show_side(
-            "Results" if self.session.snapshot else "Gallery" if self.draft.is_untouched else "Preview"
-        )
+        if self.draft.state.unread:
+            self.show_side("File")
+        elif self.session.snapshot:
+            self.show_side("Results")
+        else:
+            self.show_side("Gallery" if self.draft.is_untouched else "Preview")
         self._show_state()
         self.panel.check()

@@ -26,8 +26,9 @@ from gui.worker import Runner
 MULTIPLES = (1, 4, 10, 100)
 
 
-def _save(study: Study, runs: Runs, path: Path) -> None:
+def _save(study: Study, runs: Runs, path: Path) -> str:
     write_atomically(path, comparison_csv(as_records(compare(study, study.cells, runs))))
+    return study.id
 
 
 class StudiesPage(QWidget):
@@ -85,6 +86,7 @@ class StudiesPage(QWidget):
         self._viewing.result.connect(self.results.show_view)
         self._viewing.busy_changed.connect(self._catch_up)
         self._saving.result.connect(lambda: layout.confirm(self.save_button, "Saved"))
+        self._saving.result.connect(lambda study_id: self.reproduction.unsaved.pop(study_id, None))
         for runner in (self.reproduction.runner, self._viewing, self._saving):
             runner.failed.connect(self.problem.say)
 

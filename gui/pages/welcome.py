@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 from engine.projects.keeping import discard, recent_files, unsaved_work
 from gui.widgets import layout
 from gui.widgets.layout import STRETCH, button, column, growing, heading, label, row
+from gui.widgets.question import Answer, ask
 from resources import EXAMPLES
 
 MOST_LISTED = 4
@@ -70,15 +71,17 @@ class Welcome(QWidget):
     def _link(self, words: str, path: Path) -> QPushButton:
         return button(layout.without_mnemonic(words), partial(self.path_chosen.emit, path), "link")
 
-    def _discard(self, path: Path) -> None:
-        discard(path)
-        self._list_files()
+    def _discard(self, path: Path, words: str) -> None:
+        question = f"Discard the unsaved work on {words}?"
+        if ask(self, question, "It cannot be brought back.", {Answer.Discard: "Discard"}) == Answer.Discard:
+            discard(path)
+            self._list_files()
 
     def _list_files(self) -> None:
         unsaved = dict(list(unsaved_work().items())[:MOST_LISTED])
         self.unsaved = [self._link(words, path) for path, words in unsaved.items()]
         self.recent = [self._link(path.name, path) for path in recent_files()[:MOST_LISTED]]
-        discarders = [button("Discard", partial(self._discard, path), "link") for path in unsaved]
+        discarders = [button("Discard", partial(self._discard, *one), "link") for one in unsaved.items()]
         layout.replace_parts(
             self._unsaved, [row(*pair, STRETCH) for pair in zip(self.unsaved, discarders, strict=True)]
         )

@@ -15,7 +15,7 @@ from engine.designing.writing import as_text
 from engine.problems import InputError
 from engine.projects.archive import open_project
 from engine.projects.content import Content, Designed
-from engine.projects.keeping import is_unsaved_work
+from engine.projects.keeping import is_unsaved_work, stamp_of
 from engine.report.document import Section
 from engine.simulation.kept_runs import runs_folder
 from engine.viewing.run_section import experiment_section
@@ -30,10 +30,11 @@ class Loaded(NamedTuple):
     recovered: Path | None = None
     read: Read | None = None
     designed: tuple[tuple[Opened | None, Opened | None], ...] = ((None, None),) * 2  # Each design and run.
+    stamp: object = None  # Of the file at `path`.
 
 
 def load(path: Path) -> Loaded:
-    is_recovered = is_unsaved_work(path)
+    is_recovered, stamp = is_unsaved_work(path), stamp_of(path)
     content, original = open_project(path, runs_folder(), is_recovered)
     source, options = content.source, content.options
     try:
@@ -47,7 +48,13 @@ def load(path: Path) -> Loaded:
         )
     except InputError as problem:
         raise InputError(f"{path.name} cannot be opened, and is left as it is. {problem}") from None
-    return Loaded(content, original if is_recovered else path, path if is_recovered else None, read, designed)
+    if not is_recovered:
+        return Loaded(content, path, None, read, designed, stamp)
+    # A project that was saved after this copy was made holds work that the copy lacks.
+    saved = stamp_of(original) if original else None
+    return Loaded(
+        content, original, path, read, designed, saved if saved and stamp and saved < stamp else None
+    )
 
 
 @dataclass(frozen=True)
@@ -79,18 +86,25 @@ class Pages:
 
         def make() -> Content:
             experiment, table = (
-                Designed(as_text(*own) if own else "", run if run in runs else None) for own, run in states
+                Designed(
+                    as_text(own.document, own.source) if own else "",
+                    run if run in runs else None,
+                    own.unread if own else "",
+                )
+                for own, run in states
             )
             return replace(content, experiment=experiment, table=table)
 
         return make
 
     def show(self, loaded: Loaded) -> None:
+        self.project.history.clear()
         self.project.set_runs(loaded.content.runs)
         self.project.set_data(loaded.read, is_new=False)
         self.analyse.show_analyses(loaded.content.analyses, loaded.content.analysis_on_show)
-        for desk, (design, run) in zip(self.project.desks, loaded.designed, strict=True):
-            desk.restore(design, run)
+        stored = loaded.content.experiment, loaded.content.table
+        for desk, (design, run), own in zip(self.project.desks, loaded.designed, stored, strict=True):
+            desk.restore(design, run, own.unread)
 
     def analyses(self) -> Callable[[], Iterator[Section]]:
         """Computed afresh from the settings, so never from results that are out of date."""

@@ -47,14 +47,15 @@ def _file(window: "MainWindow", menu: QMenu) -> None:
     menu.addSeparator()
     menu.addAction("&Save the project", Keys.Save, lambda: keeper.save())
     menu.addAction("Save the project &as…", QKeySequence("Ctrl+Shift+S"), keeper.save_as)
-    menu.addAction("Save &report…", QKeySequence("Ctrl+E"), keeper.save_report)
+    menu.addAction("Save &report…", QKeySequence("Ctrl+E"), window.reporter.save)
     menu.addSeparator()
-    leave = menu.addAction("&Quit", QKeySequence("Ctrl+Q"), lambda: keeper.may_leave() and window.close())
+    leave = menu.addAction("&Quit", QKeySequence("Ctrl+Q"), lambda: window.may_quit() and window.close())
     leave.setMenuRole(QAction.MenuRole.QuitRole)
 
 
 def _edit(window: "MainWindow", menu: QMenu) -> None:
     edits = QUndoGroup(window)
+    edits.addStack(window.project.history)
     for desk in window.project.desks:
         edits.addStack(desk.draft.history)
     for action, keys in (

@@ -48,6 +48,7 @@ class Reproduction(QObject):
         self.totals: dict[str, str] = {}  # Of the studies that have finished.
         self.replications: dict[str, int] = {}  # The count that each study was last run at.
         self._by_count: defaultdict[str, dict[int, Runs]] = defaultdict(dict)
+        self.unsaved: dict[str, str] = {}  # The titles of the studies whose results quitting would lose.
         self.runner.result.connect(self._receive)
         self.runner.busy_changed.connect(self.changed)
 
@@ -62,6 +63,7 @@ class Reproduction(QObject):
         self._running, self.replications[study.id] = study.id, replications
         by_count = self._by_count[study.id]
         by_count[replications] = by_count.pop(replications, {})  # The latest comes last, so that it shows.
+        self.unsaved[study.id] = study.title
         self.totals.pop(study.id, None)
         self.runner.start(_reproduce, study, table, replications, dict(by_count))
         self.changed.emit()

@@ -18,9 +18,9 @@ from engine.simulation.runner import Snapshot
 from engine.simulation.summary import summary_table
 from engine.viewing.selection import cell_label
 from engine.viewing.views import OF_DRAWS, View
+from gui.file_writer import FileWriter
 from gui.plots.saving import ask_to_save_chart
 from gui.widgets.file_dialog import ask_for_folder, ask_for_path
-from gui.worker import Runner
 
 
 def _save_draws(snapshot: Snapshot, cell: int, path: Path) -> Generator[str, None, None]:
@@ -62,7 +62,7 @@ class Saver(QObject):
 
     def _start(self, job: Callable[[], Generator[str, None, None] | str]) -> None:
         """On a runner of its own, so that one save never cancels another."""
-        runner = Runner(self)
+        runner = FileWriter(self)
         runner.result.connect(self.said)
         runner.failed.connect(self.failed)
         runner.start(job)

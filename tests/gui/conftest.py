@@ -3,7 +3,7 @@ import threading
 
 import pytest
 from PySide6.QtCore import QCoreApplication, QEvent
-from PySide6.QtWidgets import QApplication, QFileDialog
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
 from gui.window import MainWindow
 from gui.worker import collect_garbage_on_this_thread, wait_for_jobs
@@ -31,6 +31,27 @@ def collect_before_other_tests_start_threads():
     assert not [widget for widget in QApplication.topLevelWidgets() if isinstance(widget, MainWindow)]
     gc.collect()
     gc.enable()
+
+
+class Questions(list):
+    """The questions that the window has asked, and the answers waiting for the next ones."""
+
+    def __init__(self):
+        super().__init__()
+        self.answers = []
+
+    def answer(self, box):
+        self.append(box.text())
+        assert self.answers, f"Unexpected: {box.text()}"
+        return self.answers.pop(0)
+
+
+@pytest.fixture(autouse=True)
+def questions(monkeypatch):
+    """In every test, so that a question fails it where it would wait for ever."""
+    asked = Questions()
+    monkeypatch.setattr(QMessageBox, "exec", lambda box: asked.answer(box))
+    return asked
 
 
 @pytest.fixture

@@ -1,0 +1,69 @@
+"""Opening, pasting and rereading data, as steps that Undo takes back."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from engine.analysis.requests import Request
+from gui.history import Step, undo_words
+from gui.project import Read
+from gui.projects.keeper import Keeper
+from gui.projects.pages import Pages
+
+
+class _Work(NamedTuple):
+    read: Read | None
+    analyses: tuple[Request, ...]
+    on_show: int
+    path: Path | None
+
+
+class _DataChange:
+    """It holds the work that is not on show: the earlier work at first, and the later after Undo."""
+
+    def __init__(self, keeper: Keeper, pages: Pages, is_new: bool) -> None:
+        self._keeper, self._project, self._analyse = keeper, pages.project, pages.analyse
+        # Other data begin another project, so that Save cannot put them over this one's.
+        self.leaves_project = is_new and self._project.read is not None
+        self._held = self._on_show()
+        self._kept_file: Path | None = None
+
+    def _on_show(self) -> _Work:
+        analyses, index = tuple(self._analyse.analyses), self._analyse.tabs.currentIndex()
+        return _Work(self._project.read, analyses, index, self._project.path)
+
+    def set_aside(self) -> None:
+        if self.leaves_project:
+            self._kept_file = self._keeper.leave()
+
+    def _swap(self) -> None:
+        work, self._held = self._held, self._on_show()
+        if self.leaves_project:
+            self._project.set_path(work.path)
+        self._project.set_data(work.read, is_new=False)
+        self._analyse.show_analyses(work.analyses, work.on_show)
+
+    def undo(self) -> None:
+        self._swap()
+        if self._kept_file:
+            self._keeper.take_over(self._kept_file)
+
+    def redo(self) -> None:
+        self.set_aside()
+        self._swap()
+
+
+def take_data(keeper: Keeper, pages: Pages, step: str, read: Read, is_new: bool) -> None:
+    """Show data that were just read. `is_new` says that they are other data, and not the same read again."""
+    project, title = pages.project, keeper.title
+    if not is_new and project.read and project.read[:2] == read[:2]:
+        project.set_data(read, is_new)
+        return
+    change, had_work = _DataChange(keeper, pages, is_new), not keeper.is_saved
+    change.set_aside()
+    if change.leaves_project:
+        project.set_path(None)
+    project.set_data(read, is_new)
+    project.history.push(Step(step, change.undo, change.redo))
+    if change.leaves_project:
+        what = f"your work on {title}" if had_work else title
+        keeper.said.emit(f"These data begin a new project. {undo_words()} brings back {what}.")

@@ -1,0 +1,38 @@
+"""Saving a report of the whole project."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from engine.problems import InputError
+from engine.report.document import Section
+from gui.file_writer import FileWriter
+from gui.projects.keeper import Keeper
+from gui.projects.pages import Pages
+from gui.projects.report import SUFFIXES, save_report
+
+
+class Reporter(QObject):
+    said = Signal(str)
+    failed = Signal(object)
+
+    def __init__(self, keeper: Keeper, pages: Pages) -> None:
+        super().__init__(keeper)
+        self._keeper, self._pages = keeper, pages
+
+    def save(self) -> None:
+        """Each report has a runner of its own, so that asking for a second does not drop the first."""
+        if path := self._keeper.ask_where("Save the report", SUFFIXES):
+            make, title = self._pages.report(), self._keeper.title or "Rholab report"
+            runner = FileWriter(self)
+            self.said.emit(f"Making {path.name}…")
+            runner.result.connect(lambda sections: self._write(title, sections, path))
+            runner.failed.connect(self.failed)
+            runner.start(make)
+
+    def _write(self, title: str, sections: list[Section], path: Path) -> None:
+        try:
+            save_report(title, sections, path)
+            self.said.emit(f"Saved as {path.name}.")
+        except InputError as problem:
+            self.failed.emit(problem)
