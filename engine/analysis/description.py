@@ -63,7 +63,7 @@ def describe(data: Dataset) -> dict[str, Any]:
 
 
 def description_table(data: Dataset) -> Table:
-    figures = [Column(title, "number") for title in ("Minimum", "Mean", "Maximum")]
+    figures = [Column(title, "number", unit="own") for title in ("Minimum", "Mean", "Maximum")]
     rows = [list(_column(variable, data).values()) for variable in data.variables.values()]
     columns = [Column("Column"), Column("Type"), Column("Missing", "count"), *figures]
     return Table(data.name, columns, rows, [time_sentence(data), *data.notes])

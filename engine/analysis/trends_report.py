@@ -11,6 +11,7 @@ from engine.analysis.trends import Trend, Trends
 from engine.problems import listed
 from engine.regression.calibrated import MUCH_WIDER, lower_limit, why_wider
 from engine.report.chart import Chart, Curve, Guide, Panel, Spots, padded, shortened
+from engine.report.precision import MOST_DECIMALS, MOST_FOR_PERCENTAGES, decimals_to_show
 from engine.report.table import Cell, Column, Table, number
 
 ADJUSTMENTS = {
@@ -49,7 +50,10 @@ def _decimals(trends: Trends) -> int | None:
     halves = [(high - low) / 2 for _, low, high in (_shown(trends, row) for row in trends.rows) if high > low]
     if not halves or not 1e-6 < min(halves) < 1e9:
         return None
-    return max(0, 1 - math.floor(math.log10(min(halves))))
+    decimals = max(0, 1 - math.floor(math.log10(min(halves))))
+    # Beyond these, one very narrow interval would give every other row its decimals.
+    most = MOST_FOR_PERCENTAGES if trends.request.is_log else MOST_DECIMALS
+    return decimals if decimals <= max(most, decimals_to_show(max(halves))) else None
 
 
 def reading(trends: Trends) -> str:
@@ -92,7 +96,7 @@ def trends_table(trends: Trends) -> Table:
         columns[Column("Periods")] = list(spans)
     columns[Column("n", "count")] = [row.nobs or None for row in rows]
     for title, values in zip((measure_name(trends), f"{share} low", f"{share} high"), figures, strict=True):
-        columns[Column(title, "number", decimals, unit="slope")] = list(values)
+        columns[Column(title, "number", decimals, unit="%" if request.is_log else "slope")] = list(values)
     columns[Column("p", "p")] = [row.p for row in rows]
     if request.adjustment != "none":
         columns[Column("Adjusted p", "p")] = [row.adjusted_p for row in rows]

@@ -16,8 +16,9 @@ from engine.cli.watching import end_progress
 from engine.files import write_atomically
 from engine.problems import InputError, listed, quoted
 from engine.progress import followed, stop_if_asked
+from engine.report.cell_text import one_line
 from engine.report.table import Table
-from engine.report.writers import WRITERS, as_text, one_line, save_table
+from engine.report.writers import WRITERS, as_text, save_table
 
 if TYPE_CHECKING:
     from engine.data.dataset import Dataset

@@ -25,7 +25,7 @@ from engine.problems import InputError, quoted
 from engine.projects.content import Content, Designed
 from engine.report.document import Section
 from engine.report.table import Column, Table
-from engine.report.writers import as_csv
+from engine.report.writers import as_csv, for_spreadsheets
 from engine.simulation.folder import CHECKPOINT, RESOLVED, SUMMARY
 
 FORMAT, MANIFEST, SOURCE = 1, "project.json", "data/source"
@@ -155,11 +155,11 @@ def save_project(
     path: Path, content: Content, data: Dataset | None = None, results: Sequence[Section] = ()
 ) -> None:
     """The table as read and the results go in for other programs. Rholab computes them again on opening."""
-    members = {"data/table.csv": _as_read(data).encode()} if data else {}
+    members = {"data/table.csv": for_spreadsheets(_as_read(data))} if data else {}
     for number, section in enumerate(results, 1):
         for table in section.tables:
             name = f"results/{number} {plain_name(section.title)}/{plain_name(table.title)}.csv"
-            members[name] = as_csv(replace(table, needs_notes=True)).encode()
+            members[name] = for_spreadsheets(as_csv(replace(table, needs_notes=True)))
     _write(path, content, members)
 
 

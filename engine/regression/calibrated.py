@@ -17,6 +17,7 @@ from engine.regression.estimates import Estimates
 from engine.regression.maxima import likelihood_fit
 from engine.regression.persistence import LIMITS, LOWEST, once_for, require_own_design
 from engine.regression.requirements import require_slope
+from engine.report.table import side_by_side
 
 GROUP = "Calibrated to the design"
 RHO_MAX = Number("rho_max", "Highest ρ", 1.0, 0, 1, reaches_high=True)
@@ -114,7 +115,7 @@ def _wider(batch: Batch, fit: Estimates, rho_max: float, level: float, units: Fl
     lower = lower_limit(fit.ar.item())
     if lower < rho_max:
         low, high = (one.ravel() * units for one in _inference(batch, fit, lower).interval(level))
-        ends = listed(f"{low[j]:.3g} to {high[j]:.3g}".replace("-", "−").replace("e−", "e-") for j in wide)
+        ends = listed(" to ".join(side_by_side(low[j], high[j])) for j in wide)
         words += f" If you know that ρ is at most {lower:g}, rho_max={lower:g} gives {ends}."
     return [words]
 

@@ -6,10 +6,17 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from engine.report.precision import (
+    LARGEST_PLAIN,
+    MOST_DECIMALS,
+    SMALLEST_PLAIN,
+    Precision,
+    decimals_to_show,
+    precision_of,
+)
+
 Cell = str | float | int | bool | None
 MINUS, DASH, MARK = "−", "–", "*"
-# Between these, a number is written without an exponent.
-SMALLEST_PLAIN, LARGEST_PLAIN = 1e-5, 1e10
 
 
 @dataclass(frozen=True)
@@ -18,7 +25,8 @@ class Column:
     # A group column shows a value once for a run of rows that share it.
     kind: Literal["text", "group", "number", "count", "p", "rho"] = "text"
     decimals: int | None = None
-    unit: str = ""  # Columns in one unit, such as an estimate and its error, get the same decimals.
+    # Columns in one unit, such as an estimate and its error, get the same decimals. Those in "%" get few.
+    unit: str = ""
     is_minor: bool = False  # It qualifies the column before it.
 
     @property
@@ -44,12 +52,12 @@ class Table:
     def shown(self) -> list[list[str]]:
         """The rows as a reader should see them."""
         cells = [[row[j] for row in self.rows] for j in range(len(self.columns))]
-        alike: dict[object, list[Cell]] = {}
+        alike: dict[object, list[list[Cell]]] = {}
         for j, column in enumerate(self.columns):
-            alike.setdefault(column.unit or j, []).extend(cells[j])
-        columns = [
-            _shown(one, cells[j], decimals_for(alike[one.unit or j])) for j, one in enumerate(self.columns)
-        ]
+            if column.kind == "number" and column.decimals is None:
+                alike.setdefault(column.unit or j, []).append(cells[j])
+        precisions = {unit: precision_of(_figures_by_row(own), unit == "%") for unit, own in alike.items()}
+        columns = [_shown(one, cells[j], precisions.get(one.unit or j)) for j, one in enumerate(self.columns)]
         for j in {j for _, j in self.marked}:  # The blank keeps the digits in line.
             columns[j] = [
                 text + (MARK if (i, j) in self.marked else "\u2007") for i, text in enumerate(columns[j])
@@ -57,18 +65,23 @@ class Table:
         return [list(row) for row in zip(*columns, strict=True)]
 
 
+def _figures_by_row(columns: Sequence[Sequence[Cell]]) -> list[list[float]]:
+    return [[cell for cell in row if isinstance(cell, float | int)] for row in zip(*columns, strict=True)]
+
+
 def decimals_for(values: Sequence[Cell]) -> int:
     """Enough for three significant digits in the smallest ordinary entry."""
     sizes = [
         abs(v) for v in values if isinstance(v, float | int) and SMALLEST_PLAIN <= abs(v) < LARGEST_PLAIN
     ]
-    return max(0, 2 - math.floor(math.log10(min(sizes)))) if sizes else 3
+    return decimals_to_show(min(sizes)) if sizes else 3
 
 
 def settled_decimals(values: Sequence[float], errors: Sequence[float]) -> int | None:
     """Down to the first digit that the Monte Carlo error touches; None where that needs an exponent.
 
-    An entry far more precise than the column's typical one gets no more than three significant digits.
+    An entry far more precise than the column's typical one gets no more than three significant digits,
+    and needs an exponent if even those would give the others many decimals.
     """
     largest = max((abs(value) for value in values if math.isfinite(value)), default=0)
     pairs = [
@@ -77,16 +90,21 @@ def settled_decimals(values: Sequence[float], errors: Sequence[float]) -> int | 
     typical = statistics.median(error for _, error in pairs) if pairs else 1e-3 * largest or 1e-3
     least = min([typical, *(max(error, value / 100) for value, error in pairs)])
     decimals = max(0, -math.floor(math.log10(least)))
-    return decimals if decimals <= 8 and largest < LARGEST_PLAIN else None
+    most = min(8, max(MOST_DECIMALS, 1 - math.floor(math.log10(typical))))
+    return decimals if decimals <= most and largest < LARGEST_PLAIN else None
 
 
 def fixed(value: float, decimals: int) -> str:
     return DASH if not math.isfinite(value) else f"{value:z,.{decimals}f}".replace("-", MINUS)
 
 
+def with_exponent(value: float) -> str:
+    return f"{value:.2e}".replace("-", MINUS)
+
+
 def number(value: float, decimals: int) -> str:
     if math.isfinite(value) and value and not SMALLEST_PLAIN <= abs(value) < LARGEST_PLAIN:
-        return f"{value:.2e}".replace("-", MINUS)
+        return with_exponent(value)
     whole_digits = len(f"{abs(value):.0f}")
     return fixed(value, min(decimals, 10 - whole_digits))  # More would be noise.
 
@@ -95,12 +113,22 @@ def plain(value: float, digits: int = 4) -> str:
     return f"{value:z.{digits}g}".replace("-", MINUS)
 
 
+def side_by_side(*values: float) -> list[str]:
+    """Write figures that are read together, such as an estimate and its interval, to the same decimals."""
+    finite = [value for value in values if math.isfinite(value)]
+    sizes = [max(map(abs, finite)), max(finite) - min(finite)] if finite else []
+    decimals = max(decimals_for(sizes[:1]), decimals_for(sizes) - 1)
+    if sizes and not SMALLEST_PLAIN <= sizes[0] < LARGEST_PLAIN:
+        return [number(value, decimals) for value in values]
+    return [fixed(value, decimals) for value in values]
+
+
 def p_value(value: float) -> str:
     return "< 0.001" if value < 0.001 else fixed(value, 3)
 
 
-def _shown(column: Column, cells: list[Cell], decimals: int) -> list[str]:
-    def text(cell: Cell) -> str:
+def _shown(column: Column, cells: list[Cell], precision: Precision | None) -> list[str]:
+    def text(row: int, cell: Cell) -> str:
         if cell is None or isinstance(cell, str) or not column.is_numeric:
             return "" if cell is None else str(cell)
         if column.kind == "p":
@@ -109,7 +137,11 @@ def _shown(column: Column, cells: list[Cell], decimals: int) -> list[str]:
             return fixed(cell, 6 if 0.9999 < abs(cell) < 1 else 4)
         if column.kind == "count":
             return "∞" if cell == math.inf else fixed(cell, 0 if float(cell).is_integer() else 1)
-        return number(cell, decimals) if column.decimals is None else fixed(cell, column.decimals)
+        if column.decimals is not None or precision is None:
+            return fixed(cell, column.decimals or 0)
+        if cell and math.isfinite(cell) and (row in precision.small_rows or abs(cell) < precision.smallest):
+            return with_exponent(cell)
+        return number(cell, precision.decimals)
 
     repeats = [column.kind == "group" and i > 0 and cell == cells[i - 1] for i, cell in enumerate(cells)]
-    return ["" if repeat else text(cell) for cell, repeat in zip(cells, repeats, strict=True)]
+    return ["" if repeat else text(i, cells[i]) for i, repeat in enumerate(repeats)]

@@ -7,72 +7,26 @@ import io
 import math
 import re
 import textwrap
-import unicodedata
 from collections.abc import Callable
 from pathlib import Path
 
 from engine.files import write_atomically
 from engine.problems import InputError, listed, quoted
-from engine.report.table import DASH, MINUS, Cell, Column, Table
+from engine.report.cell_text import escaped, one_line, width_of
+from engine.report.latex import as_latex
+from engine.report.table import Cell, Table
 
-LATEX = {letter: f"\\{letter}" for letter in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-    MINUS: "$-$",
-    DASH: "--",
-    "⁻": "$^-$",
-    "⁶": "$^6$",
-    "₹": "Rs",
-    "‐": "-",
-}
-SYMBOLS = {"∞": "infty", "⌊": "lfloor", "⌋": "rfloor", "√": "surd", "≤": "leq", "≥": "geq", "∂": "partial"}
-GREEK = {
-    letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
-    for letter in "αβγδεζηθικλμνξπρστυφχψω"
-}
-GREEK |= {letter: GREEK[letter.lower()].capitalize() for letter in "ΓΔΘΛΞΠΣΦΨΩ"}
-LATEX |= {letter: f"$\\{name}$" for letter, name in (SYMBOLS | GREEK).items()}
-# A float cannot break across pages, and a column does not wrap unless it is told to.
-MOST_FLOATING_ROWS, MOST_UNWRAPPED, MOST_AT_FULL_SIZE = 40, 30, 70
 MOST_UNBROKEN = 20  # Letters in an HTML cell.
 
 
-def one_line(text: str) -> str:
-    """Without line breaks, or the control codes that a terminal would obey."""
-    if text.isprintable():
-        return text
-    return "".join(letter if letter.isprintable() else " " for letter in text)
-
-
-def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    return sum(
-        0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text
-    )
-
-
-def _escaped(table: Table, escape: Callable[[str], str]) -> tuple[str, list[list[str]], list[str]]:
-    """The title, the heading and rows, and the notes."""
-    rows = [[column.title for column in table.columns], *table.shown()]
-    cells = [[escape(one_line(cell)) for cell in row] for row in rows]
-    return escape(one_line(table.title)), cells, [escape(one_line(note)) for note in table.notes]
-
-
 def as_text(table: Table) -> str:
-    title, rows, notes = _escaped(table, str)
-    widths = [max(map(_width, cells)) for cells in zip(*rows, strict=True)]
+    title, rows, notes = escaped(table, str)
+    widths = [max(map(width_of, cells)) for cells in zip(*rows, strict=True)]
 
     def line(row: list[str]) -> str:
         cells = []
         for cell, width, column in zip(row, widths, table.columns, strict=True):
-            padding = " " * (width - _width(cell))
+            padding = " " * (width - width_of(cell))
             cells.append(padding + cell if column.is_numeric else cell + padding)
         return "  ".join(cells).rstrip()
 
@@ -100,8 +54,13 @@ def as_csv(table: Table, separator: str = ",") -> str:
     return buffer.getvalue()
 
 
+def for_spreadsheets(text: str) -> bytes:
+    """Encode a CSV file. Excel takes it for UTF-8 only after a byte-order mark, which ASCII does not need."""
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
 def as_markdown(table: Table) -> str:
-    title, rows, notes = _escaped(table, lambda text: re.sub(r"([\\`*_\[\]<>|&$~#])", r"\\\1", text))
+    title, rows, notes = escaped(table, lambda text: re.sub(r"([\\`*_\[\]<>|&$~#])", r"\\\1", text))
     rows.insert(1, ["---:" if column.is_numeric else ":---" for column in table.columns])
     body = "\n".join(f"| {' | '.join(row)} |" for row in rows)
     return "\n\n".join([f"**{title}**", body, *notes]) + "\n"
@@ -109,7 +68,7 @@ def as_markdown(table: Table) -> str:
 
 def html_table(table: Table) -> str:
     """Its rules are on the cells, and its styles inline, which is what word processors and Qt follow."""
-    title, (heading, *rows), notes = _escaped(table, html.escape)
+    title, (heading, *rows), notes = escaped(table, html.escape)
 
     def line(row: list[str], tag: str, rules: str = "") -> str:
         cells = []
@@ -118,6 +77,8 @@ def html_table(table: Table) -> str:
             own = "" if column.is_numeric else "mso-number-format: '\\@'; "
             own += "white-space: nowrap" * (" " not in cell or (tag == "td" and len(cell) <= MOST_UNBROKEN))
             side = "right" if column.is_numeric else "left"
+            if column.is_numeric and cell.endswith(" "):  # HTML would drop the room left for a mark.
+                cell = cell[:-1] + "&#8199;"
             cells.append(f'<{tag} align="{side}" style="padding: 3px 8px; {rules}{own}">{cell}</{tag}>')
         return f"<tr>{''.join(cells)}</tr>"
 
@@ -138,52 +99,6 @@ def as_html(table: Table) -> str:
     return f'<!doctype html>\n<meta charset="utf-8">\n<title>{title}</title>\n{html_table(table)}\n'
 
 
-def _latex(text: str) -> str:
-    return r"$\hat\rho$".join(
-        "".join(LATEX.get(letter, letter) for letter in part) for part in text.split("ρ̂")
-    )
-
-
-def _stacked(column: Column) -> str:
-    lines = textwrap.wrap(one_line(column.title), 8, break_long_words=False)
-    stack = r"\\".join(map(_latex, lines))
-    return rf"\shortstack[{'r' if column.is_numeric else 'l'}]{{{stack}}}" if len(lines) > 1 else stack
-
-
-def as_latex(table: Table) -> str:
-    title, rows, notes = _escaped(table, _latex)
-    widths = [max(map(_width, cells)) for cells in zip(*_escaped(table, str)[1], strict=True)]
-    if is_wide := sum(min(width, MOST_UNWRAPPED) + 2 for width in widths) > MOST_AT_FULL_SIZE:
-        rows[0] = [_stacked(column) for column in table.columns]
-    heading, *body = (" & ".join(row) + r" \\" for row in rows)
-    alignment = "".join(
-        "r"
-        if column.is_numeric
-        else "l"
-        if width <= MOST_UNWRAPPED
-        else r">{\raggedright\arraybackslash}p{0.2\linewidth}"
-        for column, width in zip(table.columns, widths, strict=True)
-    )
-    size, top = r"\footnotesize\setlength{\tabcolsep}{3pt}" * is_wide, [r"\toprule", heading, r"\midrule"]
-    foot = [rf"\par{{\footnotesize\raggedright {note}\par}}" for note in notes]
-    if len(body) > MOST_FLOATING_ROWS:
-        lines = [
-            r"% Needs \usepackage{array,booktabs,longtable}.",
-            rf"{{{size}\begin{{longtable}}{{{alignment}}}\caption{{{title}}} \\",
-            *[*top, r"\endfirsthead", *top, r"\endhead", *body, r"\bottomrule", r"\end{longtable}}", *foot],
-        ]
-    else:
-        tabular = [rf"\begin{{tabular}}{{{alignment}}}", *top, *body, r"\bottomrule", r"\end{tabular}"]
-        lines = [
-            r"% Needs \usepackage{array,booktabs}.",
-            rf"\begin{{table}}\centering\caption{{{title}}}{size}",
-            *[*tabular, r"\smallskip", *foot, r"\end{table}"],
-        ]
-    text = "\n".join(lines) + "\n"
-    is_foreign = any(letter.isalpha() and ord(letter) > 0x17F for letter in text)
-    return "% Its letters need XeLaTeX or LuaLaTeX, and a font that has them.\n" * is_foreign + text
-
-
 def as_xlsx(table: Table) -> bytes:
     """The numbers are unrounded, and formatted to show as they do on the screen."""
     import xlsxwriter  # Only this writer needs it, and it is slow to import.
@@ -201,7 +116,7 @@ def as_xlsx(table: Table) -> bytes:
         for j, column in enumerate(table.columns):
             side = "right" if column.is_numeric else "left"
             write_text(0, j, column.title, style(bold=True, bottom=1, align=side))
-            widest = max(map(_width, [column.title, *(row[j] for row in shown)]))
+            widest = max(map(width_of, [column.title, *(row[j] for row in shown)]))
             sheet.set_column(j, j, min(widest, 60) + 3)
         for i, row in enumerate(table.rows):
             for j, cell in enumerate(row):
@@ -210,6 +125,7 @@ def as_xlsx(table: Table) -> bytes:
                 elif cell is not None and math.isfinite(cell):
                     digits = re.fullmatch(r"[^.e]*\.(\d+)\W?", shown[i][j])
                     form = f"0.{'0' * len(digits[1])}" if digits else "General"
+                    form = "0.00E+00" if "e" in shown[i][j] and table.columns[j].is_numeric else form
                     form = '[<0.001]"< 0.001";0.000' if table.columns[j].kind == "p" else form
                     sheet.write_number(i + 1, j, cell, style(num_format=form))
         sheet.freeze_panes(1, 0)
@@ -236,4 +152,6 @@ def save_table(table: Table, path: Path) -> None:
             f"A table cannot be saved as {quoted(path.name)}. End the name in {listed(WRITERS, 'or')}."
         )
     content = writer(table)
-    write_atomically(path, content.encode() if isinstance(content, str) else content)
+    if isinstance(content, str):
+        content = for_spreadsheets(content) if path.suffix.lower() in (".csv", ".tsv") else content.encode()
+    write_atomically(path, content)

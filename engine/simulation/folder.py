@@ -15,7 +15,7 @@ import tomli_w
 from engine import __version__
 from engine.files import DRAFT, read_bytes, write_atomically
 from engine.problems import InputError
-from engine.report.writers import as_csv
+from engine.report.writers import as_csv, for_spreadsheets
 from engine.simulation.checkpoint import DamagedCheckpoint, pack, unpack
 from engine.simulation.experiment import Experiment, build_experiment, read_document
 from engine.simulation.runner import CellState, Snapshot, run_experiment
@@ -43,7 +43,7 @@ def write_resolved(experiment: Experiment, folder: Path) -> None:
 
 
 def write_summary(snapshot: Snapshot, folder: Path) -> None:
-    write_atomically(folder / SUMMARY, as_csv(summary_table(snapshot)).encode())
+    write_atomically(folder / SUMMARY, for_spreadsheets(as_csv(summary_table(snapshot))))
 
 
 def _earlier_versions(folder: Path, experiment: Experiment) -> object:

@@ -139,8 +139,11 @@ def save_draws(experiment: Experiment, cell: int, count: int, path: Path) -> Gen
         raise InputError(f"Draws cannot be saved as {quoted(path.name)}. End the name in .csv.")
     with replacing(path) as file:
         csv.writer(text := io.StringIO(), lineterminator="\n").writerow([*experiment.factors, *DRAW_COLUMNS])
-        file.write(text.getvalue().encode())
         levels = tuple(map(plain_cell, experiment.cells[cell].levels))
+        # The rows are written as they come, so the byte-order mark is decided from the names in them.
+        names = *levels, *experiment.designs[cell].terms, *(method.label for method in experiment.methods)
+        is_ascii = all(name.isascii() for name in (text.getvalue(), *names))
+        file.write(text.getvalue().encode("ascii" if is_ascii else "utf-8-sig"))
         for part in replay(experiment, cell, 0, min(count, MOST_SAVED_SAMPLES)):
             yield part.block.start
             writer = csv.writer(text := io.StringIO(), lineterminator="\n")

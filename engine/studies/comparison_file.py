@@ -13,6 +13,7 @@ import filelock
 from engine.files import read_bytes, write_atomically
 from engine.problems import InputError
 from engine.simulation.folder import COMPARISON, Notify, stored_run
+from engine.report.writers import for_spreadsheets
 from engine.studies.comparison import Compared, compare
 from engine.studies.index import STUDIES
 from engine.studies.results import Ours, Results
@@ -61,7 +62,7 @@ def comparison_csv(records: Sequence[Record]) -> bytes:
         writer.writerow(
             {key: str(own).lower() if isinstance(own, bool) else own for key, own in record.items()}
         )
-    return text.getvalue().encode()
+    return for_spreadsheets(text.getvalue())
 
 
 def _rows_in(path: Path, study: Study) -> dict[Key, Record] | None:

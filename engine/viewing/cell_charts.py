@@ -5,7 +5,7 @@ import numpy as np
 from engine.numerics.jit import Floats
 from engine.problems import listed
 from engine.report.chart import Chart, Curve, Guide, Intervals, Panel, Spots, padded, spots_on
-from engine.report.table import plain
+from engine.report.table import p_value, plain, side_by_side
 from engine.simulation.notes import left_out, tallies_of
 from engine.simulation.runner import Snapshot
 from engine.simulation.summary import plain_null
@@ -162,8 +162,10 @@ def _zip(
     picked = values[:, np.argsort(-values[P_AT_TRUTH], kind="stable")[(centiles * count).astype(int)]]
 
     def words(i: int) -> str:
-        estimate, low, high, p = (plain(picked[row, i], 3) for row in (ESTIMATE, LOW, HIGH, P_AT_TRUTH))
-        return f"{title}\nEstimate {estimate}, interval {low} to {high}\np = {p} for the true value"
+        estimate, low, high = side_by_side(*picked[[ESTIMATE, LOW, HIGH], i])
+        p = p_value(picked[P_AT_TRUTH, i])
+        p = f"p {p}" if p.startswith("<") else f"p = {p}"
+        return f"{title}\nEstimate {estimate}, interval {low} to {high}\n{p} for the true value"
 
     low, high = (picked[row].clip(*ends) for row in (LOW, HIGH))
     return Panel(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,6 +26,10 @@ from engine.viewing.selection import (
     titled,
 )
 
+SHARES = {"coverage", "rejection", "rejection-of-all", "size-adjusted-power", "above-truth"}
+SHARES |= {"on-bound", "unsettled", "failed"}
+OF_ESTIMATES = {"mean", "bias", "sd", "rmse", "mean-se", "interval-length", "detectable-effect"}
+
 
 @dataclass(frozen=True)
 class Linked:
@@ -36,9 +40,27 @@ class Linked:
     samples: Sequence[int] = ()  # For each row, a sample of that cell to open.
 
 
-def _numbers(title: str, rows: Sequence[Row | None]) -> tuple[Column, list[float], list[float]]:
+def _figures(rows: Sequence[Row | None]) -> tuple[list[float], list[float]]:
     values, errors = ([getattr(row, part) if row else math.nan for row in rows] for part in ("value", "mcse"))
-    return Column(title, "number", settled_decimals(values, errors)), values, errors
+    return values, errors
+
+
+def _unit_of(measure: str) -> str:
+    if measure in SHARES:
+        return "share"
+    return "estimate" if measure in OF_ESTIMATES or measure.startswith("quantile-") else measure
+
+
+def _number_columns(titles: Sequence[str], entries: Sequence[Sequence[Row | None]]) -> list[Column]:
+    """Make a column for each list of entries. Those in one unit take the most decimals that any needs."""
+    units = [next((_unit_of(row.measure) for row in own if row), "") for own in entries]
+    needed: dict[str, list[int | None]] = {}
+    for unit, own in zip(units, entries, strict=True):
+        needed.setdefault(unit, []).append(settled_decimals(*_figures(own)))
+    decimals = {
+        unit: None if None in own else max(filter(None, own), default=0) for unit, own in needed.items()
+    }
+    return [Column(title, "number", decimals[unit], unit) for title, unit in zip(titles, units, strict=True)]
 
 
 def _provenance(snapshot: Snapshot, cells: Sequence[int], measures: Sequence[str]) -> list[str]:
@@ -82,11 +104,11 @@ def cell_table(snapshot: Snapshot, selection: Selection, truth: float | None) ->
         name: one.title for name, one in measures_of(experiment).items() if any(name == m for _, m in found)
     }
     entries = [[found.get((method.label, name)) for method in methods] for name in titles]
-    columns = [_numbers(title, own) for title, own in zip(titles.values(), entries, strict=True)]
+    figures = list(map(_figures, entries))
     rows: list[list[Cell]] = []
     for m, method in enumerate(methods):
-        rows.append([method.title, *(values[m] for _, values, _ in columns)])
-        rows.append(["± Monte Carlo SE", *(errors[m] for _, _, errors in columns)])
+        rows.append([method.title, *(values[m] for values, _ in figures)])
+        rows.append(["± Monte Carlo SE", *(errors[m] for _, errors in figures)])
     marked = {
         (2 * m, j + 1)
         for j, own in enumerate(entries)
@@ -99,7 +121,7 @@ def cell_table(snapshot: Snapshot, selection: Selection, truth: float | None) ->
     ]
     return Table(
         titled(subject(experiment, selection), experiment, cell),
-        [Column("Method"), *(column for column, _, _ in columns)],
+        [Column("Method"), *_number_columns(list(titles.values()), entries)],
         rows,
         [note for note in (*notes, *_provenance(snapshot, [cell], list(titles))) if note],
         range(1, len(rows), 2),
@@ -136,20 +158,18 @@ def pivot(snapshot: Snapshot, selection: Selection, measures: Sequence[str]) -> 
     values: list[Sequence[Cell]] = [[names[side][key[j]] for key in lines] for j, side in enumerate(sides)]
     firsts = [next(iter(line.values()))[0] for line in lines.values()]
     cells, flags = [firsts] * len(sides), []
-    for place in sorted({place for line in lines.values() for place in line}):
-        entries, heading = [line.get(place) for line in lines.values()], level_name(names[across][place])
-        heading = (
-            f"{factor_name(across, short=True)} = {heading}" if across in experiment.factors else heading
-        )
-        column, own, errors = _numbers(heading, [entry and entry[1] for entry in entries])
+    used = sorted({place for line in lines.values() for place in line})
+    prefix = f"{factor_name(across, short=True)} = " if across in experiment.factors else ""
+    found = [[line[place][1] if place in line else None for line in lines.values()] for place in used]
+    numbers = _number_columns([prefix + level_name(names[across][place]) for place in used], found)
+    for place, column, rows in zip(used, numbers, found, strict=True):
+        entries, (own, errors) = [line.get(place) for line in lines.values()], _figures(rows)
         flags += [
             (i, len(columns))
             for i, entry in enumerate(entries)
             if entry and is_off_nominal(experiment, *entry)
         ]
-        columns += [column, Column("± SE", "number", column.decimals, is_minor=True)][
-            : 1 + selection.shows_errors
-        ]
+        columns += [column, replace(column, title="± SE", is_minor=True)][: 1 + selection.shows_errors]
         values += [own, errors][: 1 + selection.shows_errors]
         linked = [entry[0] if entry else first for entry, first in zip(entries, firsts, strict=True)]
         cells += [linked] * (1 + selection.shows_errors)

@@ -36,8 +36,8 @@ class Look(NamedTuple):
 
 
 def pen(colour: str, width: float = 1, dashes: Sequence[float] = ()) -> QPen:
+    """The pen is not cosmetic, so that its lines and dashes grow with a saved figure's resolution."""
     made = QPen(QColor(colour), width)
-    made.setCosmetic(True)
     if dashes:
         made.setDashPattern(list(dashes))
     return made

@@ -13,7 +13,7 @@ from engine.report.chart import Panel, Ticks
 from engine.report.table import MINUS
 from gui import theme
 from gui.plots.chart_marks import Marks
-from gui.plots.looks import Look
+from gui.plots.looks import Look, pen
 
 NEAR_PIXELS, MARGIN = 40, 16
 
@@ -85,7 +85,7 @@ class PanelPlot(pg.PlotWidget):
                 ("left", panel.y_label, panel.y_ticks, 100),
             ):
                 self.getAxis(side).setTicks(_thinned(ticks, most))
-                self.getAxis(side).setPen(self.colours.surface if panel.tiles else self.colours.outline)
+                self.getAxis(side).setPen(pen(self.colours.surface if panel.tiles else self.colours.outline))
                 self.getAxis(side).setTextPen(self.colours.muted)
                 self.getAxis(side).setLabel(html.escape(words), color=self.colours.muted)
                 self.getAxis(side).showLabel(bool(words))

@@ -94,7 +94,8 @@ def test_a_stored_project_shows_its_runs(window, until, seen_before):
     assert window.critical.results.view.snapshot.is_complete
 
 
-def test_a_damaged_project_leaves_the_open_work(window, click, until, saved):
+def test_a_damaged_project_leaves_the_open_work(window, click, until, saved, questions):
+    questions.answers.append(QMessageBox.StandardButton.Discard)
     window.open(saved(CLEAN))
     pane = fit_rate(window, click, until)
     window.open(saved((DATA / "project-format-1.rholab").read_bytes()[:2000], "cut.rholab"))

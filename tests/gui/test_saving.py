@@ -8,7 +8,7 @@ import pytest
 from PySide6.QtGui import QColor, QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
 
-from engine.report.chart import Chart, Curve, Panel
+from engine.report.chart import Chart, Curve, Guide, Panel
 from gui import theme
 from gui.plots.saving import Paper, save_chart
 
@@ -49,6 +49,24 @@ def test_a_known_point_lands_on_its_ticks_on_white(figure, suffix):
     x_tick = [np.flatnonzero(is_ink[bottom + side, left + 30 :]) + left + 30 for side in (-9, 9)]
     y_tick = [np.flatnonzero(is_ink[400 : bottom - 30, left + side]) for side in (-9, 9)]
     assert (x, y) == pytest.approx((np.concatenate(x_tick).mean(), np.concatenate(y_tick).mean()), abs=4)
+
+
+def ink_of(path):
+    """The mean darkness of the page, which thinner lines, dashes or markers would lower."""
+    return 1 - pixels_of(path).view(np.uint8).reshape(-1, 4)[:, :3].mean() / 255
+
+
+@pytest.mark.parametrize("kind", ["axes", "guide", "line", "thin", "dashed", "points", "stems"])
+def test_lines_keep_their_weight_at_every_resolution(window, tmp_path, kind):
+    x = np.arange(1.0, 10)
+    curves = [] if kind in ("axes", "guide") else [Curve(0, x, 0.2 + 0.6 * (x % 2), kind)]
+    guides = [Guide(0, y, 0) for y in (0.2, 0.4, 0.6, 0.8)] if kind == "guide" else []
+    chart = Chart("", "", [Panel("", "", (0, 10), (0, 1), curves, guides, x_ticks=[], y_ticks=[])])
+    inks = []
+    for name, dots in (("low.png", 192), ("high.png", 600), ("drawn.svg", 96)):
+        save_chart(chart, PAPER._replace(dots_per_inch=dots), tmp_path / name)
+        inks.append(ink_of(tmp_path / name))
+    assert inks[1:] == pytest.approx([inks[0]] * 2, rel=0.1)
 
 
 def test_a_pdf_is_a_drawing_of_the_size_asked_for(figure):

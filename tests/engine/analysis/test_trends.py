@@ -141,3 +141,13 @@ def test_with_seasons_the_calibrated_width_is_set_against_remls_own(rholab, save
     )
     wide, usual = (one["trends"][0]["high"] - one["trends"][0]["low"] for one in (ours, reml))
     assert f"is {wide / usual:.1f} times as wide" in ours["notes"][0]
+
+
+def test_one_series_that_hardly_moves_gives_the_others_no_more_decimals(rholab, saved):
+    noise = np.random.default_rng(1).standard_normal(20).tolist()
+    rows = [f"{2000 + t},{100 + 3 * t + e},{1e7 + t + e}" for t, e in enumerate(noise)]
+    file = saved("\n".join(["year,fast,slow", *rows]))
+    lines = rholab("trends", file, "--y", "fast", "--y", "slow", "--log", "--method", "ols").out.splitlines()
+    fast, slow = (next(line.split()[2:5] for line in lines if line.startswith(n)) for n in ("fast", "slow"))
+    assert [len(text.partition(".")[2]) for text in fast] == [2, 2, 2]
+    assert all("e−0" in text for text in slow)

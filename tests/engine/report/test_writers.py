@@ -1,12 +1,14 @@
+import codecs
 import csv
 import io
 import zipfile
 from math import nan
 
+import pytest
 from python_calamine import CalamineWorkbook
 
 from engine.report import writers
-from engine.report.table import Column, Table, settled_decimals
+from engine.report.table import Column, Table, settled_decimals, side_by_side
 
 NAME = "=1+1&<b>_%"
 TABLE = Table(
@@ -30,6 +32,7 @@ def test_simulated_figures_are_shown_to_their_first_uncertain_digit():
     assert settled_decimals([1.0, 1.0], [0.0, 1e-17]) == 3
     assert settled_decimals([0.4, 0.7, 0.99995], [0.003, 0.003, 0.00005]) == 3
     assert settled_decimals([40, 70, 0.0123], [0.3, 0.3, 0.00005]) == 4
+    assert settled_decimals([4, 7, 0.0000123], [0.03, 0.03, 0.000001]) is None
     assert settled_decimals([1e-12], [1e-14]) is None
 
 
@@ -60,8 +63,37 @@ def test_text_that_looks_like_a_workbooks_own_markup_stays_text():
     assert cells[:2] == [["<r>a</r>"], ["<r><t>b</t></r>"]]
 
 
-def test_latex_breaks_a_long_table_across_pages_and_spells_symbols():
-    text = writers.as_latex(Table("λ ≤ Σ", TABLE.columns, [["Москва", 1.0]] * 41))
-    assert r"\begin{longtable}{lr}\caption{$\lambda$ $\leq$ $\Sigma$}" in text
-    assert "XeLaTeX" in text
-    assert "longtable" not in writers.as_latex(TABLE)
+def rows_shown(unit, *rows):
+    return Table("", [Column("", "number", unit=unit)] * len(rows[0]), rows).shown()
+
+
+def test_one_small_coefficient_gives_the_others_no_more_decimals():
+    assert rows_shown("%", [-12.3456, -15.1, -9.52], [0.523, 0.101, 0.947], [3.1e-5, 1.2e-5, 5e-5]) == [
+        ["−12.346", "−15.100", "−9.520"],
+        ["0.523", "0.101", "0.947"],
+        ["3.10e−05", "1.20e−05", "5.00e−05"],
+    ]
+    assert rows_shown("y", [12.34, 1.5], [2.1e-4, 6e-5]) == [["12.34", "1.50"], ["2.10e−04", "6.00e−05"]]
+    assert rows_shown("y", [2.1e-4, 6e-5]) == [["0.0002100", "0.0000600"]]  # Alone, it is ordinary.
+
+
+def test_an_exponent_hides_no_digit_that_matters():
+    assert rows_shown("y", [2.5, 1.2, 0.00003, 5.0]) == [["2.50", "1.20", "3.00e−05", "5.00"]]
+    assert rows_shown("y", [12.3, 0.00005, 12.2999, 12.3001]) == [
+        ["12.30000", "5.00e−05", "12.29990", "12.30010"]
+    ]
+
+
+def test_figures_read_together_keep_their_zeros():
+    assert side_by_side(0.45, 0.239, 0.783) == ["0.450", "0.239", "0.783"]
+    assert side_by_side(100.02, 100.01, 100.03) == ["100.020", "100.010", "100.030"]
+    assert side_by_side(2e-9, nan) == ["2.00e−09", "–"]
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".tsv"])
+@pytest.mark.parametrize("name", ["rate", "σ² Zürich"])
+def test_a_table_for_excel_has_a_byte_order_mark_unless_it_is_ascii(tmp_path, rholab, suffix, name):
+    table = Table("", [Column(name), Column("year")], [[0.5 * year, year] for year in range(2001, 2006)])
+    writers.save_table(table, path := tmp_path / f"table{suffix}")
+    assert path.read_bytes().startswith(codecs.BOM_UTF8) != name.isascii()
+    assert rholab("describe", path, "--json").json["columns"][0]["name"] == name

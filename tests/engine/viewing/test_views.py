@@ -1,3 +1,5 @@
+import codecs
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,6 +8,7 @@ from scipy import stats
 from engine.analysis.compare import compare_terms
 from engine.data.reading import read_dataset
 from engine.report.writers import as_csv, as_text
+from engine.simulation.folder import write_summary
 from engine.simulation.measures import MEASURES
 from engine.simulation.replay import sample_table, save_draws
 from engine.simulation.runner import run_experiment
@@ -37,6 +40,27 @@ def test_a_density_is_the_estimators_own_and_the_truth_is_marked(run):
     (panel,) = view(run, "distributions").chart.panels
     assert panel.curves[0].y == pytest.approx(stats.norm.pdf(panel.curves[0].x, 0.1, SD), abs=0.015 / SD)
     assert panel.guides[0].x == 0.1
+
+
+def test_shares_in_one_row_have_the_same_decimals():
+    """With 1,500 samples, the Monte Carlo error passes 0.01 for a share near a half, and not for others."""
+    regressors = {"x": {"process": "trend", "coefficient": [0.02, 0.08, 0.14]}}
+    own = finished(experiment(regressors=regressors, errors={}, methods=["ols"], replications=1500))
+    (factor,) = own.experiment.factors
+    across = view(own, "table", measure="rejection", across=factor).linked.table.shown()[0][1::2]
+    cell = view(own, "distributions", cell=1).linked.table.shown()[0][-2:]
+    assert 0.4 < float(across[1]) < 0.6
+    assert [len(text) for text in (*across, *cell)] == [len("0.450")] * 5
+
+
+def test_saved_draws_and_summaries_with_accents_have_a_byte_order_mark(tmp_path):
+    for name in ("x", "é"):
+        own = finished(experiment(regressors={name: {"process": "trend"}}, replications=20))
+        list(save_draws(own.experiment, 0, 20, tmp_path / "draws.csv"))
+        write_summary(own, tmp_path)
+        for file in (tmp_path / "draws.csv", tmp_path / "summary.csv"):
+            assert file.read_bytes().startswith(codecs.BOM_UTF8) == (name == "é")
+            assert name in set(pd.read_csv(file)["quantity"])
 
 
 def test_a_pile_on_the_bound_is_told_and_not_smeared(run):

@@ -1,0 +1,172 @@
+"""A table as a LaTeX fragment that fits the page of a plain article."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from engine.report.cell_text import escaped, width_of
+from engine.report.latex_text import caption, latex_text, stand_ins
+from engine.report.table import MARK, Column, Table
+
+MOST_FLOATING_LINES = 40  # A float cannot break across pages.
+MOST_UNWRAPPED, LEAST_WRAPPED, HEADING_LETTERS, NOTE_LETTERS = 24, 18, 9, 85
+LINE_POINTS = 345.0  # The width of an article's text, which is narrower than most journals'.
+
+
+class _Type(NamedTuple):
+    command: str
+    digit: float  # Its width in points, which is about that of a letter.
+    gap: float  # Between columns.
+
+
+FULL, SMALL = _Type("", 5.0, 12.0), _Type(r"\footnotesize\setlength{\tabcolsep}{3pt}", 4.25, 6.0)
+
+
+def _digits_wide(text: str) -> float:
+    """Estimate how wide the text is when set, in widths of a digit."""
+    wide = sum(letter.isupper() or letter in "mw%&−±<=×" for letter in text)
+    narrow = sum(letter in "., ()iltfj:" for letter in text)
+    return width_of(text) + 0.6 * wide - 0.35 * narrow
+
+
+class _Set(NamedTuple):
+    """One column as it will be set."""
+
+    column: Column
+    heading: list[str]  # Its lines.
+    cells: Sequence[str]
+    width: float  # In digits.
+    wraps: bool = False
+
+    def alignment(self, size: _Type) -> str:
+        if self.wraps:
+            share = math.floor(100 * self.width * size.digit / LINE_POINTS) / 100
+            return rf">{{\raggedright\arraybackslash}}p{{{share}\linewidth}}"
+        return "r" if self.column.is_numeric else "l"
+
+    def spelled_heading(self) -> str:
+        stack = r"\\".join(map(latex_text, self.heading))
+        side = "r" if self.column.is_numeric else "l"
+        return rf"\shortstack[{side}]{{{stack}}}" if len(self.heading) > 1 else stack
+
+    def lines_of(self, row: int) -> list[str]:
+        """Break a cell where a word is too long for its column. TeX breaks it everywhere else."""
+        if not self.wraps:
+            return [self.cells[row]]
+        return textwrap.wrap(self.cells[row], int(self.width) - 2)
+
+    def spelled_cell(self, row: int) -> str:
+        if self.wraps and any(len(word) > self.width - 2 for word in self.cells[row].split()):
+            return r"\newline ".join(map(latex_text, self.lines_of(row)))
+        if self.column.is_numeric and self.cells[row].endswith(MARK):  # It hangs, so the digits stay in line.
+            return latex_text(self.cells[row].removesuffix(MARK)) + rf"\rlap{{{MARK}}}"
+        return latex_text(self.cells[row].rstrip())
+
+
+def _measured(column: Column, title: str, cells: Sequence[str], size: _Type) -> _Set:
+    widest = max(map(_digits_wide, cells), default=0.0)
+    if size is FULL:
+        return _Set(column, [title], cells, max(widest, _digits_wide(title)))
+    wraps = not column.is_numeric and widest > MOST_UNWRAPPED
+    widest = LEAST_WRAPPED if wraps else widest
+    pieces = textwrap.wrap(title, max(HEADING_LETTERS, int(widest)), break_long_words=False)
+    heading = [line for piece in pieces for line in textwrap.wrap(piece, LEAST_WRAPPED)]
+    return _Set(column, heading, cells, max([widest, *map(_digits_wide, heading)]), wraps)
+
+
+def _spare(columns: Sequence[_Set], size: _Type) -> float:
+    """Return the points of the line that these columns leave."""
+    return LINE_POINTS - sum(one.width * size.digit + size.gap for one in columns)
+
+
+def _blocks(columns: list[_Set], size: _Type) -> list[list[_Set]]:
+    """Share columns too many for a line among blocks, each of which begins with those that name the rows."""
+    if _spare(columns, size) >= 0:
+        return [columns]
+    count = next((j for j, one in enumerate(columns) if one.column.kind not in ("text", "group", "count")), 1)
+    while count > 1 and _spare(columns[:count], size) < LINE_POINTS / 4:
+        count -= 1
+    names, groups = columns[:count], list[list[_Set]]()
+    for one in columns[count:]:
+        if one.column.is_minor and groups:
+            groups[-1].append(one)
+        else:
+            groups.append([one])
+
+    def packed(most: int) -> list[list[_Set]]:
+        blocks: list[list[_Set]] = []
+        taken = most
+        for group in groups:
+            if taken == most or _spare(blocks[-1] + group, size) < 0:
+                blocks.append(list(names))
+                taken = 0
+            blocks[-1] += group
+            taken += 1
+        return blocks
+
+    fewest = packed(len(groups))
+    return min(packed(math.ceil(len(groups) / len(fewest))), fewest, key=len)  # Even ones, where they fit.
+
+
+def _widened(block: list[_Set], size: _Type) -> list[_Set]:
+    """Give what is left of the line to the columns that wrap."""
+    share = max(0.0, _spare(block, size)) / size.digit / max(1, sum(one.wraps for one in block))
+    return [
+        one._replace(width=min(one.width + share, max(map(_digits_wide, one.cells)) + 2))
+        if one.wraps
+        else one
+        for one in block
+    ]
+
+
+def _parts(block: list[_Set], size: _Type) -> tuple[str, list[str], list[str]]:
+    """Return a block's alignment, its heading between two rules, and its rows with the last rule."""
+    heading = " & ".join(one.spelled_heading() for one in block) + r" \\"
+    rows = [" & ".join(one.spelled_cell(i) for one in block) + r" \\" for i in range(len(block[0].cells))]
+    alignment = "".join(one.alignment(size) for one in block)
+    return alignment, [r"\toprule", heading, r"\midrule"], [*rows, r"\bottomrule"]
+
+
+def _height(block: list[_Set]) -> int:
+    rows = sum(max(1, *(len(one.lines_of(i)) for one in block)) for i in range(len(block[0].cells)))
+    return rows + max(len(one.heading) for one in block) + 1
+
+
+def _floating(title: str, blocks: list[list[_Set]], size: _Type, foot: list[str]) -> list[str]:
+    lines = [rf"\begin{{table}}\centering{caption(title)}\smallskip{size.command}"]
+    for block in blocks:
+        alignment, top, rows = _parts(block, size)
+        lines += [rf"\begin{{tabular}}{{{alignment}}}", *top, *rows, r"\end{tabular}\par\medskip"]
+    return [*lines, *foot, r"\end{table}"]
+
+
+def _breaking(title: str, blocks: list[list[_Set]], size: _Type, foot: list[str]) -> list[str]:
+    lines = ["{" + size.command]
+    for number, block in enumerate(blocks):
+        alignment, top, rows = _parts(block, size)
+        continued = r"\caption[]{(continued)} \\"
+        if number:
+            lines.append(r"\addtocounter{table}{-1}")
+        lines += [rf"\begin{{longtable}}{{{alignment}}}", continued if number else rf"{caption(title)} \\"]
+        lines += [*top, r"\endfirsthead", continued, *top, r"\endhead", *rows, r"\end{longtable}"]
+    return [*lines, "}", *foot]
+
+
+def as_latex(table: Table) -> str:
+    """Write a `booktabs` table. A wide one is set small and in blocks, and a long one runs over pages."""
+    title, (titles, *rows), notes = escaped(table, str)
+    for size in (FULL, SMALL):
+        columns = [
+            _measured(column, titles[j], [row[j] for row in rows], size)
+            for j, column in enumerate(table.columns)
+        ]
+        if _spare(columns, size) >= 0:
+            break
+    blocks = [_widened(block, size) for block in _blocks(columns, size) if block]
+    foot = [rf"{{\footnotesize\raggedright {latex_text(note)}\par}}" for note in notes]
+    height = sum(map(_height, blocks)) + sum(1 + len(note) // NOTE_LETTERS for note in notes)
+    is_long = height > MOST_FLOATING_LINES
+    lines = (_breaking if is_long else _floating)(title, blocks, size, foot)
+    needs = rf"% Needs \usepackage{{array,booktabs{',longtable' if is_long else ''}}}."
+    return "\n".join([needs, *stand_ins("".join(lines)), *lines]) + "\n"
