@@ -1,6 +1,7 @@
 """The commands that run experiments."""
 
 import math
+import re
 from collections.abc import Generator
 from contextlib import closing
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from engine.cli.options import PATH, Command, may_read_data, prints_results
-from engine.cli.output import echo, follow, note, report
+from engine.cli.output import echo, follow, note, report, report_on
 from engine.problems import InputError, counted, suggestion
 
 if TYPE_CHECKING:
@@ -114,6 +115,22 @@ def _table_document(method: str, data: "Dataset | None", given: dict[str, Any]) 
     return document
 
 
+def _kept_if_lost(snapshots: Generator["Snapshot", None, None]) -> Generator["Snapshot", None, None]:
+    """A run that has no folder gets one if its cluster fails, so that it can be resumed."""
+    from engine.critical.request import name_of
+    from engine.simulation.kept_runs import new_run_folder, runs_folder, save_run
+
+    with closing(snapshots):
+        latest = next(snapshots)
+        try:
+            yield latest
+            for latest in snapshots:
+                yield latest
+        except InputError as fault:
+            save_run(latest, folder := new_run_folder(name_of(latest.experiment.document), runs_folder()))
+            raise InputError(f'{fault} To resume it, add --folder "{folder}".') from None
+
+
 def _run_table(
     experiment: "Experiment",
     earlier: "Snapshot | None",
@@ -128,7 +145,8 @@ def _run_table(
     if folder:
         return _finish(run_in_folder(experiment, folder, lambda: pool_for(scheduler, threads, note), note))
     with closing(pool_for(scheduler, threads, note)) as pool:
-        return _finish(run_experiment(experiment, pool, earlier.cells if earlier else None))
+        snapshots = run_experiment(experiment, pool, earlier.cells if earlier else None)
+        return _finish(_kept_if_lost(snapshots) if scheduler else snapshots)
 
 
 @click.command("critical-values")
@@ -149,8 +167,17 @@ def _run_table(
     "--precision", metavar="SE", type=float, help="Run on until no entry's standard error is above this."
 )
 @click.option("--seed", metavar="S", type=int, help="Default: 1.")
-@click.option("--quantity", metavar="NAME", help="Only this one: tau, coefficient, dw or t(TERM).")
+@click.option(
+    "--quantity",
+    metavar="NAME",
+    help="Only this one: tau, coefficient, dw, t(TERM), t(TERM)/sqrt(n) or lr(TERM).",
+)
 @click.option("--observed", metavar="VALUE", type=float, help="A statistic to give the p-value of.")
+@click.option(
+    "--tail",
+    type=click.Choice(["lower", "upper", "both"], case_sensitive=False),
+    help="Of that p-value. Default: both for a t ratio, upper for KPSS and a likelihood ratio, else lower.",
+)
 @click.option(
     "--distribution", metavar="NAME", help="Of the shocks: normal, t, chi-squared, laplace or uniform."
 )
@@ -178,16 +205,19 @@ def critical_values(
     precision: float | None,
     quantity: str | None,
     observed: float | None,
+    tail: str | None,
     as_json: bool,
     out: Path | None,
     **given: Any,
 ) -> None:
     """Simulate a table of critical values.
 
-    METHOD is a unit-root test, dw for Durbin-Watson, or a regression method for its t ratios.
+    METHOD is a unit-root test, dw for Durbin-Watson, or a regression method for its t ratios
+    (with ml:test=lr, its likelihood ratios).
     """
     import engine.methods  # noqa: F401
-    from engine.critical import entries, request, tables
+    from engine.critical import entries, notes, request, tables
+    from engine.critical.statistic import OVER_ROOT_N, Observed, statistic_for
     from engine.simulation.folder import RESOLVED, stored_run
 
     if precision is not None and not precision > 0:
@@ -196,17 +226,23 @@ def critical_values(
         )
     if observed is not None and not math.isfinite(observed):
         raise InputError(f"--observed cannot be {observed}. Use the statistic's value.")
-    document = _table_document(method, data, given)
+    if tail and observed is None:
+        raise InputError("--tail is the tail of an observed statistic's p-value. Give --observed VALUE too.")
+    quantity = quantity and re.sub(r"\s*/\s*(√n|sqrt\(n\))$", OVER_ROOT_N, quantity)
+    document = request.with_quantity(_table_document(method, data, given), quantity or "")
     where = [given[key] for key in ("folder", "threads", "scheduler")]
     last, count = None, document["replications"]
     if precision and given["folder"] and (given["folder"] / RESOLVED).exists():
         count = max(count, stored_run(given["folder"], note).experiment.replications)
     while count is not None:
-        last = _run_table(request.checked_table({**document, "replications": count}), last, *where)
-        if quantity not in (None, *(quantities := request.quantities_of(last))):
-            raise InputError(
-                f"This table has no quantity {quantity}. {suggestion(str(quantity), quantities)}"
-            )
+        experiment = request.checked_table({**document, "replications": count})
+        if observed is not None:
+            main = quantity or request.possible_quantities(experiment)[0]
+            statistic_for(experiment.methods[0], main).refuse_impossible(observed)
+        last = _run_table(experiment, last, *where)
+        quantities = request.quantities_of(last)
+        if quantity and quantity not in (known := quantities + request.scaled_quantities(last)):
+            raise InputError(f"This table has no quantity {quantity}. {suggestion(quantity, known)}")
         quantities = [quantity] if quantity else quantities
         if not quantities:
             raise InputError(
@@ -216,5 +252,11 @@ def critical_values(
     assert last
     every = [entries.entries_of(last, name) for name in quantities]
     surfaces = filter(None, (tables.surface_table(last.experiment, own) for own in every))
-    found = entries.as_json(last, every, observed) | {"notes": tables.design_notes(last)}
-    report([tables.critical_table(last, every, observed).table, *surfaces], found, as_json, out)
+    value = None if observed is None else Observed(observed, tail)
+    table = tables.critical_table(last, every, value).table
+    words = {"title": table.title, "warnings": notes.warnings_of(last, every, value), "notes": table.notes}
+    found = entries.as_json(last, every, value) | words
+    if data:
+        report_on(data, [table, *surfaces], found, as_json, out)
+    else:
+        report([table, *surfaces], found, as_json, out)

@@ -4,7 +4,12 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from engine.catalogue import METHODS, choose, every_method, label_of, split_label
+from engine.critical.entries import entries_of
+from engine.critical.limits import limit_in_theory
+from engine.critical.statistic import DURBIN_WATSON, OVER_ROOT_N, statistic_for
 from engine.data.dataset import Dataset
 from engine.data.model import build_model
 from engine.designing import edits
@@ -14,15 +19,15 @@ from engine.simulation.blocks import Block
 from engine.simulation.design import LONGEST_SERIES
 from engine.simulation.experiment import FORMAT, MOST_REPLICATIONS, Experiment, build_experiment
 from engine.simulation.keys import levels_of
-from engine.simulation.recorded import t_ratio_of
+from engine.simulation.recorded import likelihood_ratio_of, t_ratio_of
 from engine.simulation.recorder import Recorder
 from engine.simulation.runner import Snapshot
-from engine.simulation.summary import cell_rows
+from engine.unitroot.noisy import GROUP as WITH_NOISE
 from engine.unitroot.nulls import TESTED, is_stationarity_test, knows_noise
 
-DURBIN_WATSON = "dw"
 TITLE, MEASURES, REPLICATIONS = "Critical values", ["quantiles", "mean", "sd"], 100_000
 SHARED = ("n", "replications", "seed", "probabilities")
+LAW = ("distribution", "df", "values")  # The keys that give the shocks their distribution.
 
 
 def first_table() -> Document:
@@ -45,32 +50,45 @@ def name_of(document: Document) -> str:
     return f"{TITLE} of {statistic_of(document)} (n {lengths})"
 
 
-def _law(document: Document) -> dict[str, Any]:
+def with_options(document: Document, label: str) -> Document:
+    """Other options of the same method. The statistic that is tabulated follows the test that they choose."""
+    changed = {**document, "methods": [label]}
+    if document.get("statistics") in (["t"], ["lr"]):
+        changed["statistics"] = ["lr" if dict(split_label(label.lower())[1]).get("test") == "lr" else "t"]
+    return changed
+
+
+def law_of(document: Document) -> dict[str, Any]:
     table = edits.table_at(document, ("signal",)) or edits.table_at(document, ("errors",))
-    return {key: table[key] for key in ("distribution", "df", "values") if key in table}
+    return {key: table[key] for key in LAW if key in table}
 
 
 def _for_regression(document: Document, label: str) -> Document:
     is_dw = label.strip().lower() == DURBIN_WATSON
     kept = {key: document[key] for key in ("regressors", "periods") if key in document}
-    errors = edits.table_at(document, ("errors",)) or _law(document)
-    own = {
+    errors = edits.table_at(document, ("errors",)) or law_of(document)
+    own: Document = {
         "methods": ["ols" if is_dw else label],
         "statistics": [DURBIN_WATSON if is_dw else "t"],
         "intercept": 0.0,
     }
     return {
         "kind": "regression",
-        **own,
+        **(own if is_dw else with_options(own, label)),
         "regressors": {"x": {"process": "trend"}},
         **kept,
         "errors": dict(errors),
     }
 
 
+def _is_told_the_noise(document: Document) -> bool:
+    method = every_method().get(split_label(statistic_of(document))[0].lower())
+    return method is not None and method.group == WITH_NOISE
+
+
 def _for_test(document: Document, label: str) -> Document:
     """Noise that the label states becomes the true noise."""
-    test, signal = choose(label, "unit-root"), dict(edits.table_at(document, ("signal",))) or _law(document)
+    test, signal = choose(label, "unit-root"), dict(edits.table_at(document, ("signal",))) or law_of(document)
     signal["ar1"], own = 0.0 if is_stationarity_test(test) else 1.0, dict[str, Any]()
     if knows_noise(test):
         noise = dict(edits.table_at(document, ("noise",)))
@@ -80,13 +98,15 @@ def _for_test(document: Document, label: str) -> Document:
             noise | ({"sd": sd} if sd else {}) | {f"ma{j}": theta for j, theta in enumerate(ma or (), 1)}
         )
         label = label_of(test.method, {**test.settings, "noise_sd": None, "noise_ma": None})
+    elif "noise" in document and not _is_told_the_noise(document):  # The user added it, so it stays.
+        own["noise"] = document["noise"]
     else:
         signal.pop("sd", None)
     return {"kind": "unit-root", "methods": [label], "signal": signal, **own}
 
 
 def with_statistic(document: Document, label: str) -> Document:
-    """A test's label, `dw`, or a regression method's for its t ratios. What still applies is kept."""
+    """A test's label, `dw`, or a regression method's for its test statistic. What still applies is kept."""
     if (name := split_label(label)[0].lower()) not in (known := [*every_method(), DURBIN_WATSON]):
         raise InputError(f"There is no statistic {quoted(name)}. {suggestion(name, known)}", "methods")
     if name == DURBIN_WATSON and ":" in label:
@@ -101,6 +121,19 @@ def with_statistic(document: Document, label: str) -> Document:
         "measures": MEASURES,
         **own,
     }
+
+
+def with_quantity(document: Document, quantity: str) -> Document:
+    """ML has both a t ratio and a likelihood ratio, so a quantity that is asked for by name decides."""
+    kind = quantity.partition("(")[0]
+    if kind not in ("t", "lr") or document.get("statistics") not in (["t"], ["lr"]):
+        return document
+    if kind == "t":
+        return {**document, "statistics": ["t"]}
+    test = choose(statistic_of(document))
+    if "test" not in test.settings:
+        raise InputError(f"{test.method.id} has no likelihood ratio. Use the method ml:test=lr.")
+    return with_options(document, label_of(test.method, {**test.settings, "test": "lr"}))
 
 
 def with_regressors_of(document: Document, data: Dataset, terms: Sequence[str]) -> Document:
@@ -124,26 +157,44 @@ def checked_table(document: Document) -> Experiment:
     return experiment
 
 
+def possible_quantities(experiment: Experiment) -> list[str]:
+    """The quantities that the table is about, the main one first. A method may not give them all."""
+    terms, statistics = experiment.designs[0].terms, experiment.header.statistics
+    if not terms:
+        return list(TESTED)
+    ratios = (("lr", likelihood_ratio_of), ("t", t_ratio_of))
+    names = [name(term) for kind, name in ratios if kind in statistics for term in terms[1:] or terms]
+    return [DURBIN_WATSON, *names] if DURBIN_WATSON in statistics else names
+
+
 def quantities_of(snapshot: Snapshot) -> list[str]:
-    """Those that the table is about, the main one first."""
+    """The possible quantities that the run has recorded."""
     recorded = next(
         ([key.quantity for key in state.total.keys] for state in snapshot.cells if state.total), []
     )
     terms = snapshot.experiment.designs[0].terms
-    wanted = TESTED if not terms else (DURBIN_WATSON, *map(t_ratio_of, terms[1:] or terms))
-    return [name for name in wanted if name in recorded and name not in terms]
+    return [
+        name for name in possible_quantities(snapshot.experiment) if name in recorded and name not in terms
+    ]
+
+
+def scaled_quantities(snapshot: Snapshot, only_diverging: bool = False) -> list[str]:
+    """The t ratios divided by √n: all of them, or those that need it to have a limit in some row."""
+    experiment, test = snapshot.experiment, snapshot.experiment.methods[0]
+    statistics = (statistic_for(test, name) for name in quantities_of(snapshot))
+    return [
+        one.quantity + OVER_ROOT_N
+        for one in statistics
+        if one.is_t_ratio
+        if not only_diverging
+        or any(limit_in_theory(test, cell.design, one).grows_as_root_n for cell in experiment.cells)
+    ]
 
 
 def replications_for(snapshot: Snapshot, quantity: str, precision: float) -> int | None:
     """How many should bring every entry's standard error down to that. None if a finished run has enough."""
-    cells, now = range(len(snapshot.experiment.cells)), snapshot.experiment.replications
-    rows = [
-        row
-        for cell in cells
-        for row in cell_rows(snapshot, cell, [quantity])
-        if row.measure.startswith("quantile")
-    ]
-    errors = [row.mcse for row in rows if math.isfinite(row.value)]
+    entries, now = entries_of(snapshot, quantity), snapshot.experiment.replications
+    errors: list[float] = entries.errors[np.isfinite(entries.values)].tolist()
     if all(error <= precision for error in errors):
         return None
     growth = 10 if any(map(math.isnan, errors)) else min(1.2 * (max(errors) / precision) ** 2, 1e20)

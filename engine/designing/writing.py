@@ -8,6 +8,7 @@ import tomli_w
 import tomlkit
 
 from engine.designing.edits import Document
+from engine.simulation.experiment import as_toml
 
 # Keeping the layout takes time that grows faster than a list's length.
 LONGEST_KEPT_LIST = 2000
@@ -38,6 +39,7 @@ def _holds(text: str, document: Document) -> bool:
 
 def as_text(document: Document, original: str = "") -> str:
     """`original` is the file that the document was edited from."""
+    original = as_toml(original)
     if original and _holds(original, document):
         return original
     for source in (original, "") if not _is_long(document) else ():

@@ -1,6 +1,7 @@
 """Settings that are sound one by one and faulty together, and the words for a faulty one."""
 
 import math
+import re
 
 from pydantic import ValidationError
 
@@ -31,6 +32,8 @@ def explain(error: ValidationError, place: Address = ()) -> InputError:
             shown = f"{limit:,.0f}" if 1 <= abs(limit) < 1e12 else f"{limit:g}"
             remedy = f"It must be {LIMIT_WORDS[bound]} {shown}"
     value = fault["input"]
+    if isinstance(value, str) and re.fullmatch(r"-?[\d.]+|true|false", value) and "text" not in remedy:
+        remedy += ", without quotes"
     shown = f"{value:,}" if type(value) is int else str(value) if type(value) is float else quoted(value)
     return InputError(f"{name} cannot be {shown}. {remedy}.", name)
 

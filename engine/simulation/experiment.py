@@ -1,7 +1,9 @@
 """An experiment, and the TOML file that describes it."""
 
+import re
 import tomllib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -21,6 +23,7 @@ from engine.simulation.effect_sizes import with_coefficients_in_units
 from engine.simulation.grid import Cell, Grid, Level
 from engine.simulation.measures import DEFAULT_MEASURES, DEFAULT_PROBABILITIES, MEASURES, STATISTICS
 from engine.simulation.nulls import PLAIN, Nulls, refuse_without_fuller, replications_of_plain_null
+from engine.simulation.retyping import with_plain_punctuation
 from engine.simulation.series_design import AnyDesign, SeriesDesign, SeriesTruth
 from engine.simulation.series_samples import true_noise
 from engine.simulation.truth import Truth, truth_of
@@ -30,6 +33,15 @@ FORMAT = 1
 MOST_REPLICATIONS = 10**10
 # Each takes about 12 kB, in memory and in every checkpoint.
 MOST_DISTRIBUTIONS = 100_000
+# What a line that is not TOML often looks like, and how to mend it.
+SLIPS = (
+    (r"^\{\\rtf", "It is saved as rich text. Save it again as plain text."),
+    (r"=\s*-?\d+([, ]\d+)+\s*(#|$)", "Write a number as 0.5 or 10000, and a list as [25, 50]."),
+    (r"^[^\"']*[=\[,]\s*-?\.\d", "Write a zero before the point, as in 0.5."),
+    (r'^[^"“”]*["“”][^"“”]*$', "Close its quotes."),
+    (r"=\s*(True|False|TRUE|FALSE)\b", "Write true or false in small letters."),
+    (r"^[^\"'=]*=\s*\[?\s*(?!true|false)[A-Za-z]", 'Put text in quotes, as in kind = "regression".'),
+)
 
 
 class Header(Settings):
@@ -173,6 +185,8 @@ def build_experiment(document: Mapping[str, Any]) -> Experiment:
         raise InputError(
             f"The experiment has format {version}, and this Rholab reads {FORMAT}. Update Rholab."
         )
+    if not document:
+        raise InputError("The experiment is empty. Save it again, or start from one in the window's gallery.")
     keys.refuse_unknown_top_level(document, list(Header.model_fields))
     settings, header = keys.with_defaults(document), _header(document)
     methods = tuple(choose(label, header.kind, allows_faults=True) for label in header.methods)
@@ -203,11 +217,31 @@ def build_experiment(document: Mapping[str, Any]) -> Experiment:
     return Experiment(header, methods, factors, cells, tuple(nulls.designs), nulls.places, resolved(document))
 
 
-def parse_document(text: str, name: str) -> dict[str, Any]:
+def as_toml(text: str) -> str:
+    """The text itself if it is TOML, and otherwise with its typographic punctuation made plain."""
     try:
+        tomllib.loads(text)
+    except (ValueError, RecursionError):
+        return with_plain_punctuation(text)
+    return text
+
+
+def _not_toml(text: str, name: str, error: Exception) -> InputError:
+    place = re.search(r"at line (\d+)", str(error))
+    if not place:
+        return InputError(f"{name} is not valid TOML. {error}. Close the last quote or bracket that is open.")
+    line = text.split("\n")[int(place[1]) - 1].strip()
+    remedy = next((words for pattern, words in SLIPS if re.search(pattern, line)), "Correct that line.")
+    return InputError(f"{name} is not valid TOML. {error}: {quoted(line)}. {remedy}")
+
+
+def parse_document(text: str, name: str) -> dict[str, Any]:
+    with suppress(ValueError, RecursionError):
         return tomllib.loads(text)
+    try:
+        return tomllib.loads(text := with_plain_punctuation(text))
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{name} is not valid TOML. {error}. Correct that line.") from None
+        raise _not_toml(text, name, error) from None
 
 
 def read_text(path: Path) -> str:

@@ -87,6 +87,6 @@ def level_name(level: Level) -> str:
 def quantity_name(quantity: str, terms: tuple[str, ...]) -> str:
     if quantity in terms[1:]:
         return f"Coefficient of {quantity}"
-    if ratio := re.fullmatch(r"t\((.*)\)", quantity, re.DOTALL):
-        return f"t ratio of {ratio[1]}"
+    if ratio := re.fullmatch(r"(t|lr)\((.*)\)", quantity, re.DOTALL):
+        return f"{'t' if ratio[1] == 't' else 'Likelihood'} ratio of {ratio[2]}"
     return QUANTITIES.get(quantity) or setting_name(quantity)

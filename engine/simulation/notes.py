@@ -12,6 +12,7 @@ from engine.simulation.experiment import Experiment
 from engine.simulation.fitted import frame_of
 from engine.simulation.measures import DEFAULT_PROBABILITIES, MEASURES, STATISTICS
 from engine.simulation.nulls import PLAIN, STATIONARY, UNIT_ROOT
+from engine.simulation.recorded import tests_by_likelihood_ratio
 from engine.simulation.runner import Snapshot
 from engine.simulation.summary import OFF_NOMINAL_LEVEL, cell_rows, is_off_nominal
 from engine.simulation.tally import Tally
@@ -104,6 +105,34 @@ def gap_notes(experiment: Experiment) -> list[str]:
     ]
 
 
+def _not_its_test(method: Chosen) -> str:
+    """What the method's t ratio is, where its test does not compare that ratio with one fixed number."""
+    name, settings = method.method.id, method.settings
+    if tests_by_likelihood_ratio(method):
+        return (
+            "is the Wald ratio, which its test does not use. For the likelihood ratio, take the quantity "
+            'lr(TERM), which an experiment records with statistics = ["lr"].'
+        )
+    if name == "calibrated":
+        owner, difference = "REML", "the critical value"
+    elif settings.get("df") == "satterthwaite":
+        owner, difference = "REML", "the degrees of freedom"
+    elif name == "box" or method.method.group == "Effective sample size":
+        owner, difference = "OLS", "the degrees of freedom"
+    else:
+        return ""
+    return (
+        f"is {owner}'s own. The method changes only {difference}, which it works out for each sample, so "
+        "these figures do not describe its test. An experiment's measure rejection does."
+    )
+
+
+def ratio_notes(experiment: Experiment) -> list[str]:
+    """A note for each method whose recorded t ratio could be mistaken for its test."""
+    methods = experiment.methods if "t" in experiment.header.statistics else ()
+    return [f"The t ratio of {one.title} {words}" for one in methods if (words := _not_its_test(one))]
+
+
 def missing_notes(snapshot: Snapshot) -> list[str]:
     """What was asked for by name, and has no row."""
     header = snapshot.experiment.header
@@ -117,7 +146,7 @@ def missing_notes(snapshot: Snapshot) -> list[str]:
     }
     has_null = {quantity: bool(nulls & {quantity, UNIT_ROOT, STATIONARY}) for _, quantity in found}
     measured = {name for name, quantity in found if has_null[quantity] or name != "size-adjusted-power"}
-    recorded = {"t" if quantity.startswith("t(") else quantity for _, quantity in found}
+    recorded = {quantity.partition("(")[0] for _, quantity in found}
     asked = header.measures if "measures" in header.departures() else ()
     notes = [
         f"The measure {name} has no rows: no quantity here has the test, true value or null that it needs."
@@ -141,4 +170,4 @@ def run_notes(snapshot: Snapshot) -> list[str]:
         *size_notes(snapshot),
         *critical_notes(experiment),
     ]
-    return [*notes, *gap_notes(experiment), *missing_notes(snapshot)]
+    return [*notes, *gap_notes(experiment), *ratio_notes(experiment), *missing_notes(snapshot)]

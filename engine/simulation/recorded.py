@@ -14,6 +14,7 @@ from engine.problems import InputError
 from engine.regression.batch import Batch
 from engine.regression.estimates import Estimates, Test
 from engine.regression.fit_statistics import fit_statistics
+from engine.regression.profile import LikelihoodProfile
 from engine.unitroot.nulls import TESTED, sign_against_null
 from engine.unitroot.series import SeriesBatch, Statistics
 
@@ -33,6 +34,14 @@ def t_ratio_of(term: str) -> str:
     return f"t({term})"
 
 
+def likelihood_ratio_of(term: str) -> str:
+    return f"lr({term})"
+
+
+def tests_by_likelihood_ratio(method: Chosen) -> bool:
+    return method.settings.get("test") == "lr"
+
+
 def record(method: Chosen, batch: Batch, statistics: Sequence[str]) -> Recorded | str:
     """A method that does not apply gives its reason."""
     try:
@@ -44,7 +53,10 @@ def record(method: Chosen, batch: Batch, statistics: Sequence[str]) -> Recorded 
     with np.errstate(all="ignore"):  # Failed samples hold anything.
         if "t" in statistics:
             further |= dict(zip(map(t_ratio_of, terms), values / fit.se[fit.first_term :], strict=True))
-        if set(statistics) - {"t"}:
+        if "lr" in statistics and isinstance(profile := fit.inference, LikelihoodProfile):
+            zero = np.zeros(batch.shape)
+            further |= {likelihood_ratio_of(term): profile.ratio(j, zero) for j, term in enumerate(terms)}
+        if set(statistics) - {"t", "lr"}:
             found = fit_statistics(batch, fit)
             further |= {name: found[name] for name in statistics if name in found}
     if further:

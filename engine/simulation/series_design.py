@@ -55,7 +55,7 @@ class SeriesDesign(Settings):
     @property
     def is_stationary(self) -> bool:
         parts = [part for part in (self.signal, self.noise) if part and part.sd]
-        return not self.unit_roots and all(largest_root(_without_unit_roots(part.ar)) < 1 for part in parts)
+        return not self.unit_roots and all(largest_root(without_unit_roots(part.ar)) < 1 for part in parts)
 
     def with_root(self, root: float) -> "SeriesDesign | None":
         """With the signal's largest real root moved there. None if it has no real root."""
@@ -70,7 +70,7 @@ class SeriesDesign(Settings):
 AnyDesign = Design | SeriesDesign
 
 
-def _without_unit_roots(ar: tuple[float, ...]) -> tuple[float, ...]:
+def without_unit_roots(ar: tuple[float, ...]) -> tuple[float, ...]:
     while ar and abs(sum(ar) - 1) < 1e-9:
         ar = tuple((np.cumsum(ar)[:-1] - 1).tolist())
     return ar
@@ -79,7 +79,7 @@ def _without_unit_roots(ar: tuple[float, ...]) -> tuple[float, ...]:
 def _roots_at_one(series: Series) -> int:
     """Those of its MA part cancel them."""
     ar, ma = series.arma.ar, tuple(-theta for theta in series.ma)
-    count = len(ar) - len(_without_unit_roots(ar)) - len(ma) + len(_without_unit_roots(ma))
+    count = len(ar) - len(without_unit_roots(ar)) - len(ma) + len(without_unit_roots(ma))
     return max(0, count) if series.sd else 0
 
 

@@ -30,18 +30,19 @@ class Row(NamedTuple):
     failed: int
 
 
-def _distribution(tally: Tally | None, row: int, kind: str) -> Distribution | None:
+def _distribution(tally: Tally | None, row: int, kind: str, scale: float = 1.0) -> Distribution | None:
     knots = tally.distributions.get((row, kind)) if tally else None
-    return None if knots is None or not len(knots) else Distribution(knots)
+    return None if knots is None or not len(knots) else Distribution(knots * (scale, 1, 1))
 
 
 def distribution_in(
-    snapshot: Snapshot, design: int | None, method: int, quantity: str, kind: str
+    snapshot: Snapshot, design: int | None, method: int, quantity: str, kind: str, scale: float = 1.0
 ) -> Distribution | None:
+    """The distribution that a run keeps, with its values multiplied by `scale`."""
     if design is None or (tally := snapshot.cells[design].total) is None:
         return None
     rows = [row for row, key in enumerate(tally.keys) if key[:2] == (method, quantity)]
-    return _distribution(tally, rows[0], kind) if rows else None
+    return _distribution(tally, rows[0], kind, scale) if rows else None
 
 
 def plain_null(snapshot: Snapshot, cell: int, method: int, quantity: str) -> Distribution | None:

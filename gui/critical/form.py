@@ -6,7 +6,8 @@ from PySide6.QtWidgets import QLineEdit, QMenu
 
 from engine.catalogue import split_label
 from engine.critical import request
-from engine.critical.request import DURBIN_WATSON
+from engine.critical.statistic import DURBIN_WATSON
+from engine.critical.switching import Switcher
 from engine.designing import typed
 from engine.methods import METHODS, UNIT_ROOT_TESTS, every_method
 from engine.problems import InputError
@@ -16,8 +17,11 @@ from gui.project import Project
 from gui.widgets import layout
 from gui.widgets.layout import STRETCH, column, fill, growing, heading, label, row
 from gui.widgets.method_picker import MethodOptions
+from gui.widgets.notice import Notice
 
 T_RATIO = "t"
+# That entry's words, by whether the method tests with the likelihood ratio.
+RATIO_NAMES = {False: "t ratio of a regression method", True: "Likelihood ratio of a regression method"}
 ABOUT_DURBIN_WATSON = "Of OLS's residuals. Its critical values depend on the regressors, so take your own."
 # Changing these would leave the null.
 HIDDEN = (
@@ -35,11 +39,12 @@ class TableForm(DocumentForm):
     def __init__(self, draft: Draft, project: Project) -> None:
         super().__init__(draft, project, HIDDEN)
         tests = ((test.title, name) for name, test in UNIT_ROOT_TESTS.items())
-        others = ("Durbin-Watson", DURBIN_WATSON), ("t ratio of a regression method", T_RATIO)
+        others = ("Durbin-Watson", DURBIN_WATSON), (RATIO_NAMES[False], T_RATIO)
         self.statistic = layout.chooser("Statistic", [*tests, *others])
         self.method = layout.chooser("Method", ((method.title, name) for name, method in METHODS.items()))
         self.options: MethodOptions | None = None
         self._about, self._options, self._label = label(role="muted"), column(), ""
+        self._switcher, self.dropped = Switcher(), Notice("warning")
         self.precision = QLineEdit(placeholderText="optional, such as 0.005")
         self.precision.setAccessibleName("Standard error to reach")
         self.precision.setToolTip(
@@ -57,6 +62,7 @@ class TableForm(DocumentForm):
                 self.statistic,
                 self.method,
                 self._about,
+                self.dropped,
                 self._options,
                 self.faults["methods"],
             ),
@@ -75,8 +81,12 @@ class TableForm(DocumentForm):
         for box in (self.statistic, self.method):
             box.activated.connect(self._statistic_chosen)
         self.precision.textChanged.connect(self.wanted_precision)
+        project.table.restoring.connect(self._forget_earlier_statistics)
         self.wanted_precision()
         self.refresh()
+
+    def _forget_earlier_statistics(self) -> None:
+        self._switcher = Switcher()
 
     def wanted_precision(self) -> float | None:
         """None if none is asked for, and zero if what is typed cannot be one."""
@@ -98,12 +108,15 @@ class TableForm(DocumentForm):
             else self.statistic.currentData()
         )
         if name != split_label(request.statistic_of(self.draft.document))[0]:
-            self.draft.edit("change the statistic", request.with_statistic(self.draft.document, name))
+            document, dropped = self._switcher.switched(self.draft.document, name)
+            self.draft.edit("change the statistic", document)
+            self.dropped.say(dropped)
 
     def _options_changed(self) -> None:
         assert self.options
         self._label = self.options.text
-        self.draft.set("change the options", ("methods",), [self._label], self.options.focusWidget())
+        document = request.with_options(self.draft.document, self._label)
+        self.draft.edit("change the options", document, self.options.focusWidget())
 
     def _offer_columns(self, menu: QMenu) -> None:
         if not (data := self._project.data):
@@ -127,9 +140,12 @@ class TableForm(DocumentForm):
             self.show_problem(InputError(str(problem), "regressors"))
 
     def refresh_own(self) -> None:
+        self.dropped.say()
         text = request.statistic_of(self.draft.document)
         method = every_method().get(name := split_label(text)[0].lower())
         self.statistic.setCurrentIndex(self.statistic.findData(T_RATIO if name in METHODS else name))
+        is_likelihood_ratio = self.draft.document.get("statistics") == ["lr"]
+        self.statistic.setItemText(self.statistic.findData(T_RATIO), RATIO_NAMES[is_likelihood_ratio])
         self.method.setVisible(name in METHODS)
         self.method.setCurrentIndex(max(0, self.method.findData(name)))
         self._about.setText(method.sentence if method else ABOUT_DURBIN_WATSON)

@@ -1,6 +1,5 @@
 """A critical-value table as it fills, under a plot of one row's null distribution."""
 
-import math
 import time
 from dataclasses import replace
 from functools import partial
@@ -8,12 +7,10 @@ from typing import Any
 
 from PySide6.QtCore import QModelIndex, QTimer
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
-from engine.critical.view import TableView, make_table_view
-from engine.designing import typed
-from engine.problems import InputError
-from engine.viewing.selection import Selection
+from engine.critical.view import TableSelection, TableView, make_table_view
+from gui.critical.observed import ObservedField
 from gui.plots.chart_view import ChartView
 from gui.viewer.controls import Controls
 from gui.viewer.pacing import rest_after
@@ -21,7 +18,7 @@ from gui.viewer.progress import Progress
 from gui.viewer.saver import Saver
 from gui.viewer.session import STALE, Session
 from gui.widgets import layout
-from gui.widgets.layout import STRETCH, column, label, row
+from gui.widgets.layout import STRETCH, column, label
 from gui.widgets.notice import Notice
 from gui.widgets.result_table import ResultTable
 from gui.worker import Runner
@@ -37,21 +34,17 @@ class TableResults(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self._runner, self._saver = session, Runner(self), Saver(self)
-        self._selection, self._rest, self._asked_at = Selection(), QTimer(self, singleShot=True), 0.0
+        self._selection, self._rest, self._asked_at = TableSelection(), QTimer(self, singleShot=True), 0.0
         self.view: TableView | None = None
         self.save_button = layout.menu_button("Save", self._offer_to_save)
         self.progress, self.message = Progress(session, self.save_button), label(FIRST_STEP, "muted")
         self.problem, self.notes, self.alerts = Notice(), Notice("warning"), Notice("warning")
         self.controls, self.chart = Controls(), ChartView(panel_height=PLOT_HEIGHT)
-        self.observed, self.reading = QLineEdit(placeholderText="for its p-value"), label()
-        self.observed.setAccessibleName("Observed statistic")
-        self.observed.setFixedWidth(120)
-        self._observed = row(label("Observed", wrap=False), self.observed, spacing=6)
-        self._observed.setParent(self.controls)
+        self.observed, self.reading, self.refusal = ObservedField(self.controls), label(), Notice()
         self.table, self.surfaces = ResultTable("Critical values"), ResultTable("Response surfaces")
         self._results = column(self.chart, self.table, self.surfaces, spacing=12)
         self._veil = layout.Veil(self._results)
-        self._content = column(self.controls, self.reading, self._results)
+        self._content = column(self.controls, self.refusal, self.reading, self._results)
         above = self.progress, self.problem, self.notes, self.alerts, self.message
         layout.fill(self, column(*above, self._content, STRETCH))
         self._content.hide()
@@ -66,7 +59,7 @@ class TableResults(QWidget):
             source.failed.connect(self.problem.say)
             source.failed.connect(self.message.hide)
         self.controls.changed.connect(self._choose)
-        self.observed.textChanged.connect(self._make_view)
+        self.observed.changed.connect(self._observe)
         self.table.view.clicked.connect(self._row_clicked)
 
     def say(self, words: str = "") -> None:
@@ -95,21 +88,17 @@ class TableResults(QWidget):
         if is_behind and not (self._runner.is_busy or self._rest.isActive() or self.problem.text):
             self._make_view()
 
-    def _observed_value(self) -> float | None:
-        try:
-            value = typed.read_numbers(self.observed.text())
-        except InputError:
-            return None
-        return float(value) if isinstance(value, float | int) and math.isfinite(value) else None
-
     def _make_view(self) -> None:
         if (snapshot := self._session.snapshot) and snapshot.done and self.isVisible():
             self._asked_at = time.perf_counter()
-            self._runner.start(make_table_view, snapshot, self._selection, self._observed_value())
+            self._runner.start(make_table_view, snapshot, self._selection)
 
     def _choose(self, changes: dict[str, Any]) -> None:
         self._selection = replace(self._selection, **changes)
         self._make_view()
+
+    def _observe(self) -> None:
+        self._choose({"observed": self.observed.value, "observed_of": self.observed.statistic})
 
     def _row_clicked(self, index: QModelIndex) -> None:
         if self.view:
@@ -134,14 +123,13 @@ class TableResults(QWidget):
     def _show_view(self, view: TableView) -> None:
         self.view, experiment = view, view.snapshot.experiment
         choices = {"quantity": view.quantities} if len(view.quantities) > 1 else {}
+        self.observed.show_for(view.statistic)
         self.controls.show_choices(
-            experiment, view.selection, choices, list(experiment.factors), [self._observed]
+            experiment, view.selection, choices, list(experiment.factors), [self.observed]
         )
-        is_unread = self.observed.text().strip(" -−") and self._observed_value() is None
-        self.reading.setText(
-            "Write the observed statistic as one number, with a point." if is_unread else view.reading
-        )
-        self.reading.setVisible(bool(self.reading.text()))
+        self.refusal.say(self.observed.fault or view.refusal)
+        self.reading.setText(view.reading)
+        self.reading.setVisible(bool(view.reading))
         self.chart.show_chart(replace(view.chart, caption=view.chart.caption or SETTLED))
         self.table.show_table(view.linked.table)
         self.surfaces.setVisible(view.surfaces is not None)

@@ -39,6 +39,11 @@ class FileView(QWidget):
         self._runner.result.connect(self._show_text)
         draft.changed.connect(self._follow)
 
+    @property
+    def typed(self) -> str:
+        """The text with its no-break spaces, which Qt's plain text would turn into ordinary ones."""
+        return self.text.document().toRawText().replace("\u2029", "\n").replace("\u2028", "\n")
+
     def settle(self) -> None:
         """Take in what was typed, without waiting for a pause."""
         if self._pause.isActive():
@@ -51,7 +56,7 @@ class FileView(QWidget):
 
     def _read(self) -> None:
         try:
-            document = parse_document(text := self.text.toPlainText(), "This")
+            document = parse_document(text := self.typed, "This")
         except InputError as problem:
             self.problem.say(problem)
             self._shown = self._draft.state._replace(unread=text)

@@ -42,6 +42,11 @@ class CriticalPage(QWidget):
             return
         self._judge.cancel()
         self.results.say()
+        # A stored design may pair the likelihood-ratio test with the t ratio.
+        document = self.draft.document
+        self.draft.edit(
+            "tabulate the test's statistic", request.with_options(document, document["methods"][0])
+        )
         self.session.start(self.draft.document, request.name_of(self.draft.document))
 
     def show_run(self, opened: Opened) -> None:
@@ -54,6 +59,7 @@ class CriticalPage(QWidget):
         """A stored run is shown as it is, and is not extended to the precision asked for."""
         self._judge.cancel()
         self._judged = run.snapshot if run else None
+        self.results.observed.forget()
         self.results.say()
 
     def _follow(self) -> None:
@@ -61,7 +67,10 @@ class CriticalPage(QWidget):
         self.results.set_stale(session.is_stale(self.draft.document))
         if not (snapshot and snapshot.is_complete) or session.is_running or snapshot is self._judged:
             return
-        self._judged, quantities = snapshot, request.quantities_of(snapshot)
+        self._judged = snapshot
+        quantities = request.quantities_of(snapshot) + request.scaled_quantities(
+            snapshot, only_diverging=True
+        )
         shown = self.results.view.selection.quantity if self.results.view else ""
         if quantities and (precision := self.form.wanted_precision()):
             self._judge.start(

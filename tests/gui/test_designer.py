@@ -1,5 +1,6 @@
 import csv
 import itertools
+import re
 import tomllib
 
 import pytest
@@ -281,3 +282,12 @@ def test_a_list_too_long_for_its_field_ends_in_an_ellipsis(page):
     fill_in(line, "20, 25, 31, 47, 50, 75, 100, 150, 200, 500")
     assert line.shown_text.startswith("20, 25")
     assert line.shown_text.endswith("…")
+
+
+def test_the_editor_reads_curly_quotes_and_keeps_a_titles_no_break_space(page, until, saved):
+    page.open(saved(BUILT.replace("seed = 7", "seed = = 7"), "typo.toml"))
+    until(lambda: page.file.problem.text)
+    pasted = re.sub(r'"([^"]*)"', r"“\1”", BUILT).replace(" = ", "\u00a0= ")
+    page.file.text.setPlainText(f"about = “At 5\u00a0%”\n{pasted}")
+    until(lambda: page.draft.document == {"about": "At 5\u00a0%", **tomllib.loads(BUILT)})
+    assert not page.file.problem.text

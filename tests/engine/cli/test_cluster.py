@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -37,10 +38,10 @@ pytestmark = pytest.mark.filterwarnings(
 
 
 class Loopback:
-    def __init__(self, folder):
+    def __init__(self, folder, source=ROOT):
         self.folder, self.processes = folder, []
         self.scheduler = self._start(
-            "scheduler", "--port", "0", "--scheduler-file", folder / "scheduler.json"
+            "scheduler", "--port", "0", "--scheduler-file", folder / "scheduler.json", source=source
         )
         while not (folder / "scheduler.json").exists() or "}" not in (
             text := (folder / "scheduler.json").read_text()
@@ -138,3 +139,58 @@ def test_an_unreachable_scheduler_or_a_missing_extra_says_what_to_do(rholab, sav
         monkeypatch.setitem(sys.modules, "distributed", None)
         assert "[cluster]" in rholab(*arguments, address).err
     assert not (tmp_path / "out").exists()
+
+
+# What a scheduler of Dask 2025.1 does: it reports that version, and refuses a newer client's first question.
+OLDER_DASK = """
+import distributed
+
+describe = distributed.versions.get_package_info
+distributed.versions.get_package_info = lambda names: describe(names) | dict(distributed="2025.1.0")
+if {refuses}:
+    identity = distributed.Scheduler.identity
+    distributed.Scheduler.identity = lambda self, **options: identity(self) if not options else int(None)
+"""
+
+
+def older_dask(folder, refuses):
+    """A path on which Python finds Rholab, and a Dask that passes for an older one."""
+    (folder / "older").mkdir()
+    (folder / "older" / "sitecustomize.py").write_text(OLDER_DASK.format(refuses=refuses))
+    return os.pathsep.join([str(folder / "older"), str(ROOT)])
+
+
+def test_a_scheduler_of_another_dask_is_not_taken_for_a_wrong_address(rholab, saved, tmp_path):
+    with closing(Loopback(tmp_path, older_dask(tmp_path, refuses=True))) as cluster:
+        ran = rholab(
+            "run", saved(FILE, "plan.toml"), "--out", tmp_path / "out", "--scheduler", cluster.address
+        )
+    assert (ran.status, ran.err.count("\n")) == (2, 1)
+    assert "the scheduler has Dask 2025.1.0" in ran.err
+    assert "address" not in ran.err
+
+
+def test_a_worker_of_another_dask_is_named_and_used_while_it_works(cluster, rholab, saved, tmp_path):
+    cluster.worker(older_dask(tmp_path, refuses=False))
+    file = saved(FILE.replace("150_000", "500"), "plan.toml")
+    ran = rholab("run", file, "--out", tmp_path / "out", "--scheduler", cluster.address)
+    assert ran.status == 0
+    assert "a worker has Dask 2025.1.0" in ran.err
+
+
+def test_a_table_whose_scheduler_is_lost_gets_a_folder_that_resumes_and_no_traceback(
+    cluster, rholab, tmp_path
+):
+    cluster.worker()
+    table = ["critical-values", "ols", "--n", "50", "--replications", "4000000", "--json"]
+    command = [sys.executable, ROOT / "main.py", *table, "--scheduler", cluster.address]
+    environment = os.environ | {"RHOLAB_DATA_DIR": str(tmp_path)}
+    with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, encoding="utf-8") as process:
+        next(line for line in process.stderr if "%)" in line)
+        cluster.scheduler.kill()
+        said = [line for line in process.stderr if "%)" not in line]
+    assert (process.returncode, len(said)) == (2, 1), said
+    assert "was lost" in said[0]
+    resumed = rholab(*table, "--folder", re.search(r'--folder "(.*)"', said[0])[1])
+    assert "Carrying on from" in resumed.err
+    assert resumed.json == rholab(*table).json
