@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeVar
 
 T = TypeVar("T")
 
-QUIET_SECONDS = 1.8  # Work that ends sooner shows no progress.
+QUIET_SECONDS = 1.5  # Work that ends sooner shows no progress.
 FLEETING_SECONDS = 0.5  # A stage that is younger is left out, so that the words do not flicker.
 
 

@@ -10,6 +10,7 @@ from PySide6.QtCore import QEvent, QMessageLogContext, QTimer, QtMsgType, Signal
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
+from engine.files import leave_at_once
 from engine.log import LOG, start_logging
 from gui.compiler import Compiler
 from gui.display import NO_DISPLAY
@@ -61,7 +62,6 @@ def run_window(file: Path | None, compiler: Compiler) -> int:
         signal.signal(number, lambda *_: QTimer.singleShot(0, window, window.close))
     status = application.exec()
     compiler.close()
-    if not wait_for_jobs(seconds=1):
-        # A compiler cannot be interrupted, and would crash if Python were torn down around it.
-        os._exit(status)
+    if not wait_for_jobs(seconds=0):  # Closing the window has given them their time.
+        leave_at_once(status)
     return status

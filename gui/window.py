@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QSessionManager
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QKeyEvent, QSessionManager
 from PySide6.QtWidgets import QFileDialog, QFrame, QMainWindow, QStackedWidget, QToolButton
 
 from engine.analysis.warm_up import warm_up
@@ -30,6 +30,7 @@ from gui.shell.about import About
 from gui.shell.manual import Manual
 from gui.shell.menus import build_menus
 from gui.shell.messages import Banner, Status
+from gui.shell.waiting import Waiting
 from gui.theme import THEMES
 from gui.widgets.layout import STRETCH, column, fill, growing, row
 from gui.widgets.question import Answer, ask
@@ -75,9 +76,11 @@ class MainWindow(QMainWindow):
         self._closes_unasked, self._accepted_losses = False, list[str]()
         self.banner, self.status = Banner(), Status(self)
         self.manual: Manual | None = None
-        self.setCentralWidget(
-            row(self._build_rail(), growing(column(self.banner, growing(self._stack), spacing=0)), spacing=0)
-        )
+        self.waiting = Waiting(self)
+        self.waiting.stopped.connect(partial(self.status.say, ""))
+        self.status.floats_above = self.waiting
+        pages = column(self.banner, growing(self._stack), self.waiting, spacing=0)
+        self.setCentralWidget(row(self._build_rail(), growing(pages), spacing=0))
         build_menus(self)
         self._dress()
         self.setWindowIcon(theme.icon("rholab"))
@@ -187,7 +190,7 @@ class MainWindow(QMainWindow):
         (self.findChild(About) or About(self)).open()
 
     def start_warming_up(self) -> None:
-        Runner(self).start(warm_up)
+        Runner(self, is_quiet=True).start(warm_up)
         import gui.plots.panel_plot  # noqa: F401 (it is slow, and would otherwise hold up the first plot)
 
     def show_page(self, name: str) -> None:
@@ -258,6 +261,11 @@ class MainWindow(QMainWindow):
         title = self.keeper.title + " •" * (not self.keeper.is_saved)
         self.setWindowTitle(f"{title} – Rholab" if self.keeper.title else "Rholab")
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:  # It comes here only if the page has no use of its own for it.
+            self.waiting.stop()
+        super().keyPressEvent(event)
+
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
             event.acceptProposedAction()
@@ -319,5 +327,5 @@ class MainWindow(QMainWindow):
             timer.stop()
         for runner in self.findChildren(Runner):
             runner.shut_down()
-        wait_for_jobs(seconds=1)
+        wait_for_jobs(seconds=0.3)
         super().closeEvent(event)

@@ -6,12 +6,14 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from engine.log import LOG
 from engine.problems import InputError
+from engine.progress import Stopped, Work
 
 THREAD_NAME = "rholab-job"
 
@@ -25,51 +27,76 @@ class Runner(QObject):
     result = Signal(object)
     failed = Signal(object)  # An InputError.
     busy_changed = Signal(bool)
+    stopped_changed = Signal(bool)  # The user has stopped the job, or has started it again.
     _arrived = Signal(object, str, object)
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, parent: QObject, is_quiet: bool = False) -> None:
+        """The window shows a long job's progress, unless it is quiet: nobody waits, or its page shows it."""
         super().__init__(parent)
-        self._cancelled: threading.Event | None = None
+        self.is_quiet = is_quiet
+        self.work: Work | None = None
+        self._job: Callable[[], Any] | None = None  # It is kept after a stop, to be started again.
         self._arrived.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     @property
     def is_busy(self) -> bool:
-        return self._cancelled is not None
+        return self.work is not None
+
+    @property
+    def is_stopped(self) -> bool:
+        return self._job is not None and not self.is_busy
 
     def start(self, job: Callable[..., Any], *arguments: Any, **keywords: Any) -> None:
-        was_busy, cancelled = self.is_busy, threading.Event()
-        if self._cancelled:
-            self._cancelled.set()
-        self._cancelled = cancelled
-        work = (cancelled, lambda: job(*arguments, **keywords))
-        threading.Thread(target=self._work, args=work, name=THREAD_NAME, daemon=True).start()
-        if not was_busy:
+        replaced, self.work = self.work, Work()
+        if replaced:
+            replaced.stop()
+        self._job = partial(job, *arguments, **keywords)
+        doing = (self._do, self.work, self._job)
+        threading.Thread(target=self.work.run, args=doing, name=THREAD_NAME, daemon=True).start()
+        if not replaced:
             self.busy_changed.emit(True)
 
     def cancel(self) -> None:
-        """Takes effect here at once. The thread ends at the job's next yield."""
-        if self._cancelled:
-            self._cancelled.set()
-            self._cancelled = None
-            self.busy_changed.emit(False)
+        """This takes effect here at once. The thread ends when the job next looks at its `Work`."""
+        self._job = None
+        self._end()
+
+    def stop(self) -> None:
+        """Cancel the job at the user's wish, and keep it for `start_again`."""
+        if self.is_busy:
+            self._end()
+            self.stopped_changed.emit(True)
+
+    def start_again(self) -> None:
+        if self._job and self.is_stopped:
+            self.start(self._job)
+            self.stopped_changed.emit(False)
 
     def shut_down(self) -> None:
         """Cancel without a signal, which might start another job."""
         self.blockSignals(True)
         self.cancel()
 
-    def _work(self, cancelled: threading.Event, job: Callable[[], Any]) -> None:
+    def _end(self) -> None:
+        if self.work:
+            self.work.stop()
+            self.work = None
+            self.busy_changed.emit(False)
+
+    def _do(self, work: Work, job: Callable[[], Any]) -> None:
         def send(kind: str, content: object = None) -> None:
-            if not cancelled.is_set():
-                self._arrived.emit(cancelled, kind, content)
+            if not work.is_stopped:
+                self._arrived.emit(work, kind, content)
 
         try:
             outcome = job()
             results: Iterator[object] = outcome if isinstance(outcome, Generator) else iter([outcome])
             for result in results:
                 send("result", result)
-                if cancelled.is_set() and isinstance(outcome, Generator):
+                if work.is_stopped and isinstance(outcome, Generator):
                     outcome.close()
+        except Stopped:
+            pass
         except InputError as problem:
             send("failed", problem)
         except Exception as error:
@@ -80,8 +107,8 @@ class Runner(QObject):
         else:
             send("ended")
 
-    def _deliver(self, job: threading.Event, kind: str, content: object) -> None:
-        if job is not self._cancelled:
+    def _deliver(self, work: Work, kind: str, content: object) -> None:
+        if work is not self.work:
             return
         if kind == "result":
             self.result.emit(content)

@@ -227,7 +227,8 @@ def compare_terms(
 def compare_in_stages(model: Model, methods: Sequence[Chosen], level: float) -> Iterator[Comparison]:
     """First without the methods that must simulate, and then with all."""
     prepared, slow = prepare(model), [one for one in methods if one.method.group == SIMULATING]
-    quick = {one.label: fit_by(one, prepared, level) for one in methods if one not in slow}
+    first = tracked([one for one in methods if one not in slow], "Fitting", "methods")
+    quick = {one.label: fit_by(one, prepared, level) for one in first}
     if quick and slow:
         yield Comparison(model, level, list(quick.values()), slow)
     yield Comparison(model, level, [quick.get(one.label) or fit_by(one, prepared, level) for one in methods])

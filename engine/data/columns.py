@@ -11,18 +11,21 @@ from engine.data.layout import Layout
 from engine.data.numbers import FLAG, read_numbers, tidy, weigh_marks
 from engine.data.terms import Values
 from engine.problems import InputError, listed, quoted
+from engine.progress import tracked
 
 # Codes that often stand for "missing". They are pointed out, never assumed.
 SENTINELS = (-99, -999, -9999, -99.9, -99.99, -999.9, -999.99)
 MOST_NOTES = 12
-BARE = re.compile(r"[-+0-9.,\n]*")
+BARE = re.compile(r"[-+0-9.,eE\n]*")
 
 
 def decimal_marks(
     layout: Layout, time: Sequence[str], separator: str | None, notes: list[str]
 ) -> dict[str, str]:
     """Each column's decimal mark: from its own cells, then the other columns, then the separator."""
-    evidence = {name: weigh_marks(cells) for name, cells in layout.columns.items()}
+    evidence = {
+        name: weigh_marks(cells) for name, cells in tracked(layout.columns.items(), "Inspecting", "columns")
+    }
     elsewhere = {mark for name, (mark, _) in evidence.items() if mark and name not in time}
     marks = {}
     for name, (mark, doubtful) in evidence.items():
@@ -65,7 +68,9 @@ def read_variable(layout: Layout, name: str, order: Rows, decimal: str, missing:
 
 def column_notes(layout: Layout, variables: Sequence[Variable]) -> list[str]:
     notes, percentages, flagged = list[str](), list[str](), list[str]()
-    for variable in (one for one in variables if one.count and not one.is_text):
+    for variable in (
+        one for one in tracked(variables, "Checking", "columns") if one.count and not one.is_text
+    ):
         name, cells = quoted(variable.name), layout.columns[variable.name]
         text = "\n".join([cell for cell in cells if isinstance(cell, str)])
         if (
@@ -75,7 +80,9 @@ def column_notes(layout: Layout, variables: Sequence[Variable]) -> list[str]:
             notes.append(f"{name} mixes percentage cells and text, so both were read as shares: 5% is 0.05.")
         elif "%" in text:
             percentages.append(name)
-        flagged += [name] * (not BARE.fullmatch(text) and bool(FLAG.search(text)))
+        # Cell by cell, because one search of a long column would hold up every other thread.
+        if not BARE.fullmatch(text) and any(FLAG.search(cell) for cell in cells if isinstance(cell, str)):
+            flagged.append(name)
         notes += filter(None, [variable.fault()])
         if (lowest := np.nanmin(variable.values)) in SENTINELS:
             notes.append(

@@ -12,6 +12,7 @@ from engine.data.decoding import decode
 from engine.data.grid import MOST_ROWS, SPARE_ROWS, Content, Grid, check_size
 from engine.data.options import ReadOptions
 from engine.problems import InputError
+from engine.progress import stop_if_asked
 
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
 COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?(?:[,;\t|]|$))|//")  # But #N/A and #DIV/0! are cells.
@@ -83,6 +84,8 @@ def read_delimited(content: bytes, options: ReadOptions) -> Grid:
         ):
             check_size(len(rows) + 1 - SPARE_ROWS, len(row))
             rows.append(row)
+            if not len(rows) % 10_000:
+                stop_if_asked()
     except csv.Error:
         raise InputError(
             f"Row {len(rows) + 1} has a quotation mark that is misplaced or never closed, or a cell that is "

@@ -17,7 +17,8 @@ from engine.data.options import ReadOptions
 from engine.data.ordering import gap_notes, order_rows
 from engine.data.source import Source
 from engine.data.workbook import SIGNATURES, read_workbook
-from engine.problems import InputError
+from engine.problems import InputError, quoted
+from engine.progress import stage, tracked
 
 
 class UnreadFile(InputError):
@@ -50,7 +51,8 @@ def _dataset(file_name: str, grid: Grid, layout: Layout, options: ReadOptions) -
     if has_commas := any(mark == "," for name, mark in marks.items() if name not in naming):
         notes.append("Commas were read as decimal marks.")
     variables = {
-        name: read_variable(layout, name, ordered.order, marks[name], options.missing) for name in marks
+        name: read_variable(layout, name, ordered.order, marks[name], options.missing)
+        for name in tracked(marks, "Converting", "columns")
     }
     notes += column_notes(layout, [one for name, one in variables.items() if name not in naming])
     decided = ReadOptions(
@@ -86,12 +88,13 @@ def _without_collecting() -> Iterator[None]:
 @_without_collecting()
 def read_source(source: Source, options: ReadOptions) -> Dataset:
     """A table of groups gives its first group, from which the others can be reached."""
-    grid, layout = _grid(source.content, options), None
-    try:
-        layout = find_layout(grid, options)
-        return _dataset(source.name, grid, layout, options)
-    except InputError as fault:
-        raise UnreadFile(fault, tuple(layout.columns) if layout else (), grid.sheets) from None
+    with stage(f"Reading {quoted(source.name)}"):
+        grid, layout = _grid(source.content, options), None
+        try:
+            layout = find_layout(grid, options)
+            return _dataset(source.name, grid, layout, options)
+        except InputError as fault:
+            raise UnreadFile(fault, tuple(layout.columns) if layout else (), grid.sheets) from None
 
 
 def read_dataset(path: Path, options: ReadOptions | None = None) -> Dataset:

@@ -1,6 +1,7 @@
 """The Analyse page's tab that checks a model on its own design."""
 
 from PySide6.QtCore import QSignalBlocker, Signal
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QSpinBox, QWidget
 
 from engine.analysis import check_plots, check_report
@@ -73,6 +74,8 @@ class CheckView(DeferringWidget):
         self.status = label(role="muted")
         self.verdict = heading()
         self.stop_button = button("Stop", self.runner.cancel, "link")
+        self.stop_button.setToolTip("Esc")
+        QShortcut(QKeySequence("Esc"), self.stop_button, self.stop_button.click)
         self.again_button = button("Start again", self._start, "link")
         self.designer_button = button("Open in designer", self._open_in_designer)
         self.problem, self.warnings, self.table = Notice(), Notice("warning"), ResultTable("The check")
@@ -117,6 +120,7 @@ class CheckView(DeferringWidget):
         count = f"{own.done:,} of {own.planned:,} samples" if own else "your regressors"
         stopped = f"Stopped at {count}. These results are partial." if own else "Stopped."
         self.status.setText(f"Simulating {count}…" if is_busy else stopped * is_cut_short)
+        self.runner.is_quiet = own is not None  # Until there is a count here, the window shows the progress.
         self.stop_button.setVisible(is_busy)
         self.again_button.setVisible(is_cut_short)
         self.designer_button.setEnabled(own is not None)

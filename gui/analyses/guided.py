@@ -43,6 +43,7 @@ class GuidedPane(DeferringWidget, Generic[Own]):
         self._pause.timeout.connect(lambda: self.when_shown(self._fit))
         self.runner.result.connect(self._show_section)
         self.runner.failed.connect(self._show_problem)
+        self.runner.stopped_changed.connect(self._show_stop)
         for source in (self.trend, self.sample):
             source.changed.connect(self.edited)
         project.path_changed.connect(self._outdate)
@@ -104,6 +105,9 @@ class GuidedPane(DeferringWidget, Generic[Own]):
 
     def _fit(self) -> None:
         self.runner.start(self._job, self._project.origin, self._project.data, self.request)
+
+    def _show_stop(self, is_stopped: bool) -> None:
+        self.status.setText("Stopped before the fit was finished." if is_stopped else "Fitting…")
 
     def _show_problem(self, problem: InputError) -> None:
         self.problem.say(problem)

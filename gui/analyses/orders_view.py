@@ -54,7 +54,7 @@ class OrdersView(DeferringWidget):
 
     def _show_state(self, busy: bool) -> None:
         self._status.setVisible(busy)
-        self.use_button.setVisible(self._pick is not None and not busy)
+        self.use_button.setVisible(self._pick is not None and not (busy or self.runner.is_stopped))
         if self._pick:
             self.use_button.setText(f"Use {self._pick.name} for ML and REML")
 

@@ -84,6 +84,7 @@ class RegressionPane(QWidget):
         self._watch.result.connect(self.spurious.say)
         self.runner.result.connect(self._show_comparison)
         self.runner.failed.connect(self._show_problem)
+        self.runner.stopped_changed.connect(self._show_stop)
         self.diagnostics.summarised.connect(self._show_status)
         self.orders.order_chosen.connect(self._use_order)
         project.path_changed.connect(self._show_command)
@@ -219,6 +220,9 @@ class RegressionPane(QWidget):
             self._veil.show()
             self._pause.start()
 
+    def _show_stop(self, is_stopped: bool) -> None:
+        self.status.setText("Stopped before every method was fitted." if is_stopped else "Fitting…")
+
     def _show_problem(self, problem: InputError) -> None:
         self.problem.say(problem)
         self.status.setText(
@@ -241,7 +245,7 @@ class RegressionPane(QWidget):
             self.orders.show_model(comparison.model)
 
     def _show_status(self, finding: str) -> None:
-        if self.comparison and self._veil.isHidden():
+        if self.comparison and self._veil.isHidden() and not self.runner.is_stopped:
             awaited = [f"{one.title} is simulating…" for one in self.comparison.awaited]
             self.status.setText(" ".join([sample_sentence(self.comparison), finding, *awaited]).strip())
 

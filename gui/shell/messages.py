@@ -70,6 +70,7 @@ class Status(QLabel):
         self.setObjectName("status")
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.news, self._quiet_checks = "", 4
+        self.floats_above: QWidget | None = None  # A strip at the foot of the window, which comes and goes.
         self._hush = QTimer(self, singleShot=True, interval=6000)
         self._hush.timeout.connect(lambda: self.say(""))
         watch = QTimer(self, interval=200)
@@ -93,5 +94,6 @@ class Status(QLabel):
         if self.text():
             self.adjustSize()
             room = self.window().size() - self.size()
-            self.move(max(0, room.width() - self.MARGIN), room.height() - self.MARGIN)
+            strip = self.floats_above.height() if self.floats_above and self.floats_above.isVisible() else 0
+            self.move(max(0, room.width() - self.MARGIN), room.height() - self.MARGIN - strip)
             self.raise_()

@@ -43,7 +43,7 @@ class Reproduction(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.runner, self._running = Runner(self), ""
+        self.runner, self._running = Runner(self, is_quiet=True), ""
         self.progress: dict[str, Progress] = {}
         self.totals: dict[str, str] = {}  # Of the studies that have finished.
         self.replications: dict[str, int] = {}  # The count that each study was last run at.

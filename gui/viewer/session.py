@@ -54,7 +54,7 @@ class Session(QObject):
 
     def __init__(self, parent: QObject, build: Build = checked) -> None:
         super().__init__(parent)
-        self.runner, self.build = Runner(self), build
+        self.runner, self.build = Runner(self, is_quiet=True), build
         self.document: Document | None = None
         self.snapshot: Snapshot | None = None
         self.folder, self.scheduler, self.is_paused, self.notes = Path(), "", False, list[str]()

@@ -16,7 +16,7 @@ cache = tempfile.TemporaryDirectory()
 os.environ["RHOLAB_CACHE_DIR"] = cache.name
 
 import engine.methods  # noqa: E402, F401
-from tests.benchmarks.sections import accuracy, engine_speed, starting, waiting  # noqa: E402
+from tests.benchmarks.sections import accuracy, engine_speed, starting, stopping, waiting  # noqa: E402
 from tests.benchmarks.tables import shortfalls  # noqa: E402
 from tests.benchmarks.timing import time_run  # noqa: E402
 
@@ -26,6 +26,7 @@ SECTIONS = {
         (engine_speed, "peers threads lengths rows methods alpargu unit_roots vectors"),
         (waiting, "window memory limits reading trends calibration"),
         (starting, "first_minute"),
+        (stopping, "stopping"),
         (accuracy, "studies calibrated_rates sizes"),
     )
     for name in names.split()
