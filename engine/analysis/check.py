@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.analysis.check_design import MEASURES, CheckDesign, design_of
-from engine.analysis.compare import fit_by
+from engine.analysis.fitting import fit_by
 from engine.analysis.prepared import Prepared, prepare
 from engine.analysis.requests import CheckSettings, check_level
 from engine.analysis.sensitivity import Sensitivity, sensitivity

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from engine.analysis.compare import Fit, fit_by
+from engine.analysis.assumptions.model_checks import signs_in
+from engine.analysis.fitting import Fit, fit_by
 from engine.analysis.prepared import Prepared
 from engine.analysis.requests import CheckSettings
 from engine.catalogue import choose
 from engine.designing.edits import Document, with_regressors_of
 from engine.problems import InputError, quoted
-from engine.regression.calibrated import doubts
 from engine.regression.median_unbiased import Quantiles
 from engine.regression.persistence import once_for, require_own_design
 from engine.simulation.experiment import FORMAT
@@ -121,5 +121,6 @@ def design_of(
     }
     document = with_regressors_of(settled, model)
     names = dict(zip(model.names, ["const", *document["regressors"]], strict=True))
-    found = doubts(prepared.batch, choose("reml").run(prepared.batch)) if plausible else []
+    (signs,) = signs_in(prepared.batch, model.time)
+    found = [sign.noun for sign in signs if plausible or sign.kind != "autocorrelation"]
     return CheckDesign(document, names, fitted, plausible, rho, found)

@@ -7,6 +7,7 @@ from engine.analysis.check import Checked, Figure
 from engine.analysis.check_design import HEAVY_DF
 from engine.analysis.comparison_report import percent
 from engine.catalogue import Chosen
+from engine.data.seasons import is_seasonal
 from engine.problems import listed
 from engine.report.table import Cell, Column, Table, decimals_for, fixed, number
 
@@ -21,7 +22,7 @@ MARGIN = 3
 
 def slopes(checked: Checked) -> list[str]:
     names = checked.model.names
-    return sorted(names[1:], key=lambda name: name.startswith("season[")) or list(names)
+    return sorted(names[1:], key=is_seasonal) or list(names)
 
 
 def _rates(checked: Checked, method: Chosen, term: str) -> list[Figure]:
@@ -216,5 +217,6 @@ def as_json(checked: Checked) -> dict[str, Any]:
             }
             for term in slopes(checked)
         ],
+        "warnings": warnings(checked),
         "notes": [errors_sentence(checked), *warnings(checked), *checked.model.notes],
     }

@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from engine.analysis.compare import Comparison, Fit
+from engine.analysis.assumptions.false_positives import excess_warning
+from engine.analysis.compare import Comparison
+from engine.analysis.fitting import Fit
 from engine.problems import listed
 from engine.report.chart import Chart, Curve, Guide, Panel, padded, shortened
 from engine.report.table import Cell, Column, Table
@@ -45,11 +47,22 @@ def _shared(notes: Iterable[tuple[str, str]]) -> list[str]:
     ]
 
 
+def _too_often(comparison: Comparison, fits: Iterable[Fit], name: Naming) -> list[str]:
+    excesses = [(name(fit), fit.excess) for fit in fits if fit.excess]
+    return [excess_warning(excesses, len(comparison.model.y), comparison.remedy)] if excesses else []
+
+
 def warnings(comparison: Comparison, name: Naming) -> list[str]:
-    """Why a method has no result, or why its result is doubtful."""
-    return _shared(
+    """Return why a method has no result, and why the results are doubtful. Every output gives these."""
+    notes = (
         (name(fit), note) for fit in comparison.fits for note in ([fit.error] if fit.error else fit.notes)
     )
+    return [*comparison.cautions, *_too_often(comparison, comparison.fits, name), *_shared(notes)]
+
+
+def refusal(comparison: Comparison) -> str:
+    """Return why there is no result, where no method has one."""
+    return " ".join(_shared((by_label(fit), fit.error or "") for fit in comparison.fits))
 
 
 def sample_sentence(comparison: Comparison) -> str:
@@ -109,7 +122,7 @@ def error_table(comparison: Comparison, name: Naming) -> Table:
         "REML's log-likelihood is the restricted one, and cannot be compared with the others."
     ] * restricted
     if Column("R²", "number", 3) in kept:
-        about = "its mean" if comparison.model.names[0] == "const" else "zero"
+        about = "its mean" if comparison.has_constant else "zero"
         notes.append(f"R² is on the scale of y itself, about {about}, and not of the transformed rows.")
     return Table("Errors", list(kept), list(zip(*kept.values(), strict=True)), notes)
 
@@ -194,8 +207,18 @@ def as_json(comparison: Comparison) -> dict[str, Any]:
             "loglik": fit.loglik,
             "iterations": fit.iterations,
             "tests": [asdict(test) for test in fit.tests],
-            "notes": [*fit.notes, *fit.details, *comparison.model.notes],
+            "notes": [
+                *fit.notes,
+                *_too_often(comparison, [fit], by_label),
+                *comparison.cautions,
+                *fit.details,
+                *comparison.model.notes,
+            ],
         }
         for fit in comparison.fits
     ]
-    return {"fits": fits, "left_out": list(comparison.model.left_out)}
+    return {
+        "fits": fits,
+        "left_out": list(comparison.model.left_out),
+        "warnings": warnings(comparison, by_label),
+    }

@@ -2,23 +2,30 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from engine.analysis.assumptions.model_checks import ModelChecks
 from engine.analysis.prepared import Prepared, prepare
 from engine.data.model import Model
-from engine.data.timeline import lagged
 from engine.numerics.outcome import FAILED, WORDS, Outcome
 from engine.numerics.severity import severity
 from engine.problems import InputError, counted, listed
-from engine.regression.diagnostics import DIAGNOSTICS, Residuals
+from engine.regression.diagnostics import DIAGNOSTICS, Residuals, usual_lags
 from engine.regression.heteroscedastic import VarianceColumn
 from engine.report.table import Cell, Column, Table, plain
 
 LEVEL = 0.05
 MOST_LAGS = 1000
+MOST_SHARE_OF_TERMS = 0.2
+LAG_OF_Y = "With a lag of y among the regressors, only Breusch-Godfrey is valid for autocorrelation."
+MANY_TERMS = (
+    "With so many regressors for the rows, the χ² tests of autocorrelation reject too often. Durbin-Watson's "
+    "is exact."
+)
+AUTOCORRELATED = "The tests of variance and normality are not valid on autocorrelated residuals."
 FINDINGS = {
     "autocorrelated": ("dw", "breusch-godfrey", "ljung-box"),
     "unequal in variance": ("breusch-pagan", "white"),
@@ -33,6 +40,7 @@ class Result:
     p: float = math.nan
     df: float = math.nan
     error: str | None = None
+    caution: str | None = None  # Why its p-value is not valid here. Such a test has no say in the verdict.
 
 
 @dataclass(frozen=True)
@@ -49,6 +57,7 @@ class Diagnosis:
     tests: Sequence[Result]
     severity: Severity | None
     notes: Sequence[str]
+    cautions: Sequence[str]  # Of the model, as its estimates have them.
 
 
 def _severity(prepared: Prepared, by: str | None) -> Severity:
@@ -63,22 +72,35 @@ def _severity(prepared: Prepared, by: str | None) -> Severity:
     return Severity(column.name, power, severity(column.values[0], power))
 
 
-def has_lag_of_y(model: Model) -> bool:
-    """By its values, so that a column lagged in the spreadsheet counts too."""
-    periods = model.time.periods
-    for lag in range(1, min(13, len(periods) // 2)):
-        earlier = lagged(model.y, periods, lag)
-        known = ~np.isnan(earlier)
-        if known.sum() > 2 and (model.x[known] == earlier[known, None]).all(axis=0).any():
-            return True
-    return False
+def _invalid_because(name: str, prepared: Prepared, is_autocorrelated: bool) -> str | None:
+    """Return why a test's p-value cannot be relied on for this model, if it cannot."""
+    batch = prepared.batch
+    if batch.lag_of_y and name in ("dw", "ljung-box"):
+        return LAG_OF_Y
+    if (
+        name in ("breusch-godfrey", "ljung-box")
+        and batch.k > MOST_SHARE_OF_TERMS * batch.n
+        and not batch.lag_of_y
+    ):
+        return MANY_TERMS
+    return AUTOCORRELATED if is_autocorrelated and name not in FINDINGS["autocorrelated"] else None
+
+
+def _judged(tests: Sequence[Result], prepared: Prepared) -> list[Result]:
+    """Mark the tests that are not valid here. Those of autocorrelation are judged first."""
+    valid = (one for one in tests if not _invalid_because(one.test, prepared, is_autocorrelated=False))
+    is_autocorrelated = any(one.p < LEVEL for one in valid if one.test in FINDINGS["autocorrelated"])
+    return [
+        one if one.error else replace(one, caution=_invalid_because(one.test, prepared, is_autocorrelated))
+        for one in tests
+    ]
 
 
 def diagnose(model: Model, lags: int | None = None, by: str | None = None) -> Diagnosis:
     prepared, n = prepare(model), len(model.y)
     if (outcome := Outcome(prepared.batch.projection.outcome.item())) >= FAILED:
         raise InputError(f"There are no residuals to test, because {WORDS[outcome]}. Check the terms.")
-    lags = min(4, max(1, n // 8)) if lags is None else lags
+    lags = usual_lags(n) if lags is None else lags
     most = min(n - 1, MOST_LAGS)
     if not 1 <= lags <= most:
         raise InputError(f"{lags} lags cannot be used with {n:,} rows. Use from 1 to {most:,}.", "lags")
@@ -91,34 +113,33 @@ def diagnose(model: Model, lags: int | None = None, by: str | None = None) -> Di
         except InputError as error:
             tests.append(Result(name, error=str(error)))
     notes = [f"Breusch-Godfrey and Ljung-Box are set to {counted(lags, 'lag')}."]
-    if has_lag_of_y(model):
-        notes.append(
-            "With a lag of y among the regressors, only Breusch-Godfrey is valid for autocorrelation."
-        )
-    elif not tests[0].error:
+    if not (model.lag_of_y or tests[0].error):
         notes.append("The Durbin-Watson p-value is exact.")
     found = None
     try:
         found = _severity(prepared, by)
         notes.append(
             f"The variance goes as {found.by} to the power {plain(found.variance_power, 3)}. "
-            f"Racine's severity is h = {found.h:.3f}; he found weighting to pay from about 0.13."
+            f"Racine's severity is h = {found.h:.3f}; she found weighting to pay from about 0.13."
         )
     except InputError:
         if by is not None:
             raise
-    return Diagnosis(model, lags, tests, found, notes)
+    return Diagnosis(model, lags, _judged(tests, prepared), found, notes, ModelChecks(prepared).warnings)
 
 
 def reading(diagnosis: Diagnosis) -> str:
-    rejected = {result.test for result in diagnosis.tests if result.p < LEVEL}
+    rejected = {result.test for result in diagnosis.tests if result.p < LEVEL and not result.caution}
     findings = [finding for finding, tests in FINDINGS.items() if rejected.intersection(tests)]
-    if not findings:
-        return "At 5%, no test finds fault with the OLS residuals."
-    caution = " Autocorrelation can also set off the other tests." * (
-        findings[0] == "autocorrelated" and len(findings) > 1
-    )
-    return f"At 5%, the OLS residuals look {listed(findings)}.{caution}"
+    if findings:
+        return f"At 5%, the OLS residuals look {listed(findings)}."
+    tests = "valid test" if any(result.caution for result in diagnosis.tests) else "test"
+    return f"At 5%, no {tests} finds fault with the OLS residuals."
+
+
+def warnings(diagnosis: Diagnosis) -> list[str]:
+    """Return why some tests have no say in the verdict, and what else is doubtful in the model."""
+    return [*dict.fromkeys(one.caution for one in diagnosis.tests if one.caution), *diagnosis.cautions]
 
 
 def diagnosis_table(diagnosis: Diagnosis) -> Table:
@@ -140,12 +161,10 @@ def diagnosis_table(diagnosis: Diagnosis) -> Table:
         for r in diagnosis.tests
     ]
     errors = [f"{DIAGNOSTICS[r.test].title}: {r.error}" for r in diagnosis.tests if r.error]
-    return Table(
-        "Tests of the OLS residuals",
-        columns,
-        rows,
-        [reading(diagnosis), *errors, *diagnosis.notes, *diagnosis.model.notes],
-    )
+    marked = {(row, len(columns) - 1) for row, one in enumerate(diagnosis.tests) if one.caution}
+    doubts = (words if words in diagnosis.cautions else f"* {words}" for words in warnings(diagnosis))
+    notes = [reading(diagnosis), *doubts, *errors, *diagnosis.notes, *diagnosis.model.notes]
+    return Table("Tests of the OLS residuals", columns, rows, notes, marked=marked)
 
 
 def as_json(diagnosis: Diagnosis) -> dict[str, Any]:
@@ -156,5 +175,7 @@ def as_json(diagnosis: Diagnosis) -> dict[str, Any]:
         "nobs": len(diagnosis.model.y),
         "lags": diagnosis.lags,
         "severity": diagnosis.severity and asdict(diagnosis.severity),
-        "notes": [*diagnosis.notes, *diagnosis.model.notes],
+        "verdict": reading(diagnosis),
+        "warnings": warnings(diagnosis),
+        "notes": [*diagnosis.notes, *warnings(diagnosis), *diagnosis.model.notes],
     }

@@ -7,17 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.analysis.compare import Coefficient, Fit, fit_by
+from engine.analysis.assumptions.cycles import TURN_ON_SEASONS, CycleRemedies
+from engine.analysis.assumptions.false_positives import excess_warning, remedy_for
+from engine.analysis.assumptions.model_checks import ModelChecks
+from engine.analysis.fitting import Coefficient, Fit, fit_by
 from engine.analysis.prepared import prepare
 from engine.analysis.requests import InterruptionRequest, check_level
 from engine.catalogue import choose
 from engine.data.dataset import Dataset
 from engine.data.model import Model, build_model
-from engine.data.terms import parse_term, season_columns
+from engine.data.seasons import YEARLY_TERM, season_columns
+from engine.data.terms import parse_term
 from engine.numerics.jit import Floats
-from engine.problems import InputError, counted, quoted
+from engine.problems import InputError, counted, listed, quoted
 
 MOST_INTERRUPTIONS, FEWEST_ROWS, FEW_ROWS = 20, 2, 8
+REMEDIES = CycleRemedies(TURN_ON_SEASONS, f"Adjust for the term {YEARLY_TERM}.")
 
 
 class Break(NamedTuple):
@@ -58,10 +63,14 @@ class Interrupted:
         return np.asarray(values)
 
 
+def _is_logged_already(data: Dataset, request: InterruptionRequest) -> bool:
+    return parse_term(request.y or "", data.variables).kind == "log"
+
+
 def outcome_model(data: Dataset, request: InterruptionRequest) -> Model:
-    """y, on its scale, with the constant and the other regressors."""
+    """Return y, with the constant and the other regressors. log(y) on the log scale is one log, not two."""
     model = build_model(request.sample.of(data), request.y or "", request.x)
-    if not request.is_log:
+    if not request.is_log or _is_logged_already(data, request):
         return model
     if (low := np.flatnonzero(model.y <= 0)).size:
         raise InputError(
@@ -103,11 +112,17 @@ def _segmented(base: Model, starts: Sequence[int], has_seasons: bool) -> Model:
             (f"slope change at {name}", since.clip(0)),
         ]
     columns += zip(base.names[1:], base.x.T[1:], strict=True)
-    columns += season_columns(time, np.ones(len(base.y), bool))[1:] if has_seasons else []
+    columns += season_columns(time)[1:] if has_seasons else []
     if len(base.y) <= len(columns):
+        optional = {
+            "the seasons": has_seasons,
+            "regressors": len(base.names) > 1,
+            "interruptions": len(starts) > 1,
+        }
+        spare = listed((name for name, is_used in optional.items() if is_used), "or")
         raise InputError(
             f"Too few rows: {len(base.y)}, for {len(columns)} coefficients. "
-            "Use fewer interruptions, or leave out the seasons."
+            f"Use a longer series{f', or leave out {spare}' if spare else ''}."
         )
     names, values = zip(*columns, strict=True)
     return replace(base, names=names, x=np.column_stack(values))
@@ -126,9 +141,9 @@ def fit_interruption(data: Dataset, request: InterruptionRequest) -> Interrupted
     base, method = outcome_model(data, request), choose(request.method)
     starts = _starts(request.sample.of(data), base, request.at)
     cautions, model = _segment_cautions(base, starts), _segmented(base, starts, request.has_seasons)
-    fit, own = (
-        fit_by(method, prepare(one), request.level) for one in (model, _by_segment(model, len(starts)))
-    )
+    checks = ModelChecks(prepared := prepare(model), REMEDIES)
+    fit = fit_by(method, prepared, request.level, checks)
+    own = fit_by(method, prepare(_by_segment(model, len(starts))), request.level)
     if error := fit.error or own.error:
         raise InputError(f"{method.title}: {error}")
     if len(fit.coefficients) < len(model.names):
@@ -143,5 +158,10 @@ def fit_interruption(data: Dataset, request: InterruptionRequest) -> Interrupted
         )
         for j, start in enumerate(starts, 1)
     ]
-    is_log = request.is_log or parse_term(request.y or "", data.variables).kind == "log"
-    return Interrupted(request, model, fit, is_log, fit.coefficients[1], breaks, [*fit.notes, *cautions])
+    is_log = request.is_log or _is_logged_already(data, request)
+    cautions = [*checks.warnings, *(f"{method.title}: {note}" for note in fit.notes), *cautions]
+    if fit.excess:
+        cautions.append(
+            excess_warning([(method.title, fit.excess)], len(model.y), remedy_for(prepared.batch))
+        )
+    return Interrupted(request, model, fit, is_log, fit.coefficients[1], breaks, cautions)

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from engine.analysis.compare import Coefficient
 from engine.analysis.comparison_report import confidence
+from engine.analysis.fitting import Coefficient
 from engine.analysis.interruption import Interrupted
 from engine.analysis.time_charts import MOST_POINTS, over_time, time_panel
 from engine.analysis.trends_report import percent_change
 from engine.data.model import Model
+from engine.data.seasons import seasons_note
 from engine.numerics.jit import Floats
 from engine.report.chart import Chart, Curve, Guide, Spots
 from engine.report.table import Cell, Column, Table, decimals_for, number
@@ -45,6 +46,10 @@ def reading(found: Interrupted) -> list[str]:
     ]
 
 
+def _season_notes(found: Interrupted) -> list[str]:
+    return [seasons_note(found.model.time)] if found.request.has_seasons else []
+
+
 def interruption_table(found: Interrupted) -> Table:
     time, fit, share = found.model.time, found.fit, confidence(found.request.level)
     named = [(f"Trend before {found.breaks[0].period}", found.trend_before)]
@@ -67,7 +72,7 @@ def interruption_table(found: Interrupted) -> Table:
         f"Trends are per {time.period_name}. A level change is the gap, in the period named, between the new "
         "line and the one before it carried on.",
         *["Estimates are in logs, and the intervals are of the % change."] * found.is_log,
-        *["Adjusted for seasons, whose coefficients are not shown."] * found.request.has_seasons,
+        *_season_notes(found),
         *fit.details,
         *found.model.notes,
     ]
@@ -84,7 +89,10 @@ def series_plot(
 ) -> Chart:
     """A click on a point gives its ordinal. What was logged for the fit is drawn on its original scale."""
     time, y = model.time, np.exp(model.y) if is_log else model.y
-    x, name = time.ordinals.astype(np.float64), model.y_name[4:-1] if is_log else model.y_name
+    x, name = (
+        time.ordinals.astype(np.float64),
+        model.y_name.partition("(")[2][:-1].strip() if is_log else model.y_name,
+    )
     observed = Curve(OBSERVED, x, y, "dots") if len(x) <= MOST_POINTS else over_time(time, y, OBSERVED)
     spots = Spots(x, y, lambda row: f"{time.labels[row]}: {y[row]:.6g}", time.ordinals.tolist(), "x")
     names = {OBSERVED: "Observed", FITTED: "Fitted trend", COUNTERFACTUAL: "Without the interruption"}
@@ -135,5 +143,6 @@ def as_json(found: Interrupted) -> dict[str, Any]:
         ],
         "coefficients": list(map(asdict, found.fit.coefficients)),
         "left_out": list(found.model.left_out),
-        "notes": [*found.cautions, *found.fit.details, *found.model.notes],
+        "warnings": list(found.cautions),
+        "notes": [*found.cautions, *_season_notes(found), *found.fit.details, *found.model.notes],
     }

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from engine.analysis.compare import Fit
+from engine.analysis.fitting import Fit
 from engine.analysis.prepared import prepare
 from engine.analysis.time_charts import MOST_POINTS, over_time, time_panel
 from engine.data.model import Model

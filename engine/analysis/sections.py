@@ -22,11 +22,11 @@ from engine.analysis.orders import compare_orders, order_table
 from engine.analysis.requests import InterruptionRequest, Part, RegressionRequest, Request, TrendsRequest
 from engine.analysis.residual_plots import residual_charts
 from engine.analysis.signals import signals_table
-from engine.analysis.spurious import spurious_warning
 from engine.analysis.trends import fit_trends
 from engine.catalogue import Chosen, choose, described
 from engine.data.dataset import Dataset
 from engine.data.model import Model
+from engine.data.seasons import is_seasonal
 from engine.problems import InputError, listed
 from engine.regression import sources
 from engine.report.document import Parts, Section
@@ -59,12 +59,12 @@ def _estimates(data: Dataset, request: RegressionRequest) -> Section:
         comparison_report.error_table,
         comparison_report.joint_test_table,
     )
-    slopes = [name for name in model.names if name != "const" and not name.startswith("season[")] or ["const"]
+    slopes = [name for name in model.names if name != "const" and not is_seasonal(name)] or ["const"]
     terms = listed(["a constant"] * request.constant + list(request.x), most=200)
     return Section(
         request.title,
         [words for term in slopes[:4] if (words := comparison_report.reading(found, term))],
-        [*filter(None, [spurious_warning(model)]), *comparison_report.warnings(found, by_title)],
+        comparison_report.warnings(found, by_title),
         [
             *(table for make in makers if (table := make(found, by_title)).rows),
             *(comparison_report.interval_plot(found, term) for term in slopes[:4] if methods),
@@ -173,9 +173,8 @@ def _trends(data: Dataset, request: TrendsRequest) -> Section:
         + " A series was called increasing or decreasing where a zero slope was rejected."
     )
     works = [*_cited([found.method]), *sources.ADJUSTMENTS.get(adjustment, ())]
-    parts: Parts = [trends_report.trends_table(found), trends_report.forest_plot(found)]
-    findings, faults = [trends_report.reading(found)], trends_report.first_faults(found)
-    return Section(found.request.title, findings, faults, parts, method, works)
+    parts: Parts = [trends_report.trends_table(found, with_warnings=False), trends_report.forest_plot(found)]
+    return Section(found.request.title, [trends_report.reading(found)], found.warnings, parts, method, works)
 
 
 def _interruption(data: Dataset, request: InterruptionRequest) -> Section:

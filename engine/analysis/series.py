@@ -32,5 +32,10 @@ def is_straight(values: np.ndarray) -> bool:
     return bool(np.ptp(np.diff(values)) <= 1e-13 * np.abs(values).max())
 
 
+def is_deterministic(values: np.ndarray) -> bool:
+    """Say whether a column is a trend or a dummy."""
+    return is_straight(values) or len(np.unique(values)) <= 2
+
+
 def span_of(model: Model) -> str:
     return f"{len(model.y):,} periods, {model.time.labels[0]} to {model.time.labels[-1]}"

@@ -10,9 +10,11 @@ from scipy import special
 
 from engine.analysis.prepared import safe_unit
 from engine.analysis.requests import Adjustment, TrendsRequest, check_level
+from engine.analysis.trend_doubts import Doubt, doubt_warnings, doubts_of, wider_warnings
 from engine.catalogue import Chosen, choose
 from engine.data.dataset import Dataset, Rows, Variable
-from engine.data.terms import parse_term, season_columns, seasons
+from engine.data.seasons import season_columns, seasons, seasons_note
+from engine.data.terms import parse_term
 from engine.data.timeline import Timeline
 from engine.numerics.jit import Floats
 from engine.numerics.outcome import FAILED, WORDS, Outcome
@@ -21,17 +23,10 @@ from engine.problems import InputError, listed, quoted
 from engine.progress import stop_if_asked, tracked
 from engine.regression.batch import Batch, Regressors
 from engine.regression.calibrated import GROUP as SIMULATING
-from engine.regression.calibrated import doubts
 from engine.regression.estimates import Estimates
-from engine.regression.persistence import LOWEST
 
-LANES, FEWEST, MOST_SIMULATED = 128, 4, 200
+LANES, FEWEST, MOST_SIMULATED, MOST_FAULTS_TOLD = 128, 4, 200, 3
 DEGENERATE = "Degenerate: the points lie exactly on a line, so there is no interval."
-CAUTIONS = {
-    Outcome.ON_BOUND: "ρ is on its bound",
-    Outcome.CLIPPED: "ρ was clipped to its bound",
-    Outcome.UNSETTLED: "the iterations did not settle",
-}
 
 
 @dataclass(frozen=True)
@@ -62,7 +57,8 @@ class Trends:
     per: str
     rows: Sequence[Trend]
     has_gaps: bool
-    widest: float  # The most that an interval is of the t table's.
+    warnings: Sequence[str]
+    notes: Sequence[str]
 
     def direction(self, row: Trend) -> str | None:
         if row.error:
@@ -76,6 +72,12 @@ class _Series(NamedTuple):
     place: int
     rows: Rows
     values: Floats
+
+
+def series_name(request: TrendsRequest, row: Trend) -> str:
+    if row.group is None:
+        return row.y
+    return row.group if len(request.y) == 1 else f"{row.group}: {row.y}"
 
 
 def adjusted(p: Floats, adjustment: Adjustment) -> Floats:
@@ -125,7 +127,7 @@ def _values(variable: Variable, rows: Rows, time: Timeline, is_log: bool) -> tup
 
 def _regressors(time: Timeline, origin: int, unit: float, has_seasons: bool) -> Regressors:
     count = len(time.ordinals)
-    dummies = season_columns(time, np.ones(count, bool))[1:] if has_seasons and count >= FEWEST else []
+    dummies = season_columns(time)[1:] if has_seasons and count >= FEWEST else []
     if count < (needed := FEWEST + len(dummies)):
         raise InputError(f"Too few points: it has {count}, and needs {needed}.")
     columns = {"const": np.ones(count), "trend": (time.ordinals - origin + time.step) / unit, **dict(dummies)}
@@ -134,17 +136,11 @@ def _regressors(time: Timeline, origin: int, unit: float, has_seasons: bool) -> 
     )
 
 
-def _beyond_calibration(values: Floats, x: Regressors, rho: float, rho_max: float) -> str | None:
-    if not LOWEST <= rho <= rho_max:
-        return "ρ is outside the range in which the level holds"
-    batch = Batch.of_one(values, x)
-    found = doubts(batch, choose("reml").run(batch))
-    return f"the residuals suggest {listed(found)}" if found else None
-
-
 @np.errstate(all="ignore")
-def _fitted(values: Floats, x: Regressors, method: Chosen, level: float) -> list[dict[str, Any]]:
-    """Of values[series, time]."""
+def _fitted(
+    values: Floats, x: Regressors, time: Timeline, method: Chosen, level: float, patterns: int
+) -> list[tuple[dict[str, Any], list[Doubt]]]:
+    """Return the fields of a `Trend` for each of values[series, time], and what is doubtful in it."""
     units = np.array([safe_unit(row) for row in values])
     batch = Batch.of(np.ascontiguousarray((values / units[:, None]).T[None]), x)
     found: Estimates = method.run(batch)
@@ -154,17 +150,16 @@ def _fitted(values: Floats, x: Regressors, method: Chosen, level: float) -> list
     rho = found.ar[0, 0] if found.ar is not None and is_ar1 else np.full(len(values), np.nan)
     exact = x.inverse[0, 1, :, 0] @ batch.projection.coordinates[0] * units
     figures = np.column_stack([slope, se, df, low, high, p, rho]).tolist()
+    doubts = doubts_of(batch, time, method, found, patterns)
 
-    def fields(i: int, outcome: Outcome) -> dict[str, Any]:
+    def fields(i: int, outcome: Outcome) -> tuple[dict[str, Any], list[Doubt]]:
         if outcome == Outcome.EXACT_FIT:
-            return {"slope": float(exact[i]), "error": DEGENERATE}
+            return {"slope": float(exact[i]), "error": DEGENERATE}, []
         if outcome >= FAILED:
-            return {"error": f"There is no result, because {WORDS[outcome]}."}
+            return {"error": f"There is no result, because {WORDS[outcome]}."}, []
         names = ("slope", "se", "df", "low", "high", "p", "rho", "caution")
-        caution = CAUTIONS.get(outcome)
-        if found.cautions_at:
-            caution = _beyond_calibration(values[i] / units[i], x, rho[i], float(method.settings["rho_max"]))
-        return dict(zip(names, (*figures[i], caution), strict=True))
+        caution = listed(doubt.brief for doubt in doubts[i]) or None
+        return dict(zip(names, (*figures[i], caution), strict=True)), doubts[i]
 
     return [fields(i, Outcome(code)) for i, code in enumerate(found.outcome[0].tolist())]
 
@@ -194,7 +189,9 @@ def fit_trends(data: Dataset, request: TrendsRequest) -> Trends:
             except InputError as problem:
                 rows.append(Trend(name, group, error=str(problem)))
                 continue
-            own_time = time.ordinals[kept] - time.ordinals[kept[:1]] * (simulates and not request.has_seasons)
+            own_time = time.ordinals[kept]
+            if simulates and not request.has_seasons:
+                own_time = own_time - own_time[:1]
             alike.setdefault(own_time.tobytes(), []).append(_Series(len(rows), kept, values))
             rows.append(Trend(name, group, len(kept), *(time.labels[row] for row in [*kept[:1], *kept[-1:]])))
     if simulates and len(alike) > MOST_SIMULATED:
@@ -203,21 +200,33 @@ def fit_trends(data: Dataset, request: TrendsRequest) -> Trends:
             f"over the limit of {MOST_SIMULATED}. Choose fewer series, or use REML."
         )
     has_gaps, widest, origin = False, 0.0, int(time.ordinals.min())
+    doubts = dict[int, list[Doubt]]()
     for members in tracked(alike.values(), "Fitting the trends"):
         try:
-            x = _regressors(time.of(members[0].rows), origin, unit, request.has_seasons)
+            x = _regressors(periods := time.of(members[0].rows), origin, unit, request.has_seasons)
             has_gaps |= x.spacing.has_gaps
             starts = tracked(range(0, len(members), LANES), "Fitting the series")
             chunks = (members[start : start + LANES] for start in starts)
             arrays = (np.array([one.values for one in chunk]) for chunk in chunks)
-            results = [one for values in arrays for one in _fitted(values, x, method, request.level)]
+            results = [
+                one
+                for values in arrays
+                for one in _fitted(values, x, periods, method, request.level, len(alike))
+            ]
             usual = 2 * special.stdtrit(x.n - x.k, 1 - request.level / 2)
-            widths = ((one["high"] - one["low"]) / (usual * one["se"]) for one in results if "se" in one)
+            widths = ((one["high"] - one["low"]) / (usual * one["se"]) for one, _ in results if "se" in one)
             widest = max([widest, *widths])
         except InputError as problem:
-            results = [{"error": str(problem)}] * len(members)
-        for member, result in zip(members, results, strict=True):
-            rows[member.place] = replace(rows[member.place], **result)
+            results = [({"error": str(problem)}, [])] * len(members)
+        for member, (result, own_doubts) in zip(members, results, strict=True):
+            rows[member.place], doubts[member.place] = replace(rows[member.place], **result), own_doubts
     p = adjusted(np.array([row.p for row in rows]), request.adjustment).tolist()
     rows = [replace(row, adjusted_p=own) for row, own in zip(rows, p, strict=True)]
-    return Trends(replace(request, y=tuple(names), is_log=is_log), method, per, rows, has_gaps, widest)
+    request = replace(request, y=tuple(names), is_log=is_log)
+    faults = [f"{series_name(request, row)}: {row.error}" for row in rows if row.error][:MOST_FAULTS_TOLD]
+    named = [(series_name(request, rows[place]), own) for place, own in sorted(doubts.items())]
+    wider = wider_warnings(method, widest, [row.rho for row in rows if not row.error])
+    notes = [seasons_note(time)] if request.has_seasons else []
+    return Trends(
+        request, method, per, rows, has_gaps, [*faults, *doubt_warnings(named, method), *wider], notes
+    )

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from engine.analysis.comparison_report import confidence, percent
-from engine.analysis.trends import Trend, Trends
+from engine.analysis.trends import Trend, Trends, series_name
 from engine.problems import listed
-from engine.regression.calibrated import MUCH_WIDER, lower_limit, why_wider
 from engine.report.chart import Chart, Curve, Guide, Panel, Spots, padded, shortened
 from engine.report.precision import MOST_DECIMALS, MOST_FOR_PERCENTAGES, decimals_to_show
 from engine.report.table import Cell, Column, Table, number
@@ -26,12 +25,6 @@ MOST_NAMED = 60
 
 def percent_change(log_change: float) -> float:
     return math.inf if log_change > 700 else 100 * math.expm1(log_change)
-
-
-def series_name(trends: Trends, row: Trend) -> str:
-    if row.group is None:
-        return row.y
-    return row.group if len(trends.request.y) == 1 else f"{row.group}: {row.y}"
 
 
 def measure_name(trends: Trends) -> str:
@@ -61,7 +54,7 @@ def reading(trends: Trends) -> str:
     level = f"At {percent(trends.request.level)}"
     if len(trends.rows) == 1 and (direction := trends.direction(trends.rows[0])):
         verb = "shows" if direction == DIRECTIONS[2] else "is"
-        return f"{level}, {series_name(trends, trends.rows[0])} {verb} {direction}."
+        return f"{level}, {series_name(trends.request, trends.rows[0])} {verb} {direction}."
     words = [
         f"{counts[name]:,} {'with ' * (name == DIRECTIONS[2])}{name}" for name in DIRECTIONS if counts[name]
     ]
@@ -73,25 +66,11 @@ def reading(trends: Trends) -> str:
     return f"{level}: {listed(words)}. {counts[None]:,} could not be tested, and the table says why."
 
 
-def _wider(trends: Trends) -> list[str]:
-    """Than REML's, for the calibrated test."""
-    rho_max, rows = trends.method.settings.get("rho_max"), [row for row in trends.rows if not row.error]
-    if rho_max is None or not MUCH_WIDER < (widest := trends.widest) < math.inf:
-        return []
-    lower = lower_limit(max(row.rho for row in rows))
-    return [
-        f"The interval is {'up to ' * (len(rows) > 1)}{widest:.1f} times as wide as that of REML, "
-        f"{why_wider(float(rho_max))}."
-        + f" If you know that ρ is at most {lower:g}, use calibrated:rho_max={lower:g}."
-        * (lower < float(rho_max))
-    ]
-
-
-def trends_table(trends: Trends) -> Table:
+def trends_table(trends: Trends, with_warnings: bool = True) -> Table:
     request, rows, share = trends.request, trends.rows, confidence(trends.request.level)
     spans = [f"{row.first} to {row.last}" if row.first else None for row in rows]
     figures, decimals = list(zip(*(_shown(trends, row) for row in rows), strict=True)), _decimals(trends)
-    columns: dict[Column, list[Cell]] = {Column("Series"): [series_name(trends, row) for row in rows]}
+    columns: dict[Column, list[Cell]] = {Column("Series"): [series_name(trends.request, row) for row in rows]}
     if is_varied := len(set(spans) - {None}) > 1:
         columns[Column("Periods")] = list(spans)
     columns[Column("n", "count")] = [row.nobs or None for row in rows]
@@ -100,28 +79,25 @@ def trends_table(trends: Trends) -> Table:
     columns[Column("p", "p")] = [row.p for row in rows]
     if request.adjustment != "none":
         columns[Column("Adjusted p", "p")] = [row.adjusted_p for row in rows]
+    marked = {(i, len(columns) - 1) for i, row in enumerate(rows) if row.caution}
     if any(math.isfinite(row.rho) for row in rows):
         columns[Column("ρ", "number", 2)] = [row.rho for row in rows]
-    marked = {(i, len(columns) - 1) for i, row in enumerate(rows) if row.caution}
     columns[Column("Trend")] = [trends.direction(row) or row.error for row in rows]
     subject = "the log of each series" if request.is_log else "each series"
     notes = [f"{trends.method.title}, of {subject} on time{' and seasons' * request.has_seasons}."]
     notes += [] if is_varied else [f"{span}." for span in set(spans) - {None}]
-    notes += ["Gaps keep their spacing."] * trends.has_gaps + _wider(trends)
+    notes += [*trends.notes, *(["Gaps keep their spacing."] if trends.has_gaps else [])]
     if request.adjustment != "none":
         tests = sum(math.isfinite(row.p) for row in rows)
         notes.append(
             f"The last column follows the p-values adjusted for {tests:,} tests by "
             f"{ADJUSTMENTS[request.adjustment]}. The intervals are not adjusted."
         )
-    if cautions := dict.fromkeys(row.caution for row in rows if row.caution):
-        notes.append(f"* Treat the row with care: {listed(cautions, 'or')}.")
+    if marked:
+        notes.append("* Treat the row with care: a warning applies to it.")
+    notes += trends.warnings if with_warnings else []
     title = f"{measure_name(trends)}{f' in {request.y[0]}' * (len(request.y) == 1)}"
     return Table(title, list(columns), list(zip(*columns.values(), strict=True)), notes, marked=marked)
-
-
-def first_faults(trends: Trends) -> list[str]:
-    return [f"{series_name(trends, row)}: {row.error}" for row in trends.rows if row.error][:3]
 
 
 def forest_plot(trends: Trends) -> Chart:
@@ -141,9 +117,11 @@ def forest_plot(trends: Trends) -> Chart:
 
     def words(spot: int) -> str:
         estimate, low, high = (number(value, _decimals(trends) or 3) for value in figures[spot])
-        return f"{series_name(trends, rows[spot])}\n{estimate} ({low} to {high})"
+        return f"{series_name(trends.request, rows[spot])}\n{estimate} ({low} to {high})"
 
-    names = [(float(y), shortened(series_name(trends, row))) for y, row in zip(heights, rows, strict=True)]
+    names = [
+        (float(y), shortened(series_name(trends.request, row))) for y, row in zip(heights, rows, strict=True)
+    ]
     # A few wild intervals must not crush the rest.
     finite = np.where(np.isfinite(figures), figures, figures[:, :1])
     reach = [
@@ -168,7 +146,7 @@ def forest_plot(trends: Trends) -> Chart:
 
 def as_json(trends: Trends) -> dict[str, Any]:
     def entry(row: Trend) -> dict[str, Any]:
-        own = {"series": series_name(trends, row), **vars(row), "trend": trends.direction(row)}
+        own = {"series": series_name(trends.request, row), **vars(row), "trend": trends.direction(row)}
         if trends.request.is_log:
             own["percent_change"] = dict(zip(("estimate", "low", "high"), _shown(trends, row), strict=True))
         return {key: value for key, value in own.items() if key != "error" or value}
@@ -179,5 +157,6 @@ def as_json(trends: Trends) -> dict[str, Any]:
         "log": trends.request.is_log,
         "adjustment": trends.request.adjustment,
         "trends": list(map(entry, trends.rows)),
-        "notes": _wider(trends),
+        "warnings": list(trends.warnings),
+        "notes": [*trends.warnings, *trends.notes],
     }

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from engine.analysis.prepared import safe_unit
-from engine.analysis.series import is_straight, unbroken_series
+from engine.analysis.series import is_deterministic, is_straight, unbroken_series
 from engine.analysis.simulated_nulls import SEED, SimulatedNull, simulate_null
 from engine.catalogue import Chosen, choose
 from engine.data.dataset import Dataset
@@ -62,11 +62,6 @@ def _verdict(statistic: float, null: Distribution, rejects_above: bool) -> Verdi
 
 def _tile(values: Floats, is_rescaled: bool = True) -> Floats:
     return np.array(values[None, :, None] / (safe_unit(values) if is_rescaled else 1.0), order="C")
-
-
-def is_deterministic(values: Floats) -> bool:
-    """A trend or a dummy."""
-    return is_straight(values) or len(np.unique(values)) <= 2
 
 
 def _batch(test: Chosen, model: Model) -> SeriesBatch:

@@ -80,8 +80,8 @@ def fit(
 ) -> None:
     """Fit a regression by several methods, side by side.
 
-    A TERM is a column, trend, season, step(PERIOD), ramp(PERIOD), log(T), diff(T), lag(T, k),
-    cumsum(T) or T^k. A METHOD is id or id:option=value,option=value; see `rholab methods`.
+    A TERM is a column, trend, season, fourier(k), step(PERIOD), ramp(PERIOD), log(T), diff(T),
+    lag(T, k), cumsum(T) or T^k. A METHOD is id or id:option=value,option=value; see `rholab methods`.
     """
     from engine.analysis import comparison_report
     from engine.analysis.compare import compare_terms
@@ -89,7 +89,7 @@ def fit(
 
     comparison = compare_terms(data, y, x, not no_constant, labels or recommended(), level)
     if all(fit.error for fit in comparison.fits):
-        raise InputError(" ".join(comparison_report.warnings(comparison, comparison_report.by_label)))
+        raise InputError(comparison_report.refusal(comparison))
     report_on(
         data,
         comparison_report.printed_tables(comparison),

@@ -1,16 +1,20 @@
 """From a data set and terms to y, the design matrix and the period of each row."""
 
+import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.data.dataset import Dataset, Rows
-from engine.data.terms import Term, Values, evaluate, parse_term, season_columns
-from engine.data.timeline import Timeline, common_step, lagged
+from engine.data.seasons import harmonic_columns, season_columns
+from engine.data.terms import SEVERAL_COLUMNS, Term, Values, evaluate, parse_term
+from engine.data.timeline import Ordinals, Timeline, common_step, lagged
 from engine.problems import InputError, counted, listed, quoted
 
 MOST_TERMS = 200
+# A column that was lagged in the spreadsheet is looked for at these lags, in so many rows.
+LAGS_SOUGHT, ROWS_COMPARED = (*range(1, 25), 52), 500
 
 
 @dataclass(frozen=True)
@@ -49,9 +53,24 @@ def _left_out(time: Timeline, rows: Rows) -> str:
     return f"{counted(len(rows), 'row')} left out for a missing value: {listed(spans)}."
 
 
-def _agree(column: Values, lag: Values) -> bool:
-    known = ~np.isnan(lag)
-    return bool(known.sum() > 3 and np.ptp(lag[known]) and np.array_equal(column[known], lag[known]))
+def _is_lag(column: Values, of: Values, periods: Ordinals) -> bool:
+    """Say whether a column repeats another's earlier values, though it may have been saved with fewer digits."""
+    rows = np.flatnonzero(np.isfinite(column) & np.isfinite(of))[:ROWS_COMPARED]
+    column, of, periods = column[rows], of[rows], periods[rows]
+    if len(rows) < 5:
+        return False
+    misses = np.abs(column - np.array([lagged(of, periods, lag) for lag in LAGS_SOUGHT]))
+    agrees = ~(misses >= 0.02 * np.abs(np.diff(of)).mean()).any(axis=1)
+    return bool((agrees & (2 * np.isfinite(misses).sum(axis=1) > len(rows))).any())
+
+
+def _follows_y(term: Term, column: Values, response: Term, y: Values, data: Dataset) -> bool:
+    """Say whether a regressor is made from y's own column, or from a lag of it that the spreadsheet holds."""
+    own, of_y = ([data.variables[name].values for name in one.columns] for one in (term, response))
+    pairs = [(column, y)] if term.kind != "column" or response.kind != "column" else []
+    pairs += itertools.product(own, of_y)
+    periods = data.time.periods
+    return bool(term.columns & response.columns) or any(_is_lag(*pair, periods) for pair in pairs)
 
 
 def build_model(data: Dataset, y: str, x: Sequence[str], constant: bool = True) -> Model:
@@ -72,18 +91,20 @@ def build_model(data: Dataset, y: str, x: Sequence[str], constant: bool = True) 
         data = _at_own_frequency(data, [response, *terms], notes)
     values = evaluate(response, data)
     columns = [
-        (text.strip(), term, None if term.kind == "season" else evaluate(term, data))
+        (text.strip(), term, None if term.kind in SEVERAL_COLUMNS else evaluate(term, data))
         for text, term in zip(x, terms, strict=True)
     ]
     kept = data.in_span() & ~np.isnan(values)
     for _, _, column in columns:
         kept &= column is None or ~np.isnan(column)
     design = [("const", np.ones(data.rows))] if constant else []
-    for name, _, column in columns:
+    for name, term, column in columns:
         if column is not None:
             design.append((name, column))
-            continue
-        design += season_columns(data.time, kept)[constant:]
+        elif term.kind == "fourier":
+            design += harmonic_columns(data.time, int(term.number))
+        else:
+            design += season_columns(data.time, kept)[constant:]
     if kept.sum() <= len(design):
         raise InputError(
             f"Too few rows: {kept.sum()} with a value for every term, and "
@@ -111,12 +132,10 @@ def build_model(data: Dataset, y: str, x: Sequence[str], constant: bool = True) 
         return found
 
     names, left_out = tuple(name for name, _ in design), data.time.of(lost).labels
-    lags = [lagged(values, data.time.periods, lag)[kept] for lag in range(1, 13) if len(values) <= 20_000]
     following = (
         name
         for name, term, column in columns
-        if column is not None
-        and (term.columns & response.columns or any(_agree(column[kept], one) for one in lags))
+        if column is not None and term.columns and _follows_y(term, column, response, values, data)
     )
     return Model(
         y.strip(), values[kept], names, matrix, time, notes, other_column, left_out, next(following, None)

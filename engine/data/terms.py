@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.data.dataset import Dataset, Mask, matching_name, no_such_column
-from engine.data.timeline import PER_YEAR, Timeline, lagged
+from engine.data.timeline import Timeline, lagged
 from engine.problems import InputError, quoted, suggestion
 
 DEEPEST = 10
-FUNCTIONS = ("log", "diff", "lag", "cumsum", "step", "ramp")
-WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+FUNCTIONS = ("log", "diff", "lag", "cumsum", "step", "ramp", "fourier")
+SEVERAL_COLUMNS = ("season", "fourier")
 
 Values = NDArray[np.float64]
 
@@ -23,7 +23,7 @@ class Term:
     kind: str  # "column", "trend", "season", "power" or one of FUNCTIONS.
     inner: "Term | None" = None
     text: str = ""  # A column's name, or a period.
-    number: float = 1  # A lag or a power.
+    number: float = 1  # A lag, a power, or a count of harmonics.
 
     @property
     def columns(self) -> set[str]:
@@ -56,6 +56,10 @@ def parse_term(text: str, names: Collection[str], depth: int = 0) -> Term:
         )
     if function in ("step", "ramp"):
         return Term(function, text=inside.strip().strip("\"'"))
+    if function == "fourier":
+        if not re.fullmatch(r"\s*[1-9][0-9]?\s*", inside):
+            raise InputError(f"{quoted(text)} needs a count of harmonics from 1 to 99, as in fourier(2).")
+        return Term(function, number=int(inside))
     lag, given = 1, re.fullmatch(r"(.*),([^,()]*)", inside, re.DOTALL)
     if function == "lag" and given and matching_name(inside.strip(), names) is None:
         if not re.fullmatch(r"\s*[0-9]{1,7}\s*", given[2]):
@@ -72,31 +76,6 @@ def _running_sum(values: Values, time: Timeline) -> Values:
             "missing. Fill it in, or use a part of the data without gaps."
         )
     return np.where(np.isfinite(values), np.nancumsum(values), np.nan)
-
-
-def has_seasons(time: Timeline) -> bool:
-    return PER_YEAR.get(time.unit, 1) > 1 or (time.unit in ("day", "working day") and time.step == 1)
-
-
-def seasons(time: Timeline) -> dict[str, Values]:
-    """A 0/1 column for each season."""
-    if PER_YEAR.get(time.unit, 1) > 1:
-        count, place = PER_YEAR[time.unit], time.ordinals % PER_YEAR[time.unit]
-        names = [f"{time.unit[0].upper()}{part + 1}" for part in range(count)]
-    elif has_seasons(time):
-        count = 7 if time.unit == "day" else 5
-        names, place = list(WEEKDAYS[:count]), (time.ordinals - (time.unit == "day")) % count
-    else:
-        raise InputError(
-            f"season needs half-years, quarters, months or days, and the time here is {time.frequency}. "
-            "Leave it out."
-        )
-    return {name: (place == part).astype(np.float64) for part, name in enumerate(names)}
-
-
-def season_columns(time: Timeline, kept: Mask) -> list[tuple[str, Values]]:
-    """Of the seasons that these rows have."""
-    return [(f"season[{part}]", dummy) for part, dummy in seasons(time).items() if dummy[kept].any()]
 
 
 def _drawn_on(term: Term, time: Timeline, needed: Mask) -> Mask:
@@ -120,7 +99,7 @@ def evaluate(term: Term, data: Dataset, needed: Mask | None = None) -> Values:
         count = np.maximum((time.ordinals - time.locate(term.text)) // time.step + 1, 0).astype(np.float64)
         return count if term.kind == "ramp" else np.sign(count)
     if term.inner is None:
-        raise InputError("season stands for several columns, so it can only be a regressor on its own.")
+        raise InputError(f"{term.kind} stands for several columns, so it can only be a regressor on its own.")
     drawn_on = _drawn_on(term, time, needed)
     values = np.where(drawn_on, evaluate(term.inner, data, drawn_on), np.nan)
     if term.kind == "lag":

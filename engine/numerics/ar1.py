@@ -176,6 +176,18 @@ def gls(
                 outcome[tile, r] = Outcome.BREAKDOWN.value
 
 
+@kernel
+def transformed_products(
+    of_basis: Floats, of_residuals: Floats, lengths: Integers, rho: Floats, start: int, out: Floats
+) -> None:
+    """Fill out[tile, row, column, lane] with the lower triangle of M(ρ), at each sample's ρ."""
+    tiles, m, count, lanes = of_residuals.shape
+    own, weights = np.empty((m, m, count, lanes)), np.empty((2, lanes))
+    for tile in range(tiles):
+        load_tile(of_basis, of_residuals, tile, own)
+        cross_products(own, lengths, rho[tile], start, weights, out[tile])
+
+
 def log_determinant(rho: Floats, lengths: Integers, counts: Integers) -> Floats:
     """log |V| for stationary AR(1) errors with unit innovations."""
     log_spread = np.log((1 - rho) * (1 + rho))

@@ -16,6 +16,8 @@ PI, LAG_SUM = -2, -1
 VANISHED_BELOW = 1e-12
 # The rows of the results.
 TAU, SLOPE, GAIN, LAGS, SQUARES = range(5)
+# In place of a penalty, this says that each sample's lags are chosen already, and stand in the results.
+LAGS_ARE_GIVEN = -1.0
 
 
 @helper
@@ -191,9 +193,9 @@ def dickey_fuller(y: Floats, terms: int, lags: int, penalty: float, out: Floats,
         else:
             _plain_products(y[tile], terms, work, m)
         chosen = out[LAGS, tile]
-        for r in range(lanes):
+        for r in range(lanes if penalty != LAGS_ARE_GIVEN else 0):
             chosen[r] = 0.0 if penalty else lags
-        if penalty and lags:
+        if penalty > 0 and lags:
             set_scaled(trial.reshape(-1), 1.0, m.reshape(-1))
             _eliminate(trial, terms, work, squares, outcome[tile])
             for j in range(1, lags + 1):
@@ -201,6 +203,7 @@ def dickey_fuller(y: Floats, terms: int, lags: int, penalty: float, out: Floats,
                 for r in range(lanes):
                     if handicap * squares[LEVEL + j, r] < squares[LEVEL, r]:
                         squares[LEVEL, r], chosen[r] = handicap * squares[LEVEL + j, r], j
+        if penalty and lags:
             _keep_chosen(level, change, chosen, work, m)
         _eliminate(m, terms, work, squares, outcome[tile])
         for r in range(lanes):

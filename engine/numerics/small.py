@@ -120,8 +120,11 @@ def leave_basis(
 
 
 @kernel_summing
-def wald(point: Floats, covariance: Floats, first: int, out: Floats) -> None:
-    """θ' Cov⁻¹ θ over the coordinates from `first` on. They are all zero exactly when the slopes are."""
+def wald(point: Floats, covariance: Floats, first: int, vanished: float, out: Floats) -> None:
+    """Compute θ' Cov⁻¹ θ over the coordinates from `first` on, which are all zero exactly when the slopes are.
+
+    It is NaN where that variance is singular: where a pivot is under the share `vanished` of Cov's trace.
+    """
     size = point.shape[1] - first
     matrix, vector = np.empty((size, size)), np.empty(size)
     for s in range(len(point)):
@@ -129,6 +132,12 @@ def wald(point: Floats, covariance: Floats, first: int, out: Floats) -> None:
         for i in range(size):
             assign(matrix[i], covariance[s, first + i, first:])
         out[s] = inner(vector, point[s, first:]) if solve_positive(matrix, vector) else np.nan
+        trace = 0.0
+        for i in range(point.shape[1]):
+            trace += covariance[s, i, i]
+        for i in range(size):
+            if matrix[i, i] < vanished * trace:
+                out[s] = np.nan
 
 
 @kernel_summing

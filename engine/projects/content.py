@@ -9,7 +9,12 @@ from engine.data.options import ReadOptions
 from engine.data.source import Source
 
 SUFFIX = ".rholab"
-FIRST_ANALYSES: tuple[Request, ...] = (RegressionRequest(), TrendsRequest(), InterruptionRequest())
+# The requests' own default is REML, which commands and stored projects rely on.
+FIRST_ANALYSES: tuple[Request, ...] = (
+    RegressionRequest(),
+    TrendsRequest(method="calibrated"),
+    InterruptionRequest(method="calibrated"),
+)
 
 
 @dataclass(frozen=True)

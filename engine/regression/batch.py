@@ -103,7 +103,7 @@ class Batch(Remembering):
         self.first_slope = int(regressors.names[:1] == ("const",))
         self.slopes = self.k - self.first_slope
         self.other_column: Callable[[str], Floats] | None = None
-        self.lag_of_y: str | None = None  # On data, a regressor that is one.
+        self.lag_of_y: str | None = None  # A regressor that is one, or is made from one.
 
     @classmethod
     def of(cls, y: Floats, regressors: Regressors, true_errors: TrueErrors | None = None) -> "Batch":

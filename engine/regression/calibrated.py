@@ -8,11 +8,10 @@ from scipy import special
 
 from engine.catalogue import Number, method
 from engine.numerics.jit import Floats
-from engine.problems import InputError, listed
+from engine.problems import listed
 from engine.regression import sources
 from engine.regression.batch import Batch
 from engine.regression.calibration import LADDER, Calibration, log_t
-from engine.regression.diagnostics import DIAGNOSTICS, Residuals
 from engine.regression.estimates import Estimates
 from engine.regression.maxima import likelihood_fit
 from engine.regression.persistence import LIMITS, LOWEST, once_for, require_own_design
@@ -21,7 +20,7 @@ from engine.report.table import side_by_side
 
 GROUP = "Calibrated to the design"
 RHO_MAX = Number("rho_max", "Highest ρ", 1.0, 0, 1, reaches_high=True)
-MUCH_WIDER, LOWER_LIMITS, DOUBTFUL_BELOW = 1.5, (0.9, 0.95, 0.98, 0.99), 0.01
+MUCH_WIDER, LOWER_LIMITS = 1.5, (0.9, 0.95, 0.98, 0.99)
 
 
 @dataclass(frozen=True)
@@ -69,25 +68,6 @@ class CalibratedInference:
 def _inference(batch: Batch, reml: Estimates, rho_max: float) -> CalibratedInference:
     own = once_for(batch.regressors, Calibration, rho_max)
     return CalibratedInference(own, own.z_of(own.grid.fit(batch).loglik), reml.estimate, reml.se)
-
-
-def doubts(batch: Batch, fit: Estimates) -> list[str]:
-    """What the whitened residuals say against AR(1) errors of one variance."""
-    assert fit.whiten
-    x, found = batch.regressors, []
-    innovations = fit.whiten(batch.y.ravel() - fit.estimate.ravel() @ x.values[0, :, :, 0])
-    residuals = Residuals(innovations, x.basis[0, :, :, 0], x.spacing.periods, 2)
-    for name, words in (
-        ("ljung-box", "more than AR(1) autocorrelation"),
-        ("breusch-pagan", "a changing variance"),
-    ):
-        try:
-            statistic = DIAGNOSTICS[name].compute(residuals)
-        except InputError:
-            continue
-        p = special.chdtrc(1, statistic.value) if name == "ljung-box" else statistic.p  # ρ took one df.
-        found += [words] * bool(p < DOUBTFUL_BELOW)
-    return found
 
 
 def why_wider(rho_max: float) -> str:
@@ -148,13 +128,10 @@ def calibrated(batch: Batch, rho_max: float) -> Estimates:
         assert fit.ar is not None
         if level <= LADDER[0]:
             return ["It is not calibrated at so small a level, and has no interval. Use 0.0001 or more."]
-        rho, found = fit.ar.item(), doubts(batch, fit)
-        outside = [f"REML puts ρ at {rho:.3f}, outside the range in which its level holds."]
-        return (
-            outside * (not LOWEST <= rho <= rho_max)
-            + _wider(batch, fit, rho_max, level, units)
-            + [f"The residuals suggest {listed(found)}, for which its level is not promised."] * bool(found)
-        )
+        rho, wider = fit.ar.item(), _wider(batch, fit, rho_max, level, units)
+        if LOWEST <= rho <= rho_max:
+            return wider
+        return [f"REML puts ρ at {rho:.3f}, outside the range in which its level holds.", *wider]
 
     note = f"Its level holds for AR(1) errors with ρ from −0.98 to {rho_max:g}. The constant is not tested."
     return replace(fit, cautions_at=cautions, notes=lambda: [note])

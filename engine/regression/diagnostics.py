@@ -40,6 +40,11 @@ class Diagnostic:
     compute: Callable[[Residuals], Statistic]
 
 
+def usual_lags(rows: int) -> int:
+    """Return how many lags are tested unless the user says."""
+    return min(4, max(1, rows // 8))
+
+
 def autocorrelations(values: Floats, periods: Integers, lags: int) -> Floats:
     """About the mean, at lags 1 … `lags`."""
     centred = values - values.mean()
@@ -78,7 +83,7 @@ def _durbin_watson(e: Residuals) -> Statistic:
 def _breusch_godfrey(e: Residuals) -> Statistic:
     n, k = len(e.values), len(e.basis)
     if n <= k + e.lags:
-        remedy = "Use fewer lags." if e.lags > 1 else "Use fewer regressors."
+        remedy = f"Use at most {counted(n - k - 1, 'lag')}." if n > k + 1 else "Use fewer regressors."
         raise InputError(
             f"With {counted(e.lags, 'lag')} it needs {k + e.lags + 1} rows, and there are {n}. {remedy}"
         )

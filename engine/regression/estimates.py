@@ -74,6 +74,7 @@ class Estimates:
     ar: Floats | None = None  # [lag, tile, lane]
     ma: Floats | None = None
     ar_is_estimated: bool = True
+    allows_for_lag_of_y: bool = False  # Its estimates and standard errors hold, in long series, with one.
     variance_power: Floats | None = None
     iterations: Integers | None = None
     loglik: Callable[[], Floats] | None = None
@@ -84,6 +85,7 @@ class Estimates:
     inference: Inference | None = None
     first_tested: int = 0  # 1 for a method that estimates the constant, and does not test it.
     rho_interval: Callable[[float], tuple[Floats, Floats]] | None = None  # At a level.
+    design_cautions: Callable[[], list[str]] = list  # What is doubtful for any y on these regressors.
     # These are asked of a batch of one only. Notes say how the method was set; cautions, what is doubtful.
     cautions: Callable[[], list[str]] = list
     cautions_at: Callable[[float, Floats], list[str]] | None = None  # A level, and the coefficients' units.

@@ -1,5 +1,7 @@
 """GLS at a ρ taken from the residuals. The three methods differ in what they do with the first row."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.catalogue import Choice, Number, Settings, method
@@ -7,18 +9,20 @@ from engine.numerics import autoregression
 from engine.numerics.ar1 import DROP_FIRST_ROW, STATIONARY_START, ZERO_START
 from engine.numerics.ar1_iteration import iterate_rho
 from engine.numerics.jit import Floats, Integers
-from engine.problems import InputError
+from engine.problems import InputError, counted
 from engine.regression import rowwise, sources
 from engine.regression.batch import Batch
 from engine.regression.estimates import Estimates
+from engine.regression.lag_of_y import allowing_for_errors, iterated_gls
 from engine.regression.requirements import require_room_for, require_rows
-from engine.regression.transformed import gls_at
+from engine.regression.transformed import Profiled, gls_at
 from engine.regression.whitening import whitener
 
 GROUP = "Feasible GLS"
 DEFAULT_BOUND = 0.9999
 # Data are iterated to more digits than an experiment's samples, which takes more passes.
 MOST_PASSES, MOST_SIMULATED_PASSES = 10_000, 1000
+PHI_STEP = 1e-4
 NEEDS_NEIGHBOURS = "It needs some rows that are one period apart. Beyond AR(1) it cannot be used across gaps."
 
 # How each formula's denominator departs from `bounded`: in the drift, and in the two end rows.
@@ -81,12 +85,26 @@ def prais_winsten_rho(batch: Batch, formula: str, iterated: bool) -> tuple[Float
     return _rho(batch, STATIONARY_START, formula, iterated, DEFAULT_BOUND)
 
 
+def _few_pairs(batch: Batch) -> list[str]:
+    """Warn where gaps leave ρ under two thirds of the steps between rows."""
+    if 3 * (pairs := int(batch.regressors.spacing.counts[0])) >= 2 * (batch.n - 1):
+        return []
+    return [
+        f"Its ρ rests on only {counted(pairs, 'pair')} of rows that are one period apart, and ignores the other "
+        f"{batch.n - 1 - pairs:,} steps between rows. Use REML, which takes ρ from them all."
+    ]
+
+
 def _feasible_gls(
     batch: Batch, start: int, formula: str, iterated: bool, order: int, bound: float
 ) -> Estimates:
     if order == 1:
         rho, passes, outcome = _rho(batch, start, formula, iterated, bound)
-        return gls_at(batch, rho, start, outcome, iterations=passes)
+        if iterated:
+            result = iterated_gls(batch, rho, start, outcome, passes)
+        else:
+            result = gls_at(batch, rho, start, outcome, iterations=passes)
+        return replace(result, design_cautions=lambda: _few_pairs(batch))
     require_room_for(batch, order)
     phi = np.zeros((batch.size, order))
     passes = np.zeros(batch.size, np.int64)
@@ -97,11 +115,20 @@ def _feasible_gls(
         batch.rows.basis, batch.rows.residuals, start, summed, *stopping, phi, passes, outcome
     )
     nobs, ar = batch.n - order * (start == DROP_FIRST_ROW), batch.in_tiles(phi)
-    fit, _ = rowwise.filtered(batch, phi, start, nobs - batch.k, outcome=outcome)
+    fit, _ = rowwise.filtered(batch, phi, start, df := nobs - batch.k, outcome=outcome)
     whiten = whitener(batch.regressors.spacing.periods, ar, start)
-    return rowwise.estimates(
-        batch, fit, nobs - batch.k, nobs, ar=ar, iterations=passes.reshape(batch.shape), whiten=whiten
+    result = rowwise.estimates(
+        batch, fit, df, nobs, ar=ar, iterations=passes.reshape(batch.shape), whiten=whiten
     )
+
+    def nearby(steps: Floats) -> Profiled:
+        other, rows = rowwise.filtered(batch, phi + PHI_STEP * steps[:, 0, 0], start, df, outcome=outcome)
+        found = rowwise.estimates(batch, other, df)
+        return Profiled(df * np.log((rows**2).sum(axis=1)).reshape(batch.shape), found.estimate, found.se)
+
+    if batch.lag_of_y and iterated:
+        return allowing_for_errors(batch, result, nearby, order, lambda: fit.covariance)
+    return result
 
 
 def _effort(settings: Settings) -> int:
@@ -134,7 +161,8 @@ def prais_winsten(batch: Batch, rho: str, iterate: str, ar: int, bound: float) -
     | `inner` | t = 2 … n − 1, as in Siebrasse and Alpargu |
     | `bounded` | t = 1 … n, with the first and last halved (Siebrasse's 2.40) |
 
-    Standard errors treat ρ as known, and tests use t on n − k degrees of freedom.
+    Tests use t on n − k degrees of freedom. Standard errors treat ρ as known, unless it is iterated with
+    [a lag of y](../conventions.md#a-lag-of-y) among the regressors.
 
     With `ar=p`, the first p rows get the exact stationary transform. `regress` then regresses u on
     its p lags, `w` on its p leads, and `bounded` on both; `r1` solves the Yule-Walker equations; and

@@ -61,7 +61,9 @@ def gls(batch: Batch, rho: float | None) -> Estimates:
             return _by_kalman_filter(batch, errors)
         start = ZERO_START if from_zero else STATIONARY_START
     known = np.full(batch.shape, rho)
-    return gls_at(batch, known, start, batch.projection.outcome.copy(), ar_is_estimated=False)
+    return gls_at(
+        batch, known, start, batch.projection.outcome.copy(), ar_is_estimated=False, allows_for_lag_of_y=True
+    )
 
 
 def _by_kalman_filter(batch: Batch, errors: TrueErrors) -> Estimates:

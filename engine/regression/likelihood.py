@@ -34,7 +34,8 @@ def ml(batch: Batch, ar: int, ma: int, test: str) -> Estimates:
 
     `test=t` has Var b = S / (n − k) × (X'V⁻¹X)⁻¹ and t on n − k degrees of freedom, as R's
     `nlme::gls` does. `test=z` divides by n and uses the normal distribution. Both treat ρ as known;
-    the `arima` of gretl and R does not, so its standard errors differ.
+    the `arima` of gretl and R does not, so its standard errors differ a little. With
+    [a lag of y](../conventions.md#a-lag-of-y) among the regressors that matters, and both allow for it.
 
     `test=lr` refits the model, errors included, with the coefficient held at the tested value, and
     refers twice the fall in log L to χ² on one degree of freedom. Its interval is the profile
@@ -73,7 +74,7 @@ def reml(batch: Batch, ar: int, ma: int, df: str) -> Estimates:
 
     `df=satterthwaite` allows for the errors' parameters being estimated. Each coefficient gets
     2 / Var(log se²) degrees of freedom, by the delta method with the observed information, but
-    at least 1. A parameter on its bound counts as known, so AR(1) errors then have n − k. The
-    overall test takes the fewest degrees of freedom among the slopes.
+    at least 1. A parameter within 0.05 / n of its bound is measured from that far inside, so the
+    degrees of freedom do not jump there. The overall test takes the fewest degrees of freedom among the slopes.
     """
     return likelihood_fit(batch, ar, ma, restricted=True, test="t" if df == "residual" else df)

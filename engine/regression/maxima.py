@@ -16,22 +16,29 @@ from engine.numerics.jit import Floats, Integers
 from engine.progress import stage, stop_if_asked
 from engine.regression import rowwise
 from engine.regression.batch import Batch
+from engine.regression.delta_method import stepped
 from engine.regression.estimates import Df, Estimates, Test
+from engine.regression.lag_of_y import allowing_for_errors
 from engine.regression.profile import LikelihoodProfile
 from engine.regression.requirements import require_room_for, require_rows
 from engine.regression.satterthwaite import satterthwaite_cautions, satterthwaite_df
-from engine.regression.transformed import ar1_estimates, deviance_of, fit_at, log_likelihood
+from engine.regression.transformed import (
+    Profiled,
+    ar1_estimates,
+    covariance_at,
+    deviance_of,
+    fit_at,
+    log_likelihood,
+)
 from engine.regression.whitening import whitener
-
-# From here on, the ARMA search reports a parameter as on its bound.
-NEXT_TO_BOUND = BOUND - 5e-7
 
 
 @dataclass(frozen=True)
 class Maximum:
     partial: Floats  # Partial autocorrelations, [parameter, tile, lane].
     deviance: Callable[[], Floats]
-    at: Callable[[Floats], tuple[Floats, Floats]]  # The deviance and standard errors at other parameters.
+    at: Callable[[Floats], Profiled]  # The fit at other parameters.
+    covariance: Callable[[], Floats]  # Of the coefficients, in the orthonormal basis.
     finish: Callable[[Df], Estimates]
 
 
@@ -64,14 +71,15 @@ def _ar1_maximum(batch: Batch, restricted: bool, divisor: int, is_free: bool) ->
         details = {"rival": rival, "iterations": steps, "tests": {"ar1": test_of_rho}}
     fit = fit_at(batch, rho, STATIONARY_START, divisor, outcome)
 
-    def at(partial: Floats) -> tuple[Floats, Floats]:
+    def at(partial: Floats) -> Profiled:
         other = fit_at(batch, partial[0], STATIONARY_START, divisor, outcome.copy())
-        return deviance_of(batch, partial[0], other, restricted), other.se
+        return Profiled(deviance_of(batch, partial[0], other, restricted), other.estimate, other.se)
 
     return Maximum(
         rho[None][:is_free],
         lambda: deviance_of(batch, rho, fit, restricted),
         at,
+        lambda: covariance_at(batch, rho, STATIONARY_START, fit, divisor, outcome),
         lambda df: ar1_estimates(batch, fit, rho, STATIONARY_START, df, outcome, **details),
     )
 
@@ -109,10 +117,11 @@ def _arma_maximum(batch: Batch, p: int, q: int, restricted: bool, divisor: int) 
     def partial_of(points: Floats) -> Floats:
         return batch.in_tiles(BOUND * 2 * points / (1 + points**2))
 
-    def at(partial: Floats) -> tuple[Floats, Floats]:
+    def at(partial: Floats) -> Profiled:
         r = np.clip(partial.reshape(p + q, -1).T / BOUND, -1, 1)
         deviance, fit = fitted(np.ascontiguousarray(r / (1 + np.sqrt((1 - r) * (1 + r)))))
-        return deviance, rowwise.estimates(batch, fit, divisor).se
+        other = rowwise.estimates(batch, fit, divisor)
+        return Profiled(deviance, other.estimate, other.se)
 
     deviance, fit = fitted(best)
     ar, ma = np.split(_coefficients(partial_of(best), p), [p])
@@ -124,7 +133,11 @@ def _arma_maximum(batch: Batch, p: int, q: int, restricted: bool, divisor: int) 
         "whiten": whitener(batch.regressors.spacing.periods, ar, STATIONARY_START, ma),
     }
     return Maximum(
-        partial_of(best), lambda: deviance, at, lambda df: rowwise.estimates(batch, fit, df, **details)
+        partial_of(best),
+        lambda: deviance,
+        at,
+        lambda: fit.covariance,
+        lambda df: rowwise.estimates(batch, fit, df, **details),
     )
 
 
@@ -140,17 +153,21 @@ def likelihood_fit(batch: Batch, p: int, q: int, restricted: bool, test: str = "
     is_asymptotic, residual_df = test in ("z", "lr"), batch.n - batch.k
     found = maximum(batch, p, q, restricted, batch.n if is_asymptotic else residual_df)
     df: Df = math.inf if is_asymptotic else residual_df
+
+    def nearby(steps: Floats) -> Profiled:
+        return found.at(stepped(found.partial, steps, batch.n))
+
     if test == "satterthwaite" and p + q:
-        df = satterthwaite_df(found.at, found.partial, NEXT_TO_BOUND, residual_df)
+        df = satterthwaite_df(nearby, p + q, residual_df)
     result = replace(
         found.finish(df),
         loglik=lambda: log_likelihood(batch, found.deviance(), restricted),
         loglik_is_restricted=restricted,
     )
+    if batch.lag_of_y and p + q:
+        result = allowing_for_errors(batch, result, nearby, p + q, found.covariance)
     if isinstance(df, np.ndarray):
-        return replace(
-            result, cautions=functools.partial(satterthwaite_cautions, df, found.partial, NEXT_TO_BOUND)
-        )
+        return replace(result, cautions=functools.partial(satterthwaite_cautions, df))
     if test != "lr":
         return result
     profile = LikelihoodProfile(

@@ -13,7 +13,7 @@ from engine.numerics.outcome import FAILED, Outcome
 from engine.progress import tracked
 from engine.regression import sources
 from engine.regression.batch import Batch, Regressors
-from engine.regression.calibrated import GROUP, RHO_MAX, doubts
+from engine.regression.calibrated import GROUP, RHO_MAX
 from engine.regression.estimates import Estimates
 from engine.regression.persistence import (
     LIMITS,
@@ -108,6 +108,4 @@ def median_unbiased(batch: Batch, rho_max: float) -> Estimates:
     rho = np.minimum(own.inverse(np.nan_to_num(z), 0.5), rho_max)
     outcome[(outcome < FAILED) & ((rho == LOWEST) | (rho == rho_max))] = Outcome.ON_BOUND
     fit = gls_at(batch, np.minimum(rho, BOUND), STATIONARY_START, outcome, ar=rho[None])
-    return replace(
-        fit, rho_interval=lambda level: own.interval(z, level, rho_max), cautions=lambda: doubts(batch, fit)
-    )
+    return replace(fit, rho_interval=lambda level: own.interval(z, level, rho_max))

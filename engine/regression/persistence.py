@@ -34,7 +34,7 @@ def require_own_design(batch: Batch) -> None:
     x = batch.regressors
     if batch.lag_of_y or x.values.size > x.k * x.n:
         cause = f"{batch.lag_of_y} follows from y" if batch.lag_of_y else "here they are redrawn, or follow y"
-        raise InputError(f"It simulates errors on regressors that stay fixed, and {cause}. Use REML instead.")
+        raise InputError(f"It simulates errors on regressors that stay fixed, and {cause}. Use ML instead.")
     if not batch.first_slope:
         raise InputError("It needs a constant, without which a random walk has no level. Include one.")
     require_rows(batch, spare=3)

@@ -14,6 +14,7 @@ from engine.regression import sources
 from engine.regression.batch import Batch, Regressors
 from engine.regression.estimates import Estimates
 from engine.regression.feasible_gls import DEFAULT_BOUND, GROUP
+from engine.regression.lag_of_y import iterated_gls
 from engine.regression.maxima import search_rho
 from engine.regression.requirements import NO_GAPS, require_no_gaps, require_rows
 from engine.regression.transformed import gls_at
@@ -41,7 +42,7 @@ def hildreth_lu(batch: Batch) -> Estimates:
     require_rows(batch, spare=3)
     grid = GRID.clip(-DEFAULT_BOUND, DEFAULT_BOUND)
     rho, _, steps, outcome = search_rho(batch, [0.0] * batch.k + [batch.n - 1.0], grid, DROP_FIRST_ROW)
-    return gls_at(batch, rho, DROP_FIRST_ROW, outcome, iterations=steps)
+    return iterated_gls(batch, rho, DROP_FIRST_ROW, outcome, steps)
 
 
 @method(

@@ -1,17 +1,20 @@
 """OLS with standard errors that assume no model of the errors."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from engine.catalogue import Number, method
+from engine.numerics.jit import Floats
 from engine.numerics.outcome import FAILED, Outcome
 from engine.numerics.scores import bartlett_sum
 from engine.problems import InputError, counted
-from engine.regression import rowwise, sources
+from engine.regression import sources
 from engine.regression.batch import Batch
 from engine.regression.estimates import Estimates, Test
 from engine.regression.requirements import NO_GAPS, require_no_gaps, require_rows
+from engine.regression.sandwich import Sandwich, sandwich_estimates
 
 GROUP = "Robust standard errors"
 
@@ -35,11 +38,21 @@ def hc3(batch: Batch) -> Estimates:
     h is the leverage. Tests use t on n − k degrees of freedom.
     """
     require_rows(batch, spare=1)
-    rows, fit = batch.rows, rowwise.BasisFit.at_ols(batch)
+    rows, outcome = batch.rows, batch.projection.outcome.flatten()
     room = 1 - (rows.basis**2).sum(axis=1)
-    fit.outcome[(fit.outcome < FAILED) & (room.min(axis=1) < 1e-10)] = Outcome.ZERO_RESIDUAL
-    bartlett_sum(rows.basis, rows.residuals / room, batch.regressors.spacing.periods, 0, fit.covariance)
-    return rowwise.estimates(batch, fit, batch.n - batch.k)
+    outcome[(outcome < FAILED) & (room.min(axis=1) < 1e-10)] = Outcome.ZERO_RESIDUAL
+    if not batch.is_simulated and room.min() < 1e-10:
+        raise InputError(
+            "A single row has a leverage of 1, as one with its own dummy has, and so no residual to measure "
+            "its variance by. Leave out that row and its dummy, or use REML."
+        )
+
+    def covariance_from(residuals: Floats) -> Floats:
+        periods, out = batch.regressors.spacing.periods, np.zeros((len(residuals), batch.k, batch.k))
+        bartlett_sum(rows.basis, residuals / room, periods, 0, out)
+        return out
+
+    return sandwich_estimates(batch, Sandwich(covariance_from, reach=0), batch.n - batch.k, outcome=outcome)
 
 
 @method(
@@ -60,13 +73,15 @@ def newey_west(batch: Batch, lags: int | None) -> Estimates:
     require_rows(batch, spare=1)
     lags = _whole_part(4 * (batch.n / 100) ** (2 / 9)) if lags is None else lags
     if lags >= batch.n:
-        raise InputError(f"{lags} lags are too many for {batch.n} rows. Use fewer lags.")
-    fit = rowwise.BasisFit.at_ols(batch)
-    bartlett_sum(
-        batch.rows.basis, batch.rows.residuals, batch.regressors.spacing.periods, lags, fit.covariance
-    )
+        raise InputError(f"{lags} lags are too many for {batch.n} rows. Set lags to {batch.n // 4} or less.")
+    basis, periods = batch.rows.basis, batch.regressors.spacing.periods
+
+    def covariance_from(residuals: Floats) -> Floats:
+        bartlett_sum(basis, residuals, periods, lags, out := np.zeros((len(residuals), batch.k, batch.k)))
+        return out
+
     note = f"Bartlett kernel with {counted(lags, 'lag')}, no prewhitening and no small-sample factor."
-    return rowwise.estimates(batch, fit, batch.n - batch.k, notes=lambda: [note])
+    return sandwich_estimates(batch, Sandwich(covariance_from, reach=lags + 1), batch.n - batch.k, note)
 
 
 @method(
@@ -92,20 +107,27 @@ def ewc(batch: Batch, terms: int | None) -> Estimates:
     require_no_gaps(batch)
     count = max(1, _whole_part(0.4 * batch.n ** (2 / 3))) if terms is None else terms
     if count >= batch.n:
-        raise InputError(f"{count} cosine terms are too many for {batch.n} rows. Use fewer terms.")
-    rows, fit = batch.rows, rowwise.BasisFit.at_ols(batch)
-    cosines = np.stack(
-        [fft.dct(rows.basis[:, j] * rows.residuals)[:, 1 : count + 1] for j in range(batch.k)], axis=1
-    )
-    for j in range(batch.k):
-        fit.covariance[:, j] = (cosines[:, j, None] * cosines).sum(axis=2) / (2 * count)
-    tests = rowwise.overall_tests(batch, rows.coordinates, fit.covariance, count)
-    if wald := tests.get("overall"):
-        left = count - batch.slopes + 1
-        tests["overall"] = lambda: Test(
-            wald().statistic * (left / count if left > 0 else np.nan), batch.slopes, left
+        raise InputError(
+            f"{count} cosine terms are too many for {batch.n} rows. Set terms to {batch.n // 2} or less."
         )
+
+    def covariance_from(residuals: Floats) -> Floats:
+        scores = (batch.rows.basis[:, j] * residuals for j in range(batch.k))
+        cosines = np.stack([fft.dct(one)[:, 1 : count + 1] for one in scores], axis=1)
+        sums = [(cosines[:, j, None] * cosines).sum(axis=2) for j in range(batch.k)]
+        return np.asarray(np.stack(sums, axis=1) / (2 * count))
+
+    # A row's own square is weighted by the mean of 2 cos², which is summed here in closed form.
+    angles = np.pi * (np.arange(batch.n) + 0.5) / batch.n
+    own_weights = 1 + (np.sin((2 * count + 1) * angles) / np.sin(angles) - 1) / (2 * count)
     note = f"{counted(count, 'cosine term')}, and no small-sample factor."
     if batch.slopes > count:
         note += f" An overall test of {batch.slopes} slopes needs as many terms, so there is none."
-    return rowwise.estimates(batch, fit, count, tests=tests, notes=lambda: [note])
+    sandwich = Sandwich(covariance_from, 2 * batch.n / count, own_weights, rank=count)
+    result, left = sandwich_estimates(batch, sandwich, count, note), count - batch.slopes + 1
+
+    def overall() -> Test:
+        wald = result.tests["overall"]().statistic
+        return Test(wald * (left / count if left > 0 else np.nan), batch.slopes, left)
+
+    return replace(result, tests={"overall": overall} if batch.slopes else {})

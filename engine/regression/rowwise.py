@@ -24,9 +24,13 @@ class BasisFit(NamedTuple):
         return cls(np.zeros((batch.size, batch.k)), np.zeros((batch.size, batch.k, batch.k)), outcome)
 
 
-def overall_tests(batch: Batch, point: Floats, covariance: Floats, df: Df) -> dict[str, Any]:
+def overall_tests(
+    batch: Batch, point: Floats, covariance: Floats, df: Df, vanished: float = 0.0
+) -> dict[str, Any]:
+    """Return the test of all slopes. A variance under the share `vanished` of the whole counts as zero."""
+
     def test() -> Test:
-        small.wald(point, covariance, batch.first_slope, statistic := np.empty(batch.size))
+        small.wald(point, covariance, batch.first_slope, vanished, statistic := np.empty(batch.size))
         return Test.of_slopes(statistic.reshape(batch.shape), batch.slopes, df)
 
     return {"overall": test} if batch.slopes else {}

@@ -6,7 +6,8 @@ import numpy as np
 
 from engine.numerics import ar1
 from engine.numerics.jit import Floats, Integers
-from engine.regression.batch import Batch
+from engine.numerics.outcome import FAILED
+from engine.regression.batch import Batch, by_sample
 from engine.regression.estimates import Df, Estimates, Test
 from engine.regression.whitening import whitener
 
@@ -16,6 +17,14 @@ class TransformedFit(NamedTuple):
     se: Floats
     pivots: Floats
     wald: Floats
+
+
+class Profiled(NamedTuple):
+    """The fit at given values of the errors' parameters."""
+
+    deviance: Floats
+    estimate: Floats
+    se: Floats
 
 
 def fit_at(batch: Batch, rho: Floats, start: int, divisor: float, outcome: Integers) -> TransformedFit:
@@ -36,6 +45,21 @@ def fit_at(batch: Batch, rho: Floats, start: int, divisor: float, outcome: Integ
         outcome,
     )
     return fit
+
+
+def covariance_at(
+    batch: Batch, rho: Floats, start: int, fit: TransformedFit, divisor: float, outcome: Integers
+) -> Floats:
+    """Return the covariance of that fit's coefficients in the orthonormal basis, as [sample, row, column]."""
+    (tiles, lanes), k = batch.shape, batch.k
+    products = np.zeros((tiles, k + 1, k + 1, lanes))
+    ar1.transformed_products(
+        *batch.projection.moments, batch.regressors.spacing.lengths, rho, start, products
+    )
+    lower = by_sample(products[:, :k, :k])
+    lower[outcome.ravel() >= FAILED] = np.eye(k)
+    inverse = np.linalg.inv(lower + np.tril(lower, -1).swapaxes(1, 2))
+    return np.asarray(inverse * fit.pivots[-1].reshape(-1, 1, 1) / divisor)
 
 
 def ar1_estimates(

@@ -88,7 +88,9 @@ class Clock:
             since: Floats = np.maximum(t + self.origin - int(term.text) + 1, 0)
             return since if term.kind == "ramp" else np.sign(since)
         if term.inner is None:
-            raise InputError("An experiment has no calendar, so no season. Add a harmonic regressor.", "fit")
+            raise InputError(
+                f"An experiment has no calendar, so no {term.kind}. Add a harmonic regressor.", "fit"
+            )
         values = self.evaluate(term.inner, columns)
         with np.errstate(all="ignore"):
             if term.kind in ("lag", "diff"):

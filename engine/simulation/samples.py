@@ -8,6 +8,7 @@ import numpy as np
 from engine.numerics.draws import draw_and_project, stream_key
 from engine.numerics.jit import Floats, aligned
 from engine.numerics.outcome import Outcome
+from engine.problems import quoted
 from engine.regression.batch import Batch, Regressors, TrueErrors, by_sample
 from engine.simulation.blocks import Block
 from engine.simulation.design import Design
@@ -53,6 +54,10 @@ class Sampler:
         }
         self.periods = self.frame.clock.periods
         self._has_fixed_terms = self.frame.fixed.k == len(design.terms)
+        from_y = {"y", *(name for name, x in design.regressors.items() if x.process == "lagged-y")}
+        self._lag_of_y = next(
+            (quoted(name) for name, term in self._terms.items() if term.columns & from_y), None
+        )
 
     def _spread(self, x: Floats) -> Floats:
         with np.errstate(all="ignore"):
@@ -105,6 +110,7 @@ class Sampler:
                 x[:, j] = frame.clock.evaluate(term, columns)[:, rows]
             regressors = Regressors(x, design.terms, frame.fixed.spacing)
         batch = Batch.of(y, regressors, self._true_errors(spread))
+        batch.lag_of_y = self._lag_of_y
         if design.fit is not None and not self._has_fixed_terms:
             batch.projection.outcome[~np.isfinite(regressors.values).all(axis=(1, 2))] = (
                 Outcome.UNDEFINED_TERM

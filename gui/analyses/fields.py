@@ -10,7 +10,7 @@ from engine.analysis.comparison_report import confidence
 from engine.analysis.requests import USUAL_METHODS, InterruptionRequest, Request, Sample, TrendsRequest
 from engine.catalogue import split_label
 from engine.data.dataset import Dataset
-from engine.data.terms import has_seasons
+from engine.data.seasons import has_seasons
 from engine.methods import METHODS
 from gui.project import Project
 from gui.widgets import layout

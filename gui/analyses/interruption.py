@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QPushButton
 
 from engine.analysis.requests import InterruptionRequest
 from engine.analysis.sections import interruption_so_far
+from engine.data.seasons import YEARLY_TERM, needs_harmonics
 from engine.data.timeline import Timeline
 from engine.problems import InputError
 from gui.analyses.fields import PeriodBox, show_y
@@ -71,7 +72,8 @@ class InterruptionPane(GuidedPane[InterruptionRequest]):
 
     def _list_others(self, ticked: tuple[str, ...]) -> None:
         data, y = self._project.data, self.y_box.currentData()
-        self.others.show_terms(data.series if data else (), ticked, y)
+        yearly = [YEARLY_TERM] if data and needs_harmonics(data.time) else []
+        self.others.show_terms([*yearly, *(data.series if data else ())], ticked, y)
         self._adjusting.setVisible(self.others.count() > 0 and y is not None)
 
     def read_form(self) -> InterruptionRequest:

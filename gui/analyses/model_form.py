@@ -6,7 +6,7 @@ from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QWidget
 
 from engine.analysis.requests import RegressionRequest
-from engine.data.terms import has_seasons
+from engine.data.seasons import cycle_terms
 from gui.analyses.fields import SampleForm, show_y
 from gui.analyses.term_builder import TermBuilder
 from gui.project import Project
@@ -69,7 +69,7 @@ class ModelForm(QWidget):
         data = self._project.data
         series = [*(data.series if data else ()), *self._made]
         show_y(self.y_box, series, y)
-        self.terms.show_terms(["trend", *["season"] * bool(data and has_seasons(data.time)), *series], x, y)
+        self.terms.show_terms(["trend", *(cycle_terms(data.time) if data else ()), *series], x, y)
         self.builder.show_terms(dict.fromkeys([*series, "trend"]))
 
     def _show_builder(self, shown: bool) -> None:

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QSpinBox
 
-from engine.analysis.orders import Order, best, compare_orders, order_table
+from engine.analysis.orders import Order, Orders, best, compare_orders, order_table
 from engine.data.model import Model
 from gui.widgets import layout
 from gui.widgets.deferring import DeferringWidget
@@ -41,14 +41,14 @@ class OrdersView(DeferringWidget):
         self._model, self._pick = model, None
         self.runner.cancel()
         self.problem.say()
-        self._show_orders(())
+        self._show_orders(Orders())
         self._show_state(busy=False)
         self.when_shown(self._fit if model else None)
 
     def _fit(self) -> None:
         self.runner.start(compare_orders, self._model, self.most_ar.value(), self.most_ma.value())
 
-    def _show_orders(self, orders: tuple[Order, ...]) -> None:
+    def _show_orders(self, orders: Orders) -> None:
         self._pick = best(orders, "bic")
         self.table.show_table(order_table(orders))
 

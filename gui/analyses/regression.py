@@ -11,7 +11,6 @@ from engine.analysis.command_lines import command_line
 from engine.analysis.compare import Comparison
 from engine.analysis.comparison_report import sample_sentence
 from engine.analysis.requests import Part, RegressionRequest
-from engine.analysis.spurious import spurious_warning
 from engine.log import LOG
 from engine.problems import InputError
 from gui.analyses.check_view import CheckForm, CheckView
@@ -49,12 +48,12 @@ class RegressionPane(QWidget):
 
     def __init__(self, project: Project) -> None:
         super().__init__()
-        self._project, self.runner, self._watch = project, Runner(self), Runner(self)
+        self._project, self.runner = project, Runner(self)
         self.request, self._is_filling = RegressionRequest(), False
         self._examined: object = None  # The model that the diagnostics and the orders are of.
         self.tests, self.noise, self.command = MethodPicker("unit-root"), NoiseForm(), CommandLine()
         self.errors, self.check = CheckForm(), CheckView()
-        self.form, self.spurious = ModelForm(project, self.errors, self.tests, self.noise), Notice("warning")
+        self.form = ModelForm(project, self.errors, self.tests, self.noise)
         self.unit_roots, self.signals = UnitRootsView(self.tests), SignalsView()
         self.comparison: Comparison | None = None
         self.estimates, self.diagnostics, self.orders = EstimatesView(), DiagnosticsView(), OrdersView()
@@ -63,7 +62,7 @@ class RegressionPane(QWidget):
         self._pause = QTimer(self, singleShot=True, interval=PAUSE_BEFORE_FITTING_MS)
         self._series_pause = QTimer(self, singleShot=True, interval=PAUSE_BEFORE_FITTING_MS)
         self._check_pause = QTimer(self, singleShot=True, interval=PAUSE_BEFORE_FITTING_MS)
-        fitted = column(self.spurious, self.estimates, self.diagnostics, self.orders, spacing=16)
+        fitted = column(self.estimates, self.diagnostics, self.orders, spacing=16)
         self._veil, self._of_regression = layout.Veil(fitted), column(self.problem, fitted, spacing=16)
         self.check_button = layout.button("Check this model", lambda: self._turn_to("check"), "primary")
         top = column(
@@ -81,7 +80,6 @@ class RegressionPane(QWidget):
         self._pause.timeout.connect(self._fit)
         self._check_pause.timeout.connect(self._show_check)
         self._series_pause.timeout.connect(self._show_series)
-        self._watch.result.connect(self.spurious.say)
         self.runner.result.connect(self._show_comparison)
         self.runner.failed.connect(self._show_problem)
         self.runner.stopped_changed.connect(self._show_stop)
@@ -190,10 +188,8 @@ class RegressionPane(QWidget):
 
     def _clear(self, next_step: str) -> None:
         self.comparison = self._examined = None
-        self._watch.cancel()
         self.form.methods.show_reasons({})
         self.estimates.clear()
-        self.spurious.say()
         self.diagnostics.show_comparison(None)
         self.orders.show_model(None)
         self.status.setText(next_step)
@@ -240,8 +236,6 @@ class RegressionPane(QWidget):
         self.diagnostics.show_comparison(comparison, is_same_model)
         if not is_same_model:
             LOG.info("A model is fitted.")
-            self.spurious.say()
-            self._watch.start(spurious_warning, comparison.model)
             self.orders.show_model(comparison.model)
 
     def _show_status(self, finding: str) -> None:

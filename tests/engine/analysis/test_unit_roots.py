@@ -2,9 +2,9 @@ import json
 
 import numpy as np
 import pytest
+from engine.analysis.spurious import spurious_warning
 from scipy import signal
 
-from engine.analysis.spurious import spurious_warning
 from engine.data.model import build_model
 from engine.data.reading import read_dataset
 from resources import EXAMPLES

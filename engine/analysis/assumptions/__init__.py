@@ -1,0 +1,1 @@
+"""Checks of what the methods assume. Every analysis of data draws its warnings from here."""
