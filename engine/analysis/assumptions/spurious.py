@@ -76,7 +76,9 @@ def spurious_warnings(prepared: Prepared) -> list[str]:
         return []
     comfort = "Unrelated series that wander give such figures too"
     if r2 > 0.9:
-        comfort = "A high R² is no comfort: a trend fitted to a twice-integrated series averages 0.93 in our runs"
+        comfort = (
+            "A high R² is no comfort: a trend fitted to a twice-integrated series averages 0.93 in our runs"
+        )
     return [
         "This regression may be spurious: a unit root in its errors is not ruled out, though that does not show "
         f"that there is one. {signs}. {comfort} (after Jeong 1996). Test the series for unit roots, or fit their "
