@@ -39,7 +39,7 @@ class Comparison:
 
 
 def compare_in_stages(model: Model, methods: Sequence[Chosen], level: float) -> Iterator[Comparison]:
-    """Yield the comparison without the methods that must simulate, if there are both kinds, and then with all.
+    """Yield the comparison without the methods that must simulate, if there are others, and then with all.
 
     A fault of the model is raised. A method that cannot run says why in its own entry.
     """

@@ -171,7 +171,8 @@ def fit_by(method: Chosen, prepared: Prepared, level: float = 0.05, checks: Mode
     if outcome >= FAILED:
         return Fit(
             method,
-            f"There is no result, because {WORDS[outcome]}. Try {'OLS' if method.method.id == 'reml' else 'REML'}.",
+            f"There is no result, because {WORDS[outcome]}. Try "
+            f"{'OLS' if method.method.id == 'reml' else 'REML'}.",
         )
     estimate, se, low, high = (
         a.ravel() * units for a in (result.estimate, result.se, *result.interval(level))

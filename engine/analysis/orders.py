@@ -84,14 +84,15 @@ def warnings(orders: Orders) -> list[str]:
     words, lowest = [], (_lowest(orders.fitted, name) for name in CRITERIA)
     if passed := dict.fromkeys(one.name for one in lowest if one and one.on_bound):
         words.append(
-            f"{listed(passed)} would be chosen, but an order with a root on its bound is passed over. Short series "
-            "often give such a fit by chance, and its standard errors are far too small. If y is a difference, it "
-            "may be one too many."
+            f"{listed(passed)} would be chosen, but an order with a root on its bound is passed over. Short "
+            "series often give such a fit by chance, and its standard errors are far too small. If y is a "
+            "difference, it may be one too many."
         )
     pick = best(orders, "bic") if orders.is_whole else None
     if pick and (0 < pick.ar == orders.fitted[-1].ar or 0 < pick.ma == orders.fitted[-1].ma):
         words.append(
-            "BIC's choice is on the upper bound of the orders tried. Raise it, in case a higher one is better."
+            "BIC's choice is on the upper bound of the orders tried. Raise it, in case a higher one is "
+            "better."
         )
     if failed := [order for order in orders.fitted if order.error]:
         words.append(f"No result for {listed(order.name for order in failed)}. {failed[0].error}")

@@ -37,5 +37,20 @@ def is_deterministic(values: np.ndarray) -> bool:
     return is_straight(values) or len(np.unique(values)) <= 2
 
 
+def follows_a_formula(values: np.ndarray) -> bool:
+    """Say whether a series that keeps changing is exactly linear in its last few values, as a wave is."""
+    lags = min(12, len(values) // 3 - 1)
+    if lags < 1 or np.count_nonzero(np.diff(values)) < len(values) / 2:
+        return False
+    rows = np.lib.stride_tricks.sliding_window_view((values - values.mean()) / np.ptp(values), lags + 1)
+    past = np.column_stack([np.ones(len(rows)), rows[:, :-1]])
+    return bool(np.abs(rows[:, -1] - past @ np.linalg.lstsq(past, rows[:, -1])[0]).max() < 1e-6)
+
+
+def changes_in(model: Model) -> str:
+    """Return, in words, how many of y's periods differ from the one before."""
+    return f"{len(model.y):,} periods, of which {np.count_nonzero(np.diff(model.y)):,} bring a change"
+
+
 def span_of(model: Model) -> str:
     return f"{len(model.y):,} periods, {model.time.labels[0]} to {model.time.labels[-1]}"

@@ -4,6 +4,7 @@ import json
 from collections import deque
 from collections.abc import Mapping
 from contextlib import closing
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -77,16 +78,23 @@ def _simulate(text: str) -> SimulatedNull:
     )
 
 
+def at_simulated_length(test: Chosen, found: Statistics, n: int) -> tuple[Chosen, int]:
+    """Return the test and the length to simulate. A very long series is cut, and its lags in proportion."""
+    settings, length = dict(test.settings), min(n, LONGEST_SIMULATED)
+    if length < n and found.lags is not None:
+        key, lags = ("lags", found.lags) if found.most_lags is None else ("max_lags", found.most_lags)
+        settings[key] = min(round(np.asarray(lags).item() * length / n), length - 3)
+    return replace(test, settings=settings), length
+
+
 def simulate_null(
     test: Chosen, batch: SeriesBatch, found: Statistics, replications: int | None = None, seed: int = SEED
 ) -> SimulatedNull:
-    """A very long series is simulated at a shorter length, with its lags cut in proportion."""
-    settings, n = dict(test.settings), min(batch.n, LONGEST_SIMULATED)
+    """Return the test's distribution on series like this one, where its null is true."""
+    test, n = at_simulated_length(test, found, batch.n)
+    settings = dict(test.settings)
     if "regressors" in settings:
         settings["regressors"] = len(batch.companions(None))
-    if n < batch.n and found.lags is not None:
-        key, lags = ("lags", found.lags) if found.most_lags is None else ("max_lags", found.most_lags)
-        settings[key] = round(np.asarray(lags).item() * n / batch.n)
     design: dict[str, Any] = {"signal": {"ar1": 0.0 if is_stationarity_test(test) else 1.0}}
     if knows_noise(test):
         design, settings = _fitted_signal(test, batch), settings | {"noise_sd": None, "noise_ma": None}

@@ -48,7 +48,8 @@ OF_OUTCOME = {
 OUTSIDE_RANGE = Doubt("ρ is outside the range in which the level holds", "The p-value is not promised then.")
 NEARLY_EXACT = Doubt(
     "the points lie almost exactly on a line",
-    "The residuals may be only rounding error, as in an interpolated series, and the test then means nothing.",
+    "The residuals may be only rounding error, as in an interpolated series, and the test then means "
+    "nothing.",
 )
 NO_DF = Doubt(
     "one degree of freedom is left, or less", "The data say almost nothing of the slope's standard error."

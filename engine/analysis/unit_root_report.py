@@ -95,11 +95,12 @@ def _name(result: Result, results: Sequence[Result]) -> str:
 
 
 def warnings(results: Sequence[Result]) -> list[str]:
-    return [
-        f"{_name(one, results)}: {words}"
-        for one in results
-        for words in ([one.error] if one.error else one.cautions)
-    ]
+    """Return each refusal and each caution once, after the names of the tests that it concerns."""
+    names: dict[str, list[str]] = {}
+    for one in results:
+        for words in [one.error] if one.error else one.cautions:
+            names.setdefault(words, []).append(_name(one, results))
+    return [f"{listed(own)}: {words}" for words, own in names.items()]
 
 
 def _rows(name: str, verdict: Verdict, *counts: int | None) -> list[list[Cell]]:
@@ -214,5 +215,6 @@ def as_json(results: Sequence[Result]) -> dict[str, Any]:
     notes = next((list(result.series.notes) for result in results if result.series), [])
     return {
         "tests": list(map(_result_json, results)),
+        "warnings": warnings(results),
         "notes": [*filter(None, [joint_reading(results)]), *notes],
     }

@@ -54,7 +54,7 @@ def _left_out(time: Timeline, rows: Rows) -> str:
 
 
 def _is_lag(column: Values, of: Values, periods: Ordinals) -> bool:
-    """Say whether a column repeats another's earlier values, though it may have been saved with fewer digits."""
+    """Say whether a column repeats another's earlier values, perhaps saved with fewer digits."""
     rows = np.flatnonzero(np.isfinite(column) & np.isfinite(of))[:ROWS_COMPARED]
     column, of, periods = column[rows], of[rows], periods[rows]
     if len(rows) < 5:

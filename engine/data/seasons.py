@@ -50,8 +50,8 @@ def seasons(time: Timeline) -> dict[str, Values]:
         if needs_harmonics(time):
             remedy = f"Leave it out. The term {YEARLY_TERM} allows for a yearly cycle."
         raise InputError(
-            f"season needs half-years, quarters, months, days or hours, and the time here is {time.frequency}. "
-            f"{remedy}"
+            "season needs half-years, quarters, months, days or hours, and the time here is "
+            f"{time.frequency}. {remedy}"
         )
     if time.unit == "second":
         names, place = [f"{hour:02}h" for hour in range(24)], time.ordinals % DAY // 3600

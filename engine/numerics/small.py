@@ -121,7 +121,7 @@ def leave_basis(
 
 @kernel_summing
 def wald(point: Floats, covariance: Floats, first: int, vanished: float, out: Floats) -> None:
-    """Compute θ' Cov⁻¹ θ over the coordinates from `first` on, which are all zero exactly when the slopes are.
+    """Compute θ' Cov⁻¹ θ over the coordinates from `first` on, which are all zero just when the slopes are.
 
     It is NaN where that variance is singular: where a pivot is under the share `vanished` of Cov's trace.
     """

@@ -14,7 +14,7 @@ MARGIN = 0.05
 def stepped(partial: Floats, steps: Floats, n: int) -> Floats:
     """Return partial autocorrelations [parameter, tile, lane], each moved by so many short steps.
 
-    One that is on or next to its bound is measured from just inside, so that nothing jumps when it gets there.
+    One that is on or next to its bound is measured from just inside, so that nothing jumps there.
     """
     margin = MARGIN / n
     inside, edge = np.tanh(np.arctanh(partial) + STEP * steps), np.sign(partial) * (1 - margin)

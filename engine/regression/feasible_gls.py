@@ -90,8 +90,8 @@ def _few_pairs(batch: Batch) -> list[str]:
     if 3 * (pairs := int(batch.regressors.spacing.counts[0])) >= 2 * (batch.n - 1):
         return []
     return [
-        f"Its ρ rests on only {counted(pairs, 'pair')} of rows that are one period apart, and ignores the other "
-        f"{batch.n - 1 - pairs:,} steps between rows. Use REML, which takes ρ from them all."
+        f"Its ρ rests on only {counted(pairs, 'pair')} of rows that are one period apart, and ignores the "
+        f"other {batch.n - 1 - pairs:,} steps between rows. Use REML, which takes ρ from them all."
     ]
 
 

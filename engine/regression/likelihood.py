@@ -75,6 +75,6 @@ def reml(batch: Batch, ar: int, ma: int, df: str) -> Estimates:
     `df=satterthwaite` allows for the errors' parameters being estimated. Each coefficient gets
     2 / Var(log se²) degrees of freedom, by the delta method with the observed information, but
     at least 1. A parameter within 0.05 / n of its bound is measured from that far inside, so the
-    degrees of freedom do not jump there. The overall test takes the fewest degrees of freedom among the slopes.
+    degrees of freedom do not jump there. The overall test takes the fewest among the slopes.
     """
     return likelihood_fit(batch, ar, ma, restricted=True, test="t" if df == "residual" else df)

@@ -4,8 +4,17 @@ import math
 
 import numpy as np
 
-from engine.catalogue import Number, Settings, method
-from engine.numerics.dickey_fuller import GAIN, LAGS, SLOPE, SQUARES, TAU, VANISHED_BELOW, dickey_fuller
+from engine.catalogue import Choice, Number, Settings, method
+from engine.numerics.dickey_fuller import (
+    GAIN,
+    LAGS,
+    LAGS_ARE_GIVEN,
+    SLOPE,
+    SQUARES,
+    TAU,
+    VANISHED_BELOW,
+    dickey_fuller,
+)
 from engine.numerics.jit import Floats, Integers
 from engine.numerics.moments import COLLINEAR_BELOW
 from engine.numerics.outcome import FAILED, Outcome
@@ -70,11 +79,15 @@ def _augmented(
     lags: int | str,
     max_lags: int | None,
     outcome: Integers | None = None,
+    searched: Floats | None = None,
 ) -> Statistics:
+    """Fit the augmented regression to y. The lags are searched for on `searched`, if that is given."""
     most, is_searched = _most_lags(batch, terms, lags, max_lags), isinstance(lags, str)
     penalty = {"aic": 2.0, "bic": math.log(batch.n - 1 - most)}.get(str(lags), 0.0)
     outcome = np.zeros(batch.shape, np.int64) if outcome is None else outcome
-    found = _regression(y, terms, most, penalty, outcome)
+    found = _regression(y if searched is None else searched, terms, most, penalty, outcome)
+    if searched is not None:
+        dickey_fuller(y, terms, most, LAGS_ARE_GIVEN, found, outcome)
     values = {
         "tau": found[TAU],
         "coefficient": batch.n * found[SLOPE] / abs(found[GAIN]),
@@ -118,28 +131,44 @@ def adf(batch: SeriesBatch, trend: str, lags: int | str, max_lags: int | None) -
     "dfgls",
     title="DF-GLS",
     group="Unit root",
-    options=SEARCHED_LAGS,
-    cites=("Elliott, Rothenberg and Stock (1996), Econometrica 64",),
+    options=(
+        *SEARCHED_LAGS,
+        Choice(
+            "search",
+            "Lags searched on",
+            {"gls": "The GLS-detrended series", "ols": "The OLS-detrended series"},
+        ),
+    ),
+    cites=(
+        "Elliott, Rothenberg and Stock (1996), Econometrica 64",
+        "Perron and Qu (2007), Economics Letters 94",
+    ),
     cannot=NO_GAPS,
     effort=_effort,
 )
-def dfgls(batch: SeriesBatch, trend: str, lags: int | str, max_lags: int | None) -> Statistics:
+def dfgls(batch: SeriesBatch, trend: str, lags: int | str, max_lags: int | None, search: str) -> Statistics:
     """Removes the mean or trend more efficiently first, which gains power when the root is near 1.
 
     The terms are fitted by least squares after the transform below, and subtracted from y. Then `adf` is
     applied without terms.
 
         z*[1] = z[1],    z*[t] = z[t] − α z[t−1],    α = 1 − 7/n, or 1 − 13.5/n with a trend
+
+    A stationary series that starts far from its mean looks persistent after that, so a search takes too many
+    lags and the test loses power. `search=ols` chooses the lags on the series detrended by least squares.
     """
     batch.require_rows(4 + (terms := term_count(trend)), "With these terms the test")
-    return _augmented(batch, detrended(batch.y, terms, 1 - (7, 7, 13.5)[terms] / batch.n), 0, lags, max_lags)
+    y = detrended(batch.y, terms, 1 - (7, 7, 13.5)[terms] / batch.n)
+    searched = detrended(batch.y, terms) if search == "ols" and isinstance(lags, str) else None
+    return _augmented(batch, y, 0, lags, max_lags, searched=searched)
 
 
-def _bandwidth(batch: SeriesBatch, terms: int, lags: int | None) -> int:
+def _bandwidth(batch: SeriesBatch, terms: int, lags: int | None, fewest_spare: int = 2) -> int:
     batch.require_rows(4 + terms, "With these terms the test")
-    if lags is not None and lags > batch.n - 2:
+    if lags is not None and lags > batch.n - fewest_spare:
         raise InputError(
-            f"{lags:,} lags are too many for {batch.n:,} periods. Set lags to {batch.n - 2:,} or less."
+            f"{lags:,} lags are too many for {batch.n:,} periods. Leave lags unset, or set it to "
+            f"{_by_length(batch.n, 4)}."
         )
     return _by_length(batch.n, 4) if lags is None else lags
 
@@ -196,9 +225,10 @@ def kpss(batch: SeriesBatch, trend: str, lags: int | None) -> Statistics:
 
         tau = Σ S[t]² / (n² λ²)
 
-    Large values reject.
+    Large values reject. With n − 2 lags or more, tau is the same for every series, so they are refused.
     """
-    lags = _bandwidth(batch, terms := term_count(trend), lags)
+    terms = term_count(trend)
+    lags = _bandwidth(batch, terms, lags, fewest_spare=3 if terms else 2)
     residuals = detrended(batch.y, terms)
     sums, long = residuals.cumsum(axis=1), products(residuals, residuals, lags)
     outcome = np.where(long > 0, Outcome.FITTED, Outcome.EXACT_FIT).astype(np.int64)

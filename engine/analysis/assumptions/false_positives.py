@@ -79,21 +79,21 @@ def highest_rho(batch: Batch) -> Floats:
     return np.asarray(GRID[batch.remembered(_highest_places)])
 
 
-def _null_tiles(x: Regressors, rho: float, tiles: int) -> Floats:
+def ar1_tiles(periods: Integers, rho: float, tiles: int) -> Floats:
     """Return AR(1) errors on these periods. NumPy draws them, which spares a first fit some compiling."""
-    carried = np.concatenate([[0], rho ** np.diff(x.spacing.periods)])
-    y = np.random.default_rng(SEED).standard_normal((x.n, tiles * LANES))
+    carried = np.concatenate([[0], rho ** np.diff(periods)])
+    y = np.random.default_rng(SEED).standard_normal((len(periods), tiles * LANES))
     y *= np.sqrt((1 - carried**2) / (1 - rho**2))[:, None]
-    for t in range(1, x.n):
+    for t in range(1, len(y)):
         y[t] += carried[t] * y[t - 1]
-    return np.ascontiguousarray(y.reshape(x.n, tiles, LANES).swapaxes(0, 1))
+    return np.ascontiguousarray(y.reshape(-1, tiles, LANES).swapaxes(0, 1))
 
 
 def _rates(batch: Batch, method: Chosen, rho: float, samples: int) -> Floats:
     """Return how often each coefficient's test rejects its true value of zero."""
     x = batch.regressors
     errors = TrueErrors(Arma((rho,), (), False), x.spacing.periods)
-    null = Batch.of(_null_tiles(x, rho, samples // LANES), x, errors)
+    null = Batch.of(ar1_tiles(x.spacing.periods, rho, samples // LANES), x, errors)
     null.other_column = batch.other_column
     found: Estimates = method.run(null)
     is_fitted, critical = found.outcome < FAILED, found.common_critical_value(LEVEL)
@@ -178,7 +178,8 @@ def remedy_for(batch: Batch, has_calibrated: bool = False) -> str:
         pass
     else:
         if batch.slopes:
-            return f"{'Go by' if has_calibrated else 'Use'} the method calibrated, which keeps its level at any ρ."
+            verb = "Go by" if has_calibrated else "Use"
+            return f"{verb} the method calibrated, which keeps its level at any ρ."
     return "REML holds up best. If ρ may be near 1, fit the changes of the series instead."
 
 

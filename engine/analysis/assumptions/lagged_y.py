@@ -14,8 +14,9 @@ LEVEL = 0.05
 def model_warning(batch: Batch) -> str:
     """Return what holds for every method."""
     return (
-        f"{batch.lag_of_y} is a lag of y, or is made from y, so the tests hold only in long series. In short or "
-        "persistent ones its coefficient is biased, and a trend or a wandering regressor is found too often."
+        f"{batch.lag_of_y} is a lag of y, or is made from y, so the tests hold only in long series. In short "
+        "or persistent ones its coefficient is biased, and a trend or a wandering regressor is found too "
+        "often."
     )
 
 
@@ -37,8 +38,8 @@ def method_warnings(batch: Batch, method: Chosen, found: Estimates) -> list[str]
     by_ols = batch.rows.inverse[0] @ batch.rows.coordinates[0]
     if not np.allclose(found.estimate.ravel(), by_ols, rtol=1e-9, atol=0) and method.method.id != "harvey":
         return [
-            "It is not made for a lag of y: its estimates are biased however long the series, and its standard "
-            "errors may be far too small. Use ML."
+            "It is not made for a lag of y: its estimates are biased however long the series, and its "
+            "standard errors may be far too small. Use ML."
         ]
     if _p_of_independent_errors(batch) >= LEVEL:
         return []

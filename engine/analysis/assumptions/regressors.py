@@ -12,8 +12,8 @@ FEWEST_ROWS, MOST_OF_ONE_ROW = 10, 0.6
 # are no larger than y's last decimal.
 EXACT_BELOW, NEARLY_EXACT_BELOW = 1e-10, 1e-5
 NEARLY_EXACT = (
-    "The regressors fit y almost exactly, so the residuals may be only rounding error, and the tests then mean "
-    "nothing. Check whether y was computed from them."
+    "The regressors fit y almost exactly, so the residuals may be only rounding error, and the tests then "
+    "mean nothing. Check whether y was computed from them."
 )
 
 
@@ -45,7 +45,7 @@ def dominant_rows(prepared: Prepared) -> list[str]:
         if shares[j, row] > MOST_OF_ONE_ROW * shares[j].sum() and leverage[row] < 1 - 1e-8:
             found.setdefault(model.time.labels[row], []).append(model.names[j])
     return [
-        f"One row of high leverage, {period}, mostly decides the effect of {listed(names)}. See if the result "
-        "holds with its cell blank."
+        f"One row of high leverage, {period}, mostly decides the effect of {listed(names)}. See if the "
+        "result holds with its cell blank."
         for period, names in found.items()
     ]

@@ -34,15 +34,14 @@ def _p_of_unit_root(model: Model, residuals: np.ndarray) -> float | None:
     trend = "ct" if any(np.ptp(values) and is_straight(values) for values in model.x.T) else "c"
     if model.time.gaps():
         return None
-    if any(map(is_deterministic, columns)) or any(
-        map(is_seasonal, model.names)
-    ):  # Engle and Granger's regression takes no dummies.
+    # Engle and Granger's regression takes no dummies.
+    if any(map(is_deterministic, columns)) or any(map(is_seasonal, model.names)):
         model, columns = replace(model, y=residuals), [one for one in columns if not is_deterministic(one)]
     names = ("const", *(f"x{j}" for j in range(len(columns))))
     series = replace(model, names=names, x=np.column_stack([np.ones(len(model.y)), *columns]))
     try:
         test = choose(f"{'engle-granger' if columns else 'adf'}:trend={trend},lags=bic", "unit-root")
-        return apply_test(test, series, REPLICATIONS).verdicts["tau"].p
+        return apply_test(test, series, REPLICATIONS, is_checked=False).verdicts["tau"].p
     except InputError:
         return None
 
@@ -80,7 +79,7 @@ def spurious_warnings(prepared: Prepared) -> list[str]:
             "A high R² is no comfort: a trend fitted to a twice-integrated series averages 0.93 in our runs"
         )
     return [
-        "This regression may be spurious: a unit root in its errors is not ruled out, though that does not show "
-        f"that there is one. {signs}. {comfort} (after Jeong 1996). Test the series for unit roots, or fit their "
-        "differences."
+        "This regression may be spurious: a unit root in its errors is not ruled out, though that does not "
+        f"show that there is one. {signs}. {comfort} (after Jeong 1996). Test the series for unit roots, or "
+        "fit their differences."
     ]

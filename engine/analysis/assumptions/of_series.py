@@ -1,0 +1,135 @@
+"""Ways in which a series differs from those on which a unit-root test's p-value is simulated."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from engine.analysis.assumptions.cycles import CycleRemedies
+from engine.analysis.assumptions.false_positives import TOO_OFTEN, ar1_tiles
+from engine.analysis.assumptions.innovations import Ar1Fit, whitened
+from engine.analysis.assumptions.model_checks import is_of_model, signs_in
+from engine.analysis.assumptions.regressors import NEARLY_EXACT, nearly_exact_fits
+from engine.analysis.assumptions.signs import LEVEL
+from engine.analysis.prepared import prepare
+from engine.analysis.series import changes_in
+from engine.analysis.simulated_nulls import LONGEST_SIMULATED, at_simulated_length
+from engine.catalogue import Chosen
+from engine.data.model import Model
+from engine.numerics.jit import Floats
+from engine.numerics.outcome import FAILED
+from engine.problems import InputError
+from engine.regression.batch import Batch
+from engine.report.table import fixed
+from engine.unitroot.nulls import is_stationarity_test, knows_noise
+from engine.unitroot.series import SeriesBatch, Statistics
+
+ADJUST = "Test a seasonally adjusted series."
+FEWEST_CHECKED, TILES, HIGHEST_STATIONARY = 12, 16, 0.95
+# Below this share of periods with a change, a series is a few steps and not a walk.
+FEW_CHANGES = 0.25
+MA_GRID, AR_GRID = np.arange(-1, 0.001, 0.02), np.append(np.arange(-0.9, 0.99, 0.02), 0.9999)
+HARMLESS_MA = -0.3
+
+
+def _noise_hides_a_walk(batch: Batch) -> float | None:
+    """Return the changes' MA coefficient, if a walk plus noise fits better than any AR(1) does.
+
+    Both are judged by the likelihood of the changes. The sine transform makes MA(1) errors independent.
+    """
+    from scipy import fft
+
+    columns = np.vstack([batch.regressors.values[0, :, :, 0], batch.rows.residuals])[:, -LONGEST_SIMULATED:]
+    n, df = columns.shape[1], columns.shape[1] - batch.k
+
+    def deviance(rows: Floats) -> Floats:
+        pivots = np.asarray(np.linalg.qr(rows.swapaxes(1, 2), mode="r")).diagonal(axis1=1, axis2=2) ** 2
+        return np.asarray(np.log(pivots[:, :-1]).sum(axis=1) + df * np.log(pivots[:, -1]))
+
+    as_ar = deviance(whitened(columns[None], AR_GRID, np.ones(n - 1))) - np.log(1 - AR_GRID**2)
+    theta, sines = MA_GRID[:, None], fft.dst(np.diff(columns[1:]), type=1, norm="ortho")
+    variances = 1 + theta**2 + 2 * theta * np.cos(np.pi * np.arange(1, n) / n)
+    as_ma = deviance(sines / np.sqrt(variances)[:, None]) + np.log(variances).sum(axis=1)
+    best = int(as_ma.argmin())
+    return (
+        float(MA_GRID[best]) if best and MA_GRID[best] < HARMLESS_MA and as_ma[best] < as_ar.min() else None
+    )
+
+
+def _shift_in_variance(innovations: Floats) -> tuple[int, float] | None:
+    """Return the row at which the innovations' size shifts, and its ratio after to before, if it does."""
+    sizes, n = np.abs(innovations), len(innovations)
+    drift = np.abs(np.cumsum(sizes - sizes.mean())[:-1]) / (sizes.std() * np.sqrt(n))
+    row = int(drift.argmax()) + 1
+    ratio = float(sizes[row:].mean() / sizes[:row].mean())
+    # The correction of Stephens (1970) makes Kolmogorov's limit hold in a short series.
+    is_shown = (
+        special.kolmogorov(drift.max() * (1 + 0.12 / np.sqrt(n) + 0.11 / n) + 0.4 / np.sqrt(n)) < 2 * LEVEL
+    )
+    return (row, ratio) if is_shown and not 2 / 3 < ratio < 3 / 2 else None
+
+
+def _too_persistent(test: Chosen, found: Statistics, n: int, rho: float, critical: float) -> list[str]:
+    """Say how often a test of stationarity rejects a stationary series as autocorrelated as this one."""
+    test, length = at_simulated_length(test, found, n)
+    rho = min(rho, HIGHEST_STATIONARY)
+    series = ar1_tiles(np.arange(length), rho, TILES)
+    rate = float(np.mean(test.run(SeriesBatch(series, lambda _: [])).values["tau"] > critical))
+    if rate <= TOO_OFTEN:
+        return []
+    return [
+        f"It also rejects about {round(20 * rate) / 20:.0%} of stationary series whose autocorrelation is "
+        f"{fixed(rho, 2)}, and this one's is {'no less' if rho == HIGHEST_STATIONARY else 'about that'}. "
+        "So its rejection alone does not show a unit root."
+    ]
+
+
+def _as_regression(test: Chosen, model: Model) -> Model:
+    if test.settings.get("trend") != "ct":
+        return model
+    return replace(
+        model, names=(*model.names, "trend"), x=np.column_stack([model.x, np.arange(len(model.y))])
+    )
+
+
+@np.errstate(all="ignore")
+def series_warnings(test: Chosen, model: Model, found: Statistics, p: float, critical: float) -> list[str]:
+    """Return what would make this test's p-value wrong. `critical` is its 5% point."""
+    n = len(model.y)
+    if np.count_nonzero(np.diff(model.y)) < FEW_CHANGES * (n - 1):
+        return [
+            f"The series has {changes_in(model)}. The p-value is for one that moves all the time, and is not "
+            "promised here."
+        ]
+    try:
+        batch = prepare(_as_regression(test, model)).batch
+    except InputError:
+        return []
+    if batch.projection.outcome.item() >= FAILED or nearly_exact_fits(batch)[0]:
+        return [NEARLY_EXACT]
+    if n < FEWEST_CHECKED or not (fit := Ar1Fit.of(batch)) or not fit.is_fitted[0]:
+        return []
+    signs = list(filter(is_of_model, signs_in(batch, model.time, CycleRemedies(ADJUST, ADJUST))[0]))
+    warnings = [
+        f"The series has {sign.noun} {sign.detail}, which can decide the test. Check that value, and test "
+        "the periods before and after it apart."
+        if sign.kind == "outlier"
+        else f"The series seems to have {sign.noun}, and the p-value is not promised then. {ADJUST}"
+        for sign in signs
+    ]
+    if not signs and (shift := _shift_in_variance(fit.innovations[0])):
+        warnings.append(
+            f"The series' movements become {'larger' if shift[1] > 1 else 'smaller'} at about "
+            f"{model.time.labels[shift[0]]}, and the p-value is not promised then. Logs often steady them."
+        )
+    if p >= 0.1 or knows_noise(test):  # What follows only ever makes a test reject too often.
+        return warnings
+    if is_stationarity_test(test):
+        return warnings + _too_persistent(test, found, n, fit.rho.item(), critical)
+    if not signs and (theta := _noise_hides_a_walk(batch)):
+        warnings.append(
+            f"A random walk plus noise fits too: the changes have an MA coefficient of {fixed(theta, 2)}. "
+            "This test rejects such series far too often, though they have a unit root. See if the result "
+            "holds with more lags."
+        )
+    return warnings
