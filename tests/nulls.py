@@ -82,6 +82,7 @@ REGRESSIONS = {
     "AR(2) of 0.5, 0.4: trend, n = 50": lambda r: trend(arma(r, 50, [0.5, 0.4])),
     "AR(2) of 0.2, 0.5: trend, n = 100": lambda r: trend(arma(r, 100, [0.2, 0.5])),
     "A walk plus noise: trend, n = 60": lambda r: trend(arma(r, 60, [1.0], [-0.5])),
+    "A faint walk plus noise: trend, n = 60": lambda r: trend(arma(r, 60, [1.0], [-0.75])),
     "An outlier at the end: trend, n = 30": lambda r: trend(arma(r, 30, [0.3]) + spike(30, -1, 8)),
     "An outlier at the interruption, n = 36": lambda r: interrupted(
         arma(r, 36, [0.3]) + spike(36, 24, 6), 24

@@ -8,10 +8,12 @@ from scipy import special
 
 from engine.analysis.assumptions.innovations import Ar1Fit
 from engine.analysis.assumptions.signs import LEVEL, Sign
+from engine.analysis.series import is_deterministic
 from engine.data.seasons import (
     YEARLY_TERM,
     Columns,
     harmonic_columns,
+    is_seasonal,
     needs_harmonics,
     season_columns,
     season_kind,
@@ -19,6 +21,7 @@ from engine.data.seasons import (
 from engine.data.timeline import Timeline
 from engine.numerics.ar1 import STATIONARY_START
 from engine.numerics.jit import Floats
+from engine.problems import listed
 from engine.regression.batch import Batch, Regressors
 from engine.regression.transformed import fit_at
 
@@ -81,3 +84,42 @@ def left_out_cycles(batch: Batch, time: Timeline, remedies: CycleRemedies) -> li
         for i in () if p is None else np.flatnonzero(p < LEVEL / 4):
             found[i][noun] = Sign("cycle", f"{noun} that the model leaves out", advice)
     return [list(signs.values()) for signs in found]
+
+
+@np.errstate(all="ignore")
+def shared_cycles(batch: Batch, y_name: str, time: Timeline, remedies: CycleRemedies) -> list[str]:
+    """Warn of a cycle in both y and a regressor. The regressor takes it up, so the residuals hide it."""
+    x, warnings = batch.regressors, dict[str, str]()
+    places = [j for j in range(batch.first_slope, batch.k) if not is_seasonal(x.names[j])]
+    places = [j for j in places if not is_deterministic(x.values[0, j, :, 0])]
+    line = np.column_stack([np.ones(batch.n), time.periods])
+    for noun, named_columns in _candidates(time) if places else ():
+        columns = np.array([values for _, values in named_columns])
+        if _p_of_adding(batch, columns) is None:
+            continue
+        series, calendar = (
+            np.column_stack([batch.y.ravel(), x.values[0, places, :, 0].T]),
+            np.c_[line, columns.T],
+        )
+        p = _p_of_adding(
+            Batch.of(
+                np.array(series[None], order="C"), Regressors.shared(line, ("const", "trend"), x.spacing)
+            ),
+            columns,
+        )
+        # A column that is nothing but the cycle is the user's own way of allowing for it.
+        is_measured = (series - calendar @ np.linalg.lstsq(calendar, series)[0]).var(
+            axis=0
+        ) > 1e-3 * series.var(axis=0)
+        if (
+            p is not None
+            and p[0] < 0.1
+            and (cyclic := np.flatnonzero(((p < LEVEL / 4) & is_measured)[1:])).size
+        ):
+            names = listed([y_name, *(x.names[places[i]] for i in cyclic)], most=5)
+            remedy = remedies.yearly if noun == YEARLY else remedies.seasons
+            warnings[noun] = (
+                f"There {'are' if noun == 'seasons' else 'is'} {noun} in {names}, and that alone can link "
+                f"them. {remedy} See if the effect holds."
+            )
+    return list(warnings.values())

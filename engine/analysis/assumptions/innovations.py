@@ -48,6 +48,23 @@ class Ar1Fit:
         return np.asarray((rows - rows @ projector.swapaxes(1, 2) @ basis)[:, 0])
 
     @once
+    def deviance(self) -> Floats:
+        """−2 × the restricted log-likelihood on rows without gaps, less a constant."""
+        basis, spare = self._transformed[0], self.batch.n - self.batch.k
+        determinants = np.linalg.slogdet(basis @ basis.swapaxes(1, 2))[1] - np.log(1 - self.rho**2)
+        return np.asarray(spare * np.log((self.innovations**2).sum(axis=1)) + determinants)
+
+    @once
+    def t_ratios(self) -> Floats:
+        """The slopes' t ratios, as [series, slope]."""
+        batch, rows, projector = self.batch, self.batch.rows, self._transformed[1]
+        residuals = whitened(rows.residuals[:, None], self.rho, self._steps)
+        to_slopes = rows.inverse[0, batch.first_slope :]
+        slopes = (rows.coordinates + (projector * residuals).sum(axis=2)) @ to_slopes.T
+        variance = (self.innovations**2).sum(axis=1, keepdims=True) / (batch.n - batch.k)
+        return np.asarray(slopes / np.sqrt(variance * ((to_slopes @ projector) ** 2).sum(axis=2)))
+
+    @once
     def leverage(self) -> Floats:
         """Each transformed row's leverage, as [series, time]."""
         return np.asarray(np.einsum("sjt,sjt->st", *self._transformed))

@@ -3,9 +3,10 @@
 import numpy as np
 
 from engine.analysis.assumptions import lagged_y
-from engine.analysis.assumptions.cycles import OF_REGRESSION, CycleRemedies, left_out_cycles
+from engine.analysis.assumptions.cycles import OF_REGRESSION, CycleRemedies, left_out_cycles, shared_cycles
 from engine.analysis.assumptions.false_positives import Excess, false_positives
 from engine.analysis.assumptions.innovations import Ar1Fit
+from engine.analysis.assumptions.noisy_walk import wandering_level
 from engine.analysis.assumptions.regressors import NEARLY_EXACT, dominant_rows, nearly_exact_fits
 from engine.analysis.assumptions.signs import (
     FEWEST_SPARE_ROWS,
@@ -32,9 +33,8 @@ def signs_in(batch: Batch, time: Timeline, remedies: CycleRemedies = OF_REGRESSI
     found = left_out_cycles(batch, time, remedies)
     if not (fit := Ar1Fit.of(batch)) or batch.n < batch.k + FEWEST_SPARE_ROWS:
         return found
-    of_outliers, of_lags, of_variance = (
-        find(fit, time) for find in (outliers, beyond_ar1, changing_variance)
-    )
+    of_outliers, of_variance = outliers(fit, time), changing_variance(fit)
+    of_lags = wandering_level(fit) | beyond_ar1(fit)
     for i, own in enumerate(found):
         # A cycle shows as autocorrelation too, and an outlier as a changing variance.
         others = of_outliers.get(i) or of_variance.get(i), None if own else of_lags.get(i)
@@ -89,6 +89,8 @@ class ModelChecks:
             return
         (self.signs,) = signs_in(batch, prepared.model.time, remedies)
         self.warnings = [sign.sentence for sign in self.signs if is_of_model(sign)] + dominant_rows(prepared)
+        if not any(sign.kind == "cycle" for sign in self.signs):
+            self.warnings += shared_cycles(batch, prepared.model.y_name, prepared.model.time, remedies)
         if batch.lag_of_y:
             self.warnings.append(lagged_y.model_warning(batch))
 

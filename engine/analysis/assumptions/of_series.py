@@ -7,19 +7,19 @@ from scipy import special
 
 from engine.analysis.assumptions.cycles import CycleRemedies
 from engine.analysis.assumptions.false_positives import TOO_OFTEN, ar1_tiles
-from engine.analysis.assumptions.innovations import Ar1Fit, whitened
+from engine.analysis.assumptions.innovations import Ar1Fit
 from engine.analysis.assumptions.model_checks import is_of_model, signs_in
+from engine.analysis.assumptions.noisy_walk import fit_noisy_walks
 from engine.analysis.assumptions.regressors import NEARLY_EXACT, nearly_exact_fits
 from engine.analysis.assumptions.signs import LEVEL
 from engine.analysis.prepared import prepare
 from engine.analysis.series import changes_in
-from engine.analysis.simulated_nulls import LONGEST_SIMULATED, at_simulated_length
+from engine.analysis.simulated_nulls import at_simulated_length
 from engine.catalogue import Chosen
 from engine.data.model import Model
 from engine.numerics.jit import Floats
 from engine.numerics.outcome import FAILED
 from engine.problems import InputError
-from engine.regression.batch import Batch
 from engine.report.table import fixed
 from engine.unitroot.nulls import is_stationarity_test, knows_noise
 from engine.unitroot.series import SeriesBatch, Statistics
@@ -28,32 +28,15 @@ ADJUST = "Test a seasonally adjusted series."
 FEWEST_CHECKED, TILES, HIGHEST_STATIONARY = 12, 16, 0.95
 # Below this share of periods with a change, a series is a few steps and not a walk.
 FEW_CHANGES = 0.25
-MA_GRID, AR_GRID = np.arange(-1, 0.001, 0.02), np.append(np.arange(-0.9, 0.99, 0.02), 0.9999)
-HARMLESS_MA = -0.3
 
 
-def _noise_hides_a_walk(batch: Batch) -> float | None:
-    """Return the changes' MA coefficient, if a walk plus noise fits better than any AR(1) does.
-
-    Both are judged by the likelihood of the changes. The sine transform makes MA(1) errors independent.
-    """
-    from scipy import fft
-
-    columns = np.vstack([batch.regressors.values[0, :, :, 0], batch.rows.residuals])[:, -LONGEST_SIMULATED:]
-    n, df = columns.shape[1], columns.shape[1] - batch.k
-
-    def deviance(rows: Floats) -> Floats:
-        pivots = np.asarray(np.linalg.qr(rows.swapaxes(1, 2), mode="r")).diagonal(axis1=1, axis2=2) ** 2
-        return np.asarray(np.log(pivots[:, :-1]).sum(axis=1) + df * np.log(pivots[:, -1]))
-
-    as_ar = deviance(whitened(columns[None], AR_GRID, np.ones(n - 1))) - np.log(1 - AR_GRID**2)
-    theta, sines = MA_GRID[:, None], fft.dst(np.diff(columns[1:]), type=1, norm="ortho")
-    variances = 1 + theta**2 + 2 * theta * np.cos(np.pi * np.arange(1, n) / n)
-    as_ma = deviance(sines / np.sqrt(variances)[:, None]) + np.log(variances).sum(axis=1)
-    best = int(as_ma.argmin())
-    return (
-        float(MA_GRID[best]) if best and MA_GRID[best] < HARMLESS_MA and as_ma[best] < as_ar.min() else None
-    )
+def _slowest_fading(fit: Ar1Fit) -> float:
+    """Return ρ, or the larger root of AR(2) errors where the second lag plainly adds to the persistence."""
+    e = fit.batch.rows.residuals[0]
+    first, second = np.linalg.lstsq(np.column_stack([e[1:-1], e[:-2]]), e[2:])[0]
+    if second > 2 / np.sqrt(len(e)):
+        return max(fit.rho.item(), float(first + np.sqrt(first**2 + 4 * second)) / 2)
+    return float(fit.rho.item())
 
 
 def _shift_in_variance(innovations: Floats) -> tuple[int, float] | None:
@@ -79,7 +62,7 @@ def _too_persistent(test: Chosen, found: Statistics, n: int, rho: float, critica
         return []
     return [
         f"It also rejects about {round(20 * rate) / 20:.0%} of stationary series whose autocorrelation is "
-        f"{fixed(rho, 2)}, and this one's is {'no less' if rho == HIGHEST_STATIONARY else 'about that'}. "
+        f"{fixed(rho, 2)}, and this one is at least as persistent. "
         "So its rejection alone does not show a unit root."
     ]
 
@@ -125,8 +108,8 @@ def series_warnings(test: Chosen, model: Model, found: Statistics, p: float, cri
     if p >= 0.1 or knows_noise(test):  # What follows only ever makes a test reject too often.
         return warnings
     if is_stationarity_test(test):
-        return warnings + _too_persistent(test, found, n, fit.rho.item(), critical)
-    if not signs and (theta := _noise_hides_a_walk(batch)):
+        return warnings + _too_persistent(test, found, n, _slowest_fading(fit), critical)
+    if not signs and (theta := fit_noisy_walks(fit).ma.item()) < 0:
         warnings.append(
             f"A random walk plus noise fits too: the changes have an MA coefficient of {fixed(theta, 2)}. "
             "This test rejects such series far too often, though they have a unit root. See if the result "

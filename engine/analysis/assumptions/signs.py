@@ -82,12 +82,12 @@ def further_autocorrelation(innovations: Floats, batch: Batch, fitted: int, mode
     }
 
 
-def beyond_ar1(fit: Ar1Fit, time: Timeline) -> dict[int, Sign]:
+def beyond_ar1(fit: Ar1Fit) -> dict[int, Sign]:
     """Find the series that have more autocorrelation than AR(1) errors give."""
     return further_autocorrelation(fit.innovations, fit.batch, 1, "AR(1)")
 
 
-def changing_variance(fit: Ar1Fit, time: Timeline) -> dict[int, Sign]:
+def changing_variance(fit: Ar1Fit) -> dict[int, Sign]:
     """Find the series whose variance follows the regressors, or is high just where a slope is decided.
 
     The first is Koenker's form of Breusch and Pagan's test, on the innovations. The second is the same test
