@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from engine.analysis.assumptions.model_checks import signs_in
+from engine.analysis.assumptions.model_checks import ModelChecks
 from engine.analysis.fitting import Fit, fit_by
 from engine.analysis.prepared import Prepared
 from engine.analysis.requests import CheckSettings
@@ -39,6 +39,7 @@ class CheckDesign:
     plausible: Plausible | None
     rho: Sequence[float]  # Of each cell.
     doubts: Sequence[str]  # What the residuals suggest, and the check does not simulate.
+    cautions: Sequence[str]  # Of the model, as its estimates have them.
 
     @property
     def allowed(self) -> list[int]:
@@ -121,6 +122,6 @@ def design_of(
     }
     document = with_regressors_of(settled, model)
     names = dict(zip(model.names, ["const", *document["regressors"]], strict=True))
-    (signs,) = signs_in(prepared.batch, model.time)
-    found = [sign.noun for sign in signs if plausible or sign.kind != "autocorrelation"]
-    return CheckDesign(document, names, fitted, plausible, rho, found)
+    checks = ModelChecks(prepared)
+    found = [sign.noun for sign in checks.signs if plausible or sign.kind != "autocorrelation"]
+    return CheckDesign(document, names, fitted, plausible, rho, found, checks.warnings)

@@ -141,7 +141,7 @@ def warnings(checked: Checked) -> list[str]:
             words.append(
                 f"{method.title} gave no result in up to {failed:.1%} of the samples, which are left out."
             )
-    return words
+    return [*words, *checked.design.cautions]
 
 
 def check_table(checked: Checked, by_label: bool = False) -> Table:

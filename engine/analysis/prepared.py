@@ -41,7 +41,7 @@ def _is_lost_far_from_zero(x: Floats, j: int) -> bool:
     with np.errstate(all="ignore"):
         spreads, logs = np.ptp(x, axis=0) / np.abs(x).min(axis=0), np.log(np.abs(x[:, : j + 1]))
         powers = logs[:, j, None] / logs[:, :j]
-    is_power = (np.ptp(powers, axis=0) < 1e-9) & (np.abs(powers[0] - 1) > 1e-6) & (spreads[:j] < 1)
+        is_power = (np.ptp(powers, axis=0) < 1e-9) & (np.abs(powers[0] - 1) > 1e-6) & (spreads[:j] < 1)
     return bool(0 < spreads[j] < 1e-8 or (is_power.any() and len(np.unique(x[:, j])) > j))
 
 

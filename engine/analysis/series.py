@@ -8,6 +8,11 @@ from engine.data.dataset import Dataset
 from engine.data.model import Model, build_model
 from engine.problems import InputError, listed, quoted
 
+OF_FORMULA = (
+    "follows exactly from its own past, as a formula does, so nothing random is left to test. "
+    "Use the figures as they were measured."
+)
+
 
 def unbroken_series(data: Dataset, y: str, others: Sequence[str] = ()) -> Model:
     """The model's columns after its constant are the other series."""

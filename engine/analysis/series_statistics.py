@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.analysis.prepared import safe_unit
-from engine.analysis.series import changes_in, follows_a_formula, is_deterministic, is_straight
+from engine.analysis.series import OF_FORMULA, changes_in, follows_a_formula, is_deterministic, is_straight
 from engine.catalogue import Chosen
 from engine.data.model import Model
 from engine.numerics.jit import Floats
@@ -63,7 +63,11 @@ def _fewer_lags_that_work(test: Chosen, batch: SeriesBatch, found: Statistics) -
 
 def statistics_of(test: Chosen, batch: SeriesBatch, model: Model) -> tuple[Chosen, Statistics]:
     """Return the test as it was applied, and its statistics. A default search leaves out lags that fail."""
-    found: Statistics = test.run(batch)
+    try:
+        found: Statistics = test.run(batch)
+    except InputError:
+        _refuse_formula(model)  # No change of settings would help then.
+        raise
     if (outcome := Outcome(found.outcome.item())) < FAILED:
         return test, found
     cause = f"There is no statistic, because {WORDS[outcome]}."
@@ -73,11 +77,7 @@ def statistics_of(test: Chosen, batch: SeriesBatch, model: Model) -> tuple[Chose
         )
     if is_cointegration_test(test):
         _refuse_exact_combination(test, model)
-    if follows_a_formula(model.y):
-        raise InputError(
-            f"{quoted(model.y_name)} follows exactly from its own past, as a formula or an interpolation "
-            "does, so nothing random is left to test. Use the figures as they were measured."
-        )
+    _refuse_formula(model)
     if not (fewer := _fewer_lags_that_work(test, batch, found)):
         raise InputError(f"{cause} The series has {changes_in(model)}. Use one that varies more freely.")
     option, lags = fewer
@@ -85,6 +85,11 @@ def statistics_of(test: Chosen, batch: SeriesBatch, model: Model) -> tuple[Chose
         raise InputError(f"{cause} The series has {changes_in(model)}. Set {option} to {lags}.")
     test = with_settings(test, max_lags=lags)
     return test, test.run(batch)
+
+
+def _refuse_formula(model: Model) -> None:
+    if follows_a_formula(model.y):
+        raise InputError(f"{quoted(model.y_name)} {OF_FORMULA}") from None
 
 
 def _refuse_exact_combination(test: Chosen, model: Model) -> None:

@@ -176,5 +176,6 @@ def as_json(signals: Signals) -> dict[str, Any]:
         "parameters": [entry._asdict() for entry in signals.entries],
         "nobs": len(signals.model.y),
         "largest_root": signals.largest_root,
+        "warnings": list(signals.cautions),
         "notes": [*signals.cautions, *signals.model.notes],
     }

@@ -18,7 +18,7 @@ from engine.numerics.moments import CHANGES, CONSTANT, LEVELS, LINEAR, QUADRATIC
 from engine.problems import InputError
 from engine.progress import holding, stop_if_asked
 from engine.regression.batch import Batch, Regressors, TrueErrors
-from engine.regression.requirements import require_rows
+from engine.regression.requirements import if_rows_allow, require_rows
 
 LOWEST, RANDOM_WALK = -0.98, 1 - 1e-7
 MOST_ROWS, MOST_TERMS, MOST_GAP_LENGTHS = 20_000, 40, 40
@@ -34,9 +34,13 @@ def require_own_design(batch: Batch) -> None:
     x = batch.regressors
     if batch.lag_of_y or x.values.size > x.k * x.n:
         cause = f"{batch.lag_of_y} follows from y" if batch.lag_of_y else "here they are redrawn, or follow y"
-        raise InputError(f"It simulates errors on regressors that stay fixed, and {cause}. Use ML instead.")
+        remedy = if_rows_allow(batch, "Use ML instead.")
+        raise InputError(f"It simulates errors on regressors that stay fixed, and {cause}. {remedy}")
     if not batch.first_slope:
-        raise InputError("It needs a constant, without which a random walk has no level. Include one.")
+        raise InputError(
+            "It needs a constant, without which a random walk has no level. Include one, in place of one of "
+            "any terms that add up to it."
+        )
     require_rows(batch, spare=3)
     if x.n > MOST_ROWS or x.k > MOST_TERMS or len(x.spacing.lengths) > MOST_GAP_LENGTHS:
         raise InputError(

@@ -15,12 +15,15 @@ def require_rows(batch: Batch, spare: int) -> None:
         )
 
 
+def if_rows_allow(batch: Batch, remedy: str) -> str:
+    """Return a remedy that estimates ρ, unless there are too few rows for any method to do that."""
+    return remedy if batch.n >= batch.k + 2 else "With so few rows, ρ cannot be estimated at all. Use OLS."
+
+
 def require_no_gaps(batch: Batch) -> None:
     if batch.regressors.spacing.has_gaps:
-        raise InputError(
-            "The data have gaps in time, and this method cannot keep their spacing. "
-            "Use REML, ML or Prais-Winsten with AR(1) errors, which can."
-        )
+        remedy = if_rows_allow(batch, "Use REML, ML or Prais-Winsten with AR(1) errors, which can.")
+        raise InputError(f"The data have gaps in time, and this method cannot keep their spacing. {remedy}")
 
 
 def require_room_for(batch: Batch, ar: int, ma: int = 0) -> None:
@@ -30,7 +33,7 @@ def require_room_for(batch: Batch, ar: int, ma: int = 0) -> None:
         errors = f"ARMA({ar}, {ma})" if ma else f"AR({ar})"
         raise InputError(
             f"{errors} errors and {counted(batch.k, 'coefficient')} need at least {needed} rows, and there "
-            f"are {batch.n}. Lower the order, or use fewer regressors."
+            f"are {batch.n}. {if_rows_allow(batch, 'Lower the order, or use fewer regressors.')}"
         )
 
 

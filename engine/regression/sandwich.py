@@ -60,7 +60,7 @@ def _leverage_cautions(batch: Batch, sandwich: Sandwich) -> list[str]:
 
 def _without_vanished(batch: Batch, result: Estimates) -> Estimates:
     """Leave out each standard error that only rounding keeps from zero, and keep the others."""
-    usual = (batch.rows.inverse**2).sum(axis=2).T.reshape(batch.k, 1, 1) * batch.residual_squares / batch.n
+    usual = (batch.regressors.inverse**2).sum(axis=2).swapaxes(0, 1) * batch.residual_squares / batch.n
     has_vanished = ~(result.se**2 > VANISHED_BELOW * usual) & np.isfinite(usual)
     is_mended = (result.outcome == Outcome.BREAKDOWN) & has_vanished.any(axis=0)
     names = [name for name, own in zip(batch.regressors.names, has_vanished, strict=True) if own.any()]

@@ -143,7 +143,7 @@ def noisy_ml(
     if batch.n > LONGEST_LIKELIHOOD:
         raise InputError(
             f"The series has {batch.n:,} periods, and this test's limit is {LONGEST_LIKELIHOOD:,}. "
-            "Use shin-sarkar."
+            f"{'Use shin-sarkar' if trend == 'n' else 'Test a part of it'}."
         )
     likelihood = NoisyLikelihood(batch.y, term_count(trend), ar, noise)
     null, free = likelihood.both_fits()

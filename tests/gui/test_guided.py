@@ -34,7 +34,7 @@ def repeated(rholab, monkeypatch, tmp_path):
         monkeypatch.chdir(folder)
         ran = rholab(*shlex.split(pane.command.text)[1:], "--out", tmp_path / "repeated.csv")
         assert ran.status == 0, ran.err
-        return (tmp_path / "repeated.csv").read_text()
+        return (tmp_path / "repeated.csv").read_text("utf-8-sig")
 
     return run
 

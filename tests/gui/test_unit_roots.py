@@ -6,7 +6,7 @@ def test_the_analyse_page_warns_and_tests_and_fits_the_signal(window, until, cli
     example, page = EXAMPLES[3], window.analyse.regression
     window.open_example(example)
     window.show_page("Analyse")
-    until(lambda: "may be spurious" in page.spurious.text)
+    until(lambda: "may be spurious" in page.estimates.warnings.text)
     turn_to(page.tabs, "Unit roots")
     click(page.tests.more_button)
     for name in ("engle-granger", "noisy-ml"):

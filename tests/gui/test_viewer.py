@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor, QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog, QToolTip
 
+from engine.progress import stop_if_asked
 from engine.simulation import tasks
 from engine.viewing.views import VIEWS
 from gui import theme
@@ -69,10 +70,10 @@ def test_pausing_stopping_reopening_and_running_more_give_an_unbroken_runs_bytes
 ):
     permits, compute = threading.Semaphore(8), tasks.compute
 
-    def rationed(task, is_abandoned):
-        while not (permits.acquire(timeout=0.01) or is_abandoned()):
-            pass
-        return compute(task, is_abandoned)
+    def rationed(task):
+        while not permits.acquire(timeout=0.01):
+            stop_if_asked()
+        return compute(task)
 
     monkeypatch.setattr(tasks, "compute", rationed)
     progress = run(GRID.replace("2000", "40_000"), finishes=False).progress

@@ -149,8 +149,8 @@ def test_diagnostics_come_unasked_and_the_order_table_sets_the_methods(window, u
     until(lambda: page.diagnostics.cards[1].chart.title == "Whitened residuals")
     turn_to(page.tabs, "Error order")
     until(lambda: page.orders.use_button.isVisible())
-    (lowest,) = (row for row in page.orders.table.table.rows if "lowest BIC" in row[-1])
-    assert lowest[4] == min(row[4] for row in page.orders.table.table.rows)
+    (lowest,) = (row for row in page.orders.table.table.rows if "BIC's choice" in row[-1])
+    assert lowest[4] == min(row[4] for row in page.orders.table.table.rows if row[-1] != "on its bound")
     page.orders.order_chosen.emit(2, 1)
     until(lambda: page.comparison.fits[2].method.label == "reml:ar=2,ma=1")
 

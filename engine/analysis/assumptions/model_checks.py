@@ -33,11 +33,12 @@ def signs_in(batch: Batch, time: Timeline, remedies: CycleRemedies = OF_REGRESSI
     found = left_out_cycles(batch, time, remedies)
     if not (fit := Ar1Fit.of(batch)) or batch.n < batch.k + FEWEST_SPARE_ROWS:
         return found
-    of_outliers, of_variance = outliers(fit, time), changing_variance(fit)
-    of_lags = wandering_level(fit) | beyond_ar1(fit)
+    of_outliers, of_lags = outliers(fit, time), wandering_level(fit) | beyond_ar1(fit)
+    of_variance = changing_variance(fit, of_outliers)
     for i, own in enumerate(found):
-        # A cycle shows as autocorrelation too, and an outlier as a changing variance.
-        others = of_outliers.get(i) or of_variance.get(i), None if own else of_lags.get(i)
+        if own and i in of_lags:
+            of_lags[i] = of_lags[i]._replace(advice="What the model leaves out may be the cause, so mend that first.")
+        others = of_outliers.get(i), of_variance.get(i), of_lags.get(i)
         found[i] = [*own, *filter(None, others)] if fit.is_fitted[i] else []
     return found
 

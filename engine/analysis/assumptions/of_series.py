@@ -13,7 +13,7 @@ from engine.analysis.assumptions.noisy_walk import fit_noisy_walks
 from engine.analysis.assumptions.regressors import NEARLY_EXACT, nearly_exact_fits
 from engine.analysis.assumptions.signs import LEVEL
 from engine.analysis.prepared import prepare
-from engine.analysis.series import changes_in
+from engine.analysis.series import OF_FORMULA, changes_in, follows_a_formula
 from engine.analysis.simulated_nulls import at_simulated_length
 from engine.catalogue import Chosen
 from engine.data.model import Model
@@ -84,6 +84,8 @@ def series_warnings(test: Chosen, model: Model, found: Statistics, p: float, cri
             f"The series has {changes_in(model)}. The p-value is for one that moves all the time, and is not "
             "promised here."
         ]
+    if follows_a_formula(model.y):
+        return [f"The series {OF_FORMULA}"]
     try:
         batch = prepare(_as_regression(test, model)).batch
     except InputError:

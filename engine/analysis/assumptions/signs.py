@@ -1,5 +1,6 @@
 """Signs in the residuals that the errors are not what a method takes them to be."""
 
+from collections.abc import Collection
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -87,7 +88,7 @@ def beyond_ar1(fit: Ar1Fit) -> dict[int, Sign]:
     return further_autocorrelation(fit.innovations, fit.batch, 1, "AR(1)")
 
 
-def changing_variance(fit: Ar1Fit) -> dict[int, Sign]:
+def changing_variance(fit: Ar1Fit, with_outlier: Collection[int]) -> dict[int, Sign]:
     """Find the series whose variance follows the regressors, or is high just where a slope is decided.
 
     The first is Koenker's form of Breusch and Pagan's test, on the innovations. The second is the same test
@@ -98,6 +99,8 @@ def changing_variance(fit: Ar1Fit) -> dict[int, Sign]:
         return {}
     is_free = room > 1e-6
     squares = np.where(is_free, fit.innovations**2 / room, np.nan)
+    for i in with_outlier:  # It and the return from it would pass for a changing variance.
+        squares[i, np.nan_to_num(squares[i]).argsort()[-2:]] = np.nan
     mean = np.nanmean(squares, axis=1, keepdims=True)
     excess = np.nan_to_num(squares / mean - 1)
     spread = np.maximum((excess**2).mean(axis=1), 1)

@@ -133,9 +133,9 @@ def test_an_experiment_measures_the_calibrated_test_on_fixed_regressors_only():
     assert_within_error(rows["calibrated", "x", "coverage"], 0.95)
     assert_within_error(rows["gls", "x", "rejection"], stats.nct.sf(stats.t.ppf(0.975, 18), 18, 2.8))
     assert ("calibrated", "const", "rejection") not in rows
-    for process in ("random", "lagged-y"):
+    for process, words in (("random", "redrawn"), ("lagged-y", "follows from y")):
         plan = experiment(**settings | {"replications": 10}, regressors={"x": {"process": process}})
-        assert "redrawn, or follow y" in finished(plan).cells[0].total.refusals[0]
+        assert words in finished(plan).cells[0].total.refusals[0]
 
 
 def test_an_experiment_measures_the_interval_of_rho():

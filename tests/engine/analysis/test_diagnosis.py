@@ -68,7 +68,7 @@ def test_faults_get_a_message(rholab):
     arguments = arguments_of(CASES[0])
     for lags in (-1, 0, 30):
         assert "from 1 to 29" in rholab("diagnose", *arguments, "--lags", lags).err
-    assert "fewer lags" in rholab("diagnose", *arguments, "--lags", 28).json["tests"][1]["error"]
+    assert "at most 25 lags" in rholab("diagnose", *arguments, "--lags", 28).json["tests"][1]["error"]
     assert "must be positive" in rholab("diagnose", *arguments, "--by", "step(9)").err
 
 

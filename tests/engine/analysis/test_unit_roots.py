@@ -2,9 +2,10 @@ import json
 
 import numpy as np
 import pytest
-from engine.analysis.spurious import spurious_warning
 from scipy import signal
 
+from engine.analysis.assumptions.spurious import spurious_warnings
+from engine.analysis.prepared import prepare
 from engine.data.model import build_model
 from engine.data.reading import read_dataset
 from resources import EXAMPLES
@@ -121,7 +122,7 @@ def test_adf_and_kpss_are_read_together(rholab, name, term, words):
         (walk(1, 8), "adf", "at least 12 periods, and the series has 8. Set lags=0"),
         ([3] * 30, "adf", "it is 3 in all 30 rows"),
         ([0, 0, 0, 0, 0, 0, 1, 1, 0, 0], "adf", "the series has 10"),
-        ([0] * 20 + [1, 1, 0, 0], "adf", "24 periods, of which 2 bring a change. Set max_lags below"),
+        ([0] * 20 + [1, 1, 0, 0], "adf:max_lags=6", "24 periods, of which 2 bring a change. Set max_lags to"),
         (0.1 * np.arange(30), "kpss:trend=ct", "straight line"),
         (0.1 * np.arange(30), "pp", "straight line"),
         ([*walk(1, 20), "", *walk(2, 20)], "adf", "no value for 21"),
@@ -130,7 +131,7 @@ def test_adf_and_kpss_are_read_together(rholab, name, term, words):
             "adf:lags=12",
             "12 lags would leave 7 of the 20 rows for 14 coefficients. Set lags to 8",
         ),
-        (walk(1, 20), "kpss:lags=19", "Set lags to 18"),
+        (walk(1, 20), "kpss:lags=19", "Leave lags unset"),
         (walk(1), "adf:lags=2,max_lags=4", "no effect"),
         (walk(1), "adf:lags=best", "aic, bic or a whole number"),
         (walk(1), "kohn", "Set noise_sd"),
@@ -242,6 +243,10 @@ def test_faulty_noise_for_several_series_says_why(rholab, file_of, options, word
     assert (
         words in rholab("signal", file_of(walk(8), x=walk(9)), "--y", "y", "--y", "x", *options.split()).err
     )
+
+
+def spurious_warning(model):
+    return " ".join(spurious_warnings(prepare(model)))
 
 
 def test_most_spurious_regressions_are_warned_of_and_few_true_ones(file_of):

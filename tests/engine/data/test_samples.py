@@ -38,7 +38,7 @@ def test_repeated_periods_ask_for_the_group_column_and_then_for_the_group(rholab
     assert 'Choose from "N" or "S". (Use --group NAME.)' in rholab(*arguments, "--group-by", "area").err
     (fit,) = rholab(*arguments, "--group-by", "area", "--group", "S").json["fits"]
     assert fit["coefficients"][0]["estimate"] == pytest.approx(77 / 6)
-    assert 'the group "S"' in fit["notes"][0]
+    assert 'the group "S"' in fit["notes"][-1]
 
 
 def test_a_name_written_once_for_its_rows_is_filled_down_and_a_lone_blank_is_refused(saved):

@@ -98,7 +98,7 @@ def test_the_arma_likelihood_is_the_dense_one_and_is_at_a_maximum(method, p, q):
 
 def test_the_lower_peak_where_r_stops_is_reported():
     # nlme and R's arima stop at 703.905, with coefficients 0.852 and 0.147; gretl finds 705.721.
-    (note,) = fit_file("us_consumption.csv", "log_consumption", ["log_income"], "ml:ar=2").notes
+    note = fit_file("us_consumption.csv", "log_consumption", ["log_income"], "ml:ar=2").notes[0]
     assert all(words in note for words in ("ar1 = 0.852", "ar2 = 0.147", "lower by 1.82"))
 
 

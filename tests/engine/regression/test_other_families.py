@@ -185,7 +185,7 @@ def test_severity_is_that_of_racines_tables():
         ("harvey", X - [0, 0, 1.5], None, "must be positive"),
         ("harvey", X[:, :1], None, "Add a regressor"),
         ("harvey:by=x1", np.column_stack([X, np.arange(40) == 7]), None, "fitted exactly"),
-        ("hc3", np.column_stack([X, np.arange(40) == 7]), None, "fitted exactly"),
+        ("hc3", np.column_stack([X, np.arange(40) == 7]), None, "leverage of 1"),
         ("dutilleul", X, None, "exactly one regressor"),
         ("difference-ratio", np.column_stack([X[:, 0], np.arange(40) > 7]), None, "does not change"),
         ("first-difference", X[:, :1], None, "Add a regressor"),

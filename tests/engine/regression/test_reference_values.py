@@ -47,7 +47,7 @@ def test_the_autocorrelation_formula_gives_another_fixed_point():
 def test_cochrane_orcutt_reaches_the_fixed_point_that_gretl_gives_up_on():
     fit = fit_file("us_consumption.csv", "log_consumption", ["log_income"], "cochrane-orcutt")
     assert fit.ar[0] == pytest.approx(0.9976, abs=5e-5)
-    assert fit.notes == []
+    assert "converge" not in " ".join(fit.notes)
 
 
 def test_reml_says_when_it_rises_all_the_way_to_a_unit_root():
