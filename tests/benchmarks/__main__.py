@@ -27,7 +27,7 @@ SECTIONS = {
         (waiting, "window memory limits reading trends calibration"),
         (starting, "first_minute"),
         (stopping, "stopping"),
-        (accuracy, "studies calibrated_rates sizes"),
+        (accuracy, "studies calibrated_rates awkward_nulls sizes"),
     )
     for name in names.split()
 }

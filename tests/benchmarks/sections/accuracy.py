@@ -7,6 +7,7 @@ from collections import Counter
 from pathlib import Path
 
 from engine.studies.comparison import VERDICTS, verdict_of
+from tests import nulls
 from tests.benchmarks import sizes as noise_sizes
 from tests.benchmarks import trust
 from tests.benchmarks.cells import (
@@ -68,6 +69,29 @@ def calibrated_rates(_):
         for one in ("ml", "reml", "median-unbiased")
     )
     table(["Estimate of ρ", "Above the truth", "Its 95% interval covers"], lines)
+
+
+def awkward_nulls(_, samples=1000):
+    methods = {"ols": "OLS", "prais-winsten": "Prais-Winsten", "reml": "REML", "calibrated": "Calibrated"}
+
+    def cell(name, rates):
+        if not rates:
+            return "refused"
+        if rates.silently > 0.15:
+            shortfalls.append(name)
+        return f"{100 * rates.rejects:.0f} ({100 * rates.silently:.0f})"
+
+    def of_regression(name):
+        rates = nulls.regression_rates(name, methods, samples)
+        warns = f"{100 * rates['calibrated'].warns:.0f}" if "calibrated" in rates else ""
+        return [name, *(cell(name, rates.get(label)) for label in methods), warns]
+
+    def of_series(name):
+        rates = nulls.unit_root_rates(name, samples)
+        return [name, f"`{nulls.UNIT_ROOTS[name][0]}`", cell(name, rates), f"{100 * rates.warns:.0f}"]
+
+    table(["True null", *methods.values(), "Calibrated warns"], map(of_regression, nulls.REGRESSIONS))
+    table(["True null", "Test", "Rejects", "Warns"], map(of_series, nulls.UNIT_ROOTS))
 
 
 def studies(_):

@@ -1,0 +1,97 @@
+"""The window, a command's text, its JSON and a report carry the same warnings."""
+
+import html
+import shlex
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from engine.analysis.requests import (
+    CheckSettings,
+    InterruptionRequest,
+    RegressionRequest,
+    SignalSettings,
+    TrendsRequest,
+)
+from tests.gui.clicking import from_menu, pick
+from tests.nulls import arma, spike, wave
+
+REGRESSION = RegressionRequest(
+    y="y",
+    x=("x",),
+    methods=("ols", "reml"),
+    most_ar=1,
+    most_ma=0,
+    noise=SignalSettings("50"),
+    check=CheckSettings(replications=1000),
+)
+
+
+def _notes(view):
+    return "\n".join(view.table.table.notes) if view.table.table else ""
+
+
+# Each analysis, and the text in which the window warns of it.
+ANALYSES = {
+    "estimates": (REGRESSION, lambda page: page.regression.estimates.warnings.text),
+    "check": (REGRESSION, lambda page: page.regression.check.warnings.text),
+    "diagnostics": (REGRESSION, lambda page: _notes(page.regression.diagnostics)),
+    "orders": (REGRESSION, lambda page: _notes(page.regression.orders)),
+    "unit-roots": (REGRESSION, lambda page: page.regression.unit_roots.warnings.text),
+    "signal": (replace(REGRESSION, x=()), lambda page: page.regression.signals.warnings.text),
+    "trends": (TrendsRequest(y=("y", "x")), lambda page: page.trends.warnings.text),
+    "interruption": (InterruptionRequest(y="y", at=("2003-01",)), lambda page: page.interruption.warnings.text),
+}
+
+
+def plain(words):
+    """Commands name a method as it is typed, and wrap their lines."""
+    return "".join(words.lower().split())
+
+
+@pytest.fixture
+def awkward(saved):
+    """Five years of months, with seasons and an outlier."""
+    rng, months = np.random.default_rng(3), pd.period_range("2000-01", periods=60, freq="M")
+    y = 20 + arma(rng, 60, [0.8]) + 4 * wave(60, 12) + spike(60, 25, 25)
+    return saved(pd.DataFrame({"month": months, "y": y, "x": arma(rng, 60, [0.9])}).to_csv(index=False))
+
+
+@pytest.mark.usefixtures("short_simulations")
+@pytest.mark.parametrize("name", ANALYSES)
+def test_every_output_has_the_same_warnings(name, window, until, awkward, rholab, save_as, monkeypatch):
+    (request, in_window), page = ANALYSES[name], window.analyse
+    window.open(awkward)
+    until(lambda: window.project.data)
+    window.show_page("Analyse")
+    page.show_analyses([replace(request, parts=(name,)) if request.kind == "regression" else request], 0)
+    command = getattr(page, request.kind).command
+    until(lambda: command.text)
+    monkeypatch.chdir(awkward.parent)
+    arguments = shlex.split(command.text)[1:]
+    warnings = list(map(plain, rholab(*arguments, "--json").json["warnings"]))
+    assert warnings
+
+    def lacking_from(words):
+        return [one for one in warnings if one not in plain(words)]
+
+    assert not lacking_from(rholab(*arguments).out)
+    until(lambda: not lacking_from(in_window(page)))
+    if name not in ("diagnostics", "orders"):  # Their notes have more than warnings.
+        assert plain(in_window(page)) == "".join(warnings)
+    report = save_as("report.html")
+    from_menu(window, "Save report…")
+    until(report.exists)
+    assert not lacking_from(html.unescape(report.read_text("utf-8")))
+
+
+@pytest.mark.parametrize("words", ["Trends", "An interrupted"])
+def test_a_new_analysis_of_trends_starts_on_the_calibrated_test(words, window, until, awkward):
+    window.open(awkward)
+    until(lambda: window.project.data)
+    window.show_page("Analyse")
+    pick(window.analyse.new_button, words)
+    pane = getattr(window.analyse, window.analyse.analyses[-1].kind)
+    assert pane.read_form().method == "calibrated"
