@@ -42,7 +42,10 @@ ANALYSES = {
     "unit-roots": (REGRESSION, lambda page: page.regression.unit_roots.warnings.text),
     "signal": (replace(REGRESSION, x=()), lambda page: page.regression.signals.warnings.text),
     "trends": (TrendsRequest(y=("y", "x")), lambda page: page.trends.warnings.text),
-    "interruption": (InterruptionRequest(y="y", at=("2003-01",)), lambda page: page.interruption.warnings.text),
+    "interruption": (
+        InterruptionRequest(y="y", at=("2003-01",)),
+        lambda page: page.interruption.warnings.text,
+    ),
 }
 
 

@@ -37,7 +37,9 @@ def signs_in(batch: Batch, time: Timeline, remedies: CycleRemedies = OF_REGRESSI
     of_variance = changing_variance(fit, of_outliers)
     for i, own in enumerate(found):
         if own and i in of_lags:
-            of_lags[i] = of_lags[i]._replace(advice="What the model leaves out may be the cause, so mend that first.")
+            of_lags[i] = of_lags[i]._replace(
+                advice="What the model leaves out may be the cause, so mend that first."
+            )
         others = of_outliers.get(i), of_variance.get(i), of_lags.get(i)
         found[i] = [*own, *filter(None, others)] if fit.is_fitted[i] else []
     return found
