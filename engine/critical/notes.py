@@ -11,7 +11,14 @@ from engine.report.table import plain
 from engine.simulation import keys
 from engine.simulation.experiment import Experiment
 from engine.simulation.names import level_name
-from engine.simulation.notes import gap_notes, left_out, outcome_notes, ratio_notes, tallies_of
+from engine.simulation.notes import (
+    correction_notes,
+    gap_notes,
+    left_out,
+    outcome_notes,
+    ratio_notes,
+    tallies_of,
+)
 from engine.simulation.runner import Snapshot
 from engine.simulation.series_design import SeriesDesign
 from engine.unitroot.nulls import NULLS
@@ -55,6 +62,7 @@ def design_notes(snapshot: Snapshot) -> list[str]:
     return [
         " ".join([*design, "n is the length of the series."]),
         f"{count} replications a row{partial}; seed {experiment.header.seed}.",
+        *correction_notes(snapshot),
         *outcome_notes(experiment, tallies_of(snapshot)),
         *gap_notes(experiment),
     ]

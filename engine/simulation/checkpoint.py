@@ -4,11 +4,13 @@ import io
 import json
 import zipfile
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from engine.numerics.quantiles import NO_KNOTS
+from engine.simulation.corrections import corrected_since
 from engine.simulation.experiment import FORMAT, Experiment
 from engine.simulation.runner import CellState, Snapshot
 from engine.simulation.sums import FIELDS
@@ -36,6 +38,7 @@ def pack(snapshot: Snapshot) -> bytes:
         buffer := io.BytesIO(),
         allow_pickle=False,
         format=np.array(FORMAT),
+        corrections=np.array(min(state.corrections for state in snapshot.cells)),
         experiment=np.array(snapshot.experiment.fingerprint),
         layouts=np.array(json.dumps(list(layouts))),
         places=np.array(places, np.int64),
@@ -72,10 +75,13 @@ def unpack(content: bytes, experiment: Experiment) -> tuple[CellState, ...]:
         with np.load(io.BytesIO(content), allow_pickle=False) as archive:
             if archive.zip.testzip() or archive["experiment"] != experiment.fingerprint:
                 raise DamagedCheckpoint
-            found = _tallies(archive)
+            found, known = _tallies(archive), int(archive.get("corrections", 0))
     except UNREADABLE as error:
         raise DamagedCheckpoint from error
-    cells = range(len(experiment.designs))
-    return tuple(
-        CellState(found.get((cell, 0)), found.get((cell, 1), found.get((cell, 0)))) for cell in cells
-    )
+
+    def state_of(cell: int) -> CellState:
+        state = CellState(whole := found.get((cell, 0)), found.get((cell, 1), whole))
+        is_outdated = state.total and corrected_since(known, experiment, cell)
+        return replace(state, corrections=known) if is_outdated else state
+
+    return tuple(map(state_of, range(len(experiment.designs))))

@@ -54,6 +54,12 @@ def fitted_terms(design: Design) -> Mapping[str, Term]:
     return _parsed(design.fit, tuple(design.regressors))
 
 
+def lag_of_y_in(design: Design) -> str:
+    """Return the name of a fitted term that is made from y, or nothing if there is none."""
+    from_y = {"y", *(name for name, x in design.regressors.items() if x.process == "lagged-y")}
+    return next((name for name, term in fitted_terms(design).items() if term.columns & from_y), "")
+
+
 @dataclass(frozen=True)
 class Clock:
     """The observed periods, from 1, and how terms are worked out on them."""

@@ -27,6 +27,7 @@ COMPARISON = "comparison.csv"  # In a study's folder, which holds several runs.
 EARLIER_SUMMARY = "summary-before-extending.csv"
 CHECKPOINT_SECONDS = 1.5
 CARRYING_ON = "Carrying on from"
+RUN_AGAIN = "A method has been corrected since this run began, so its cells start again on the same samples."
 VERSIONS = {
     "rholab": __version__,
     "python": platform.python_version(),
@@ -148,6 +149,10 @@ def run_in_folder(
                 f"{folder} already holds {most:,} replications of this experiment, and is left as it is. "
                 "Ask for at least that many, or choose another folder."
             )
+        if start and sum(counts) < sum(experiment.targets) and any(state.is_outdated for state in start):
+            notify(RUN_AGAIN)
+            start = tuple(CellState() if state.is_outdated else state for state in start)
+            counts = [state.replications for state in start]
         if start and versions != VERSIONS:
             notify("This run began under other versions, so its last digits may differ from a fresh run's.")
         if sum(counts) < sum(experiment.targets) and (folder / SUMMARY).exists():

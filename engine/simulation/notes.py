@@ -7,6 +7,7 @@ import numpy as np
 from engine.catalogue import Chosen
 from engine.numerics.outcome import FAILED, WORDS, Outcome
 from engine.problems import counted, listed
+from engine.simulation.corrections import corrected_since
 from engine.simulation.design import Design
 from engine.simulation.experiment import Experiment
 from engine.simulation.fitted import frame_of
@@ -163,9 +164,25 @@ def missing_notes(snapshot: Snapshot) -> list[str]:
     return notes if keys else []
 
 
+def correction_notes(snapshot: Snapshot) -> list[str]:
+    """Warn of stored results that a later release has corrected."""
+    subjects = dict.fromkeys(
+        subject
+        for cell, state in enumerate(snapshot.cells)
+        if state.is_outdated
+        for subject in corrected_since(state.corrections, snapshot.experiment, cell)
+    )
+    words = (
+        f"An earlier Rholab made these results, and {listed(subjects)} have been corrected since. Run the "
+        "experiment afresh, or with more replications, before you use its tests and intervals."
+    )
+    return [words] if subjects else []
+
+
 def run_notes(snapshot: Snapshot) -> list[str]:
     experiment = snapshot.experiment
     notes = [
+        *correction_notes(snapshot),
         *outcome_notes(experiment, tallies_of(snapshot)),
         *size_notes(snapshot),
         *critical_notes(experiment),

@@ -7,6 +7,7 @@ from concurrent.futures import Future, wait
 from contextlib import closing, nullcontext
 from dataclasses import dataclass
 
+from engine.simulation.corrections import CORRECTIONS
 from engine.simulation.experiment import Experiment
 from engine.simulation.recorder import blocks_of
 from engine.simulation.tally import Tally
@@ -22,10 +23,15 @@ class CellState:
 
     whole: Tally | None = None
     total: Tally | None = None
+    corrections: int = len(CORRECTIONS)  # It is fewer in a stored cell whose results are out of date.
 
     @property
     def replications(self) -> int:
         return self.total.replications if self.total else 0
+
+    @property
+    def is_outdated(self) -> bool:
+        return self.corrections < len(CORRECTIONS)
 
 
 @dataclass(frozen=True)

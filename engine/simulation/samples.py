@@ -12,7 +12,7 @@ from engine.problems import quoted
 from engine.regression.batch import Batch, Regressors, TrueErrors, by_sample
 from engine.simulation.blocks import Block
 from engine.simulation.design import Design
-from engine.simulation.fitted import fitted_terms, frame_of, variance_power
+from engine.simulation.fitted import fitted_terms, frame_of, lag_of_y_in, variance_power
 from engine.simulation.processes import Draws, Shape, regressor_draws, shifted, with_feedback
 
 
@@ -54,10 +54,7 @@ class Sampler:
         }
         self.periods = self.frame.clock.periods
         self._has_fixed_terms = self.frame.fixed.k == len(design.terms)
-        from_y = {"y", *(name for name, x in design.regressors.items() if x.process == "lagged-y")}
-        self._lag_of_y = next(
-            (quoted(name) for name, term in self._terms.items() if term.columns & from_y), None
-        )
+        self._lag_of_y = quoted(name) if (name := lag_of_y_in(design)) else None
 
     def _spread(self, x: Floats) -> Floats:
         with np.errstate(all="ignore"):

@@ -6,7 +6,14 @@ from dataclasses import dataclass, field, replace
 
 from engine.report.chart import Chart
 from engine.simulation.names import factor_name, quantity_name
-from engine.simulation.notes import gap_notes, left_out, missing_notes, outcome_notes, tallies_of
+from engine.simulation.notes import (
+    correction_notes,
+    gap_notes,
+    left_out,
+    missing_notes,
+    outcome_notes,
+    tallies_of,
+)
 from engine.simulation.runner import Snapshot
 from engine.viewing import cell_charts, grid_charts, tables
 from engine.viewing.kept_draws import KeptDraws
@@ -137,6 +144,7 @@ def make_view(snapshot: Snapshot, selection: Selection, draws: KeptDraws, second
     chart = chart and replace(chart, methods=experiment.header.methods)
     shown = linked.table.shown() if linked else []
     alerts = [f"{words} Failures says why." for words in left_out(experiment, tallies_of(snapshot))]
+    alerts += correction_notes(snapshot)
     alerts += [*gap_notes(experiment), *(missing_notes(snapshot) if snapshot.is_complete else ())]
     cost = time.thread_time() - began
     return View(snapshot, selection, choices, held, draws, chart, linked, shown, warnings, alerts, cost)

@@ -213,6 +213,20 @@ def test_a_run_folder_of_format_1_extends_to_what_a_fresh_run_gives(run, tmp_pat
     )
 
 
+def test_a_stored_run_of_a_corrected_method_warns_and_is_not_mixed_with_new_samples(run, tmp_path):
+    shutil.copytree(stored := DATA / "lagged-y-run-0.1.0", tmp_path / "out")
+    design = (stored / "resolved.toml").read_text()
+    assert "with a lag of y have been corrected" in run(design).err
+    assert contents(tmp_path / "out")["summary.csv"] == (stored / "summary.csv").read_bytes()
+    plan = read_experiment(stored / "resolved.toml")
+    saved_again = pack(Snapshot(plan, unpack((stored / "checkpoint.npz").read_bytes(), plan), 0))
+    assert unpack(saved_again, plan)[0].is_outdated
+    longer = design.replace("replications = 3000", "replications = 4000")
+    assert "start again" in run(longer).err
+    assert "corrected" not in run(longer).err + run(longer, "fresh").err
+    assert contents(tmp_path / "out")["summary.csv"] == contents(tmp_path / "fresh")["summary.csv"]
+
+
 def test_a_file_saved_on_windows_runs(run):
     assert run(FILE.replace("20_000", "1e2").replace("\n", "\r\n").encode("utf-8-sig"), "out", "--json").json[
         "rows"
