@@ -10,6 +10,7 @@ import numpy as np
 from engine.analysis.assumptions.model_checks import ModelChecks
 from engine.analysis.prepared import Prepared, prepare
 from engine.data.model import Model
+from engine.data.timeline import lagged
 from engine.numerics.outcome import FAILED, WORDS, Outcome
 from engine.numerics.severity import severity
 from engine.problems import InputError, counted, listed
@@ -19,11 +20,12 @@ from engine.report.table import Cell, Column, Table, plain
 
 LEVEL = 0.05
 MOST_LAGS = 1000
-MOST_SHARE_OF_TERMS = 0.2
+# Past either of these, a 5% test by Breusch-Godfrey rejects over about 11% of the time.
+MOST_SHARE_OF_TERMS, MOST_BIAS = 0.2, 0.5
 LAG_OF_Y = "With a lag of y among the regressors, only Breusch-Godfrey is valid for autocorrelation."
 MANY_TERMS = (
-    "With so many regressors for the rows, the χ² tests of autocorrelation reject too often. Durbin-Watson's "
-    "is exact."
+    "With regressors so many or so smooth for the rows, the χ² tests of autocorrelation reject too often. "
+    "Durbin-Watson's is exact."
 )
 AUTOCORRELATED = "The tests of variance and normality are not valid on autocorrelated residuals."
 FINDINGS = {
@@ -72,28 +74,30 @@ def _severity(prepared: Prepared, by: str | None) -> Severity:
     return Severity(column.name, power, severity(column.values[0], power))
 
 
-def _invalid_because(name: str, prepared: Prepared, is_autocorrelated: bool) -> str | None:
-    """Return why a test's p-value cannot be relied on for this model, if it cannot."""
-    batch = prepared.batch
-    if batch.lag_of_y and name in ("dw", "ljung-box"):
-        return LAG_OF_Y
-    if (
-        name in ("breusch-godfrey", "ljung-box")
-        and batch.k > MOST_SHARE_OF_TERMS * batch.n
-        and not batch.lag_of_y
-    ):
-        return MANY_TERMS
-    return AUTOCORRELATED if is_autocorrelated and name not in FINDINGS["autocorrelated"] else None
-
-
-def _judged(tests: Sequence[Result], prepared: Prepared) -> list[Result]:
-    """Mark the tests that are not valid here. Those of autocorrelation are judged first."""
-    valid = (one for one in tests if not _invalid_because(one.test, prepared, is_autocorrelated=False))
-    is_autocorrelated = any(one.p < LEVEL for one in valid if one.test in FINDINGS["autocorrelated"])
-    return [
-        one if one.error else replace(one, caution=_invalid_because(one.test, prepared, is_autocorrelated))
-        for one in tests
+def _has_too_many_terms(e: Residuals) -> bool:
+    """Say whether taking out the regressors leaves much autocorrelation even in independent errors."""
+    k, n = e.basis.shape
+    left = [
+        sum(column @ lagged(column, e.periods, lag, absent=0.0) for column in e.basis) / (n - k)
+        for lag in range(1, e.lags + 1)
     ]
+    return bool(k > MOST_SHARE_OF_TERMS * n or n * np.square(left).sum() > MOST_BIAS * math.sqrt(e.lags))
+
+
+def _invalid_because(name: str, has_lag_of_y: bool, has_many_terms: bool) -> str | None:
+    """Return why a test's p-value cannot be relied on for this model, if it cannot."""
+    if has_lag_of_y:
+        return LAG_OF_Y if name in ("dw", "ljung-box") else None
+    return MANY_TERMS if has_many_terms and name in ("breusch-godfrey", "ljung-box") else None
+
+
+def _judged(tests: Sequence[Result], has_lag_of_y: bool, has_many_terms: bool) -> list[Result]:
+    """Mark the tests that are not valid here. Those of autocorrelation are judged first."""
+    of_lags = FINDINGS["autocorrelated"]
+    cautions = {name: _invalid_because(name, has_lag_of_y, has_many_terms) for name in of_lags}
+    is_autocorrelated = any(one.p < LEVEL and not cautions[one.test] for one in tests if one.test in of_lags)
+    of_others = AUTOCORRELATED if is_autocorrelated else None
+    return [one if one.error else replace(one, caution=cautions.get(one.test, of_others)) for one in tests]
 
 
 def diagnose(model: Model, lags: int | None = None, by: str | None = None) -> Diagnosis:
@@ -125,7 +129,8 @@ def diagnose(model: Model, lags: int | None = None, by: str | None = None) -> Di
     except InputError:
         if by is not None:
             raise
-    return Diagnosis(model, lags, _judged(tests, prepared), found, notes, ModelChecks(prepared).warnings)
+    judged = _judged(tests, bool(model.lag_of_y), _has_too_many_terms(residuals))
+    return Diagnosis(model, lags, judged, found, notes, ModelChecks(prepared).warnings)
 
 
 def reading(diagnosis: Diagnosis) -> str:

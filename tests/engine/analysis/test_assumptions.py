@@ -49,7 +49,7 @@ def test_with_a_lag_of_y_every_method_allows_for_it_refuses_or_names_one_that_do
     assert "is a lag of y" in " ".join(found.cautions)
     by_ml = next(fit for fit in found.fits if fit.method.label == "ml").coefficients[1]
     for fit in (fit for fit in found.fits if not fit.error and "Use ML" not in " ".join(fit.notes)):
-        is_other_model = len(fit.ar) + len(fit.ma) > 1
+        is_other_model = len(fit.ar) + len(fit.ma) > 1 or fit.method.method.id == "gls"  # That is told ρ.
         assert is_other_model or fit.coefficients[1].se > 0.7 * by_ml.se, fit.method.label
 
 

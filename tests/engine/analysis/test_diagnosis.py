@@ -5,10 +5,11 @@ import pytest
 from scipy import integrate, linalg, stats
 
 from engine.analysis.compare import compare_terms
+from engine.analysis.diagnosis import diagnose, reading
 from engine.analysis.residual_plots import residual_charts
 from engine.data.reading import read_dataset
 from engine.regression.durbin_watson import durbin_watson_p
-from tests import dense
+from tests import dense, nulls
 from tests.support import DATA, sample
 
 PEERS = json.loads((DATA / "peers.json").read_text())
@@ -108,3 +109,13 @@ def test_the_plots_hold_the_right_numbers():
     curve = likelihood.panels[0].curves[0]
     exact = dense.log_likelihood(model.y, model.x, dense.ar1_covariance(curve.x[40], np.arange(100)), True)
     assert curve.y[40] == pytest.approx(exact - fit.loglik, abs=0.01)
+
+
+@pytest.mark.parametrize(("n", "walks"), [(30, 5), (50, 8), (80, 8), (50, 1)])
+def test_wandering_regressors_seldom_give_a_false_verdict_of_autocorrelation(n, walks):
+    # Breusch-Godfrey alone rejects 20% to 38% of these samples, but for the last design.
+    rng = np.random.default_rng(1)
+    columns = {f"x{j}": rng.standard_normal(n).cumsum() for j in range(walks)}
+    found = [diagnose(nulls.model(rng.standard_normal(n), **columns)) for _ in range(100)]
+    assert sum("autocorrelated" in reading(one) for one in found) < 18
+    assert (found[0].tests[1].caution is None) == (walks == 1)
