@@ -13,7 +13,7 @@ from gui.widgets.layout import button, column, growing
 from resources import FOLDER, MANUAL
 
 PAGES = (
-    "walk-throughs", "window", "data", "choosing", "trust", "trends", "diagnostics", "unit-roots",
+    "walk-throughs", "window", "data", "choosing", "trust", "warnings", "trends", "diagnostics", "unit-roots",
     "experiments", "critical-values", "studies", "projects", "methods/README", "conventions",
     "commands", "validation", "performance", "installing",
 )  # fmt: skip

@@ -77,7 +77,7 @@ def awkward_nulls(_, samples=1000):
     def cell(name, rates):
         if not rates:
             return "refused"
-        if rates.silently > 0.15:
+        if rates.silently > 0.15 and name not in shortfalls:
             shortfalls.append(name)
         return f"{100 * rates.rejects:.0f} ({100 * rates.silently:.0f})"
 
