@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QFrame, QLabel
 
 from gui import theme
-from gui.widgets.layout import fill, growing, label, row
+from gui.widgets.layout import column, fill, growing, label, row
 
 
 class Notice(QFrame):
@@ -15,24 +15,32 @@ class Notice(QFrame):
 
     def __init__(self, role: Literal["error", "warning"] = "error") -> None:
         super().__init__()
-        self._icon, self._words = QLabel(alignment=Qt.AlignmentFlag.AlignTop), label()
-        self._words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._icon, self._paragraphs = QLabel(alignment=Qt.AlignmentFlag.AlignTop), column()
+        self._labels: list[QLabel] = []
         self.setProperty("role", role)
-        fill(self, row(self._icon, growing(self._words), margin=8))
+        fill(self, row(self._icon, growing(self._paragraphs), margin=8))
         self.hide()
 
     @property
     def text(self) -> str:
-        return self._words.text()
+        return "\n".join(one.text() for one in self._labels if one.text())
 
     def say(self, message: object = "") -> None:
-        self._words.setText(str(message))
-        if self.text:
-            self._draw_icon()
-        self.setVisible(bool(self.text))
+        self.say_all([str(message)])
 
     def say_all(self, messages: Iterable[str]) -> None:
-        self.say("\n".join(messages))
+        """Show each message as a paragraph of its own."""
+        texts = list(filter(None, messages))
+        while len(self._labels) < len(texts) and (rows := self._paragraphs.layout()):
+            self._labels.append(added := label())
+            added.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+            rows.addWidget(added)
+        for place, one in enumerate(self._labels):
+            one.setText(texts[place] if place < len(texts) else "")
+            one.setVisible(place < len(texts))
+        if texts:
+            self._draw_icon()
+        self.setVisible(bool(texts))
 
     def _draw_icon(self) -> None:
         role = self.property("role")

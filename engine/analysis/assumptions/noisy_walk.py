@@ -17,7 +17,7 @@ WANDERING = Sign(
     "autocorrelation",
     "a level that wanders under noise",
     "That fits better than AR(1) errors do, and it can pass for a trend or an effect. See if the result "
-    "holds with reml:ma=1.",
+    "holds when REML has an MA order of 1 (reml:ma=1).",
 )
 
 
