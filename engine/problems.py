@@ -1,7 +1,11 @@
 """Faults in what a user gave us, and help with wording them."""
 
+import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
+
+# Dashes, spaces and invisible marks, which word processors put in and a message would not show.
+HARD_TO_SEE = ("Pd", "Zs", "Cf")
 
 
 class InputError(Exception):
@@ -37,5 +41,7 @@ def suggestion(wrong: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or else all of them."""
     by_folded = {name.casefold(): name for name in known}
     if nearest := get_close_matches(wrong.casefold()[:200], by_folded, n=1):
-        return f"Did you mean {quoted(by_folded[nearest[0]])}?"
+        odd = [one for one in wrong if unicodedata.category(one) in HARD_TO_SEE and not one.isascii()]
+        named = [f"It holds a {unicodedata.name(one).lower()}. " for one in odd if one not in nearest[0]]
+        return f"{''.join(named[:1])}Did you mean {quoted(by_folded[nearest[0]])}?"
     return f"Choose from {listed(map(quoted, by_folded.values()), 'or')}."

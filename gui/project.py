@@ -43,6 +43,7 @@ class Project(QObject):
         self.history = QUndoStack(self)  # Of the data and the analyses. Each design has its own.
         self.periods = QStringListModel(self)
         self.regressors: list[str] = []  # Those ticked on the Analyse page.
+        self.y: str | None = None  # The one that is chosen there.
         self.experiment, self.table = Desk(self, first_document()), Desk(self, first_table(), checked_table)
         self.desks = self.experiment, self.table
         for desk in self.desks:

@@ -16,6 +16,8 @@ from engine.numerics.outcome import FAILED, WORDS, Outcome
 from engine.problems import InputError, counted
 from engine.regression.estimates import Estimates
 
+# Where rows are fitted exactly, a coefficient this small is zero. y and the regressors are then of size 1.
+ROUNDING = 1e-12
 NO_INTERVAL = "Too few degrees of freedom are left, so there is no interval. With none at all, p is 1."
 EXACT_FIT = (
     "The fit is degenerate: the regressors fit y exactly, so there are no errors to measure and no tests. "
@@ -165,7 +167,8 @@ def fit_by(method: Chosen, prepared: Prepared, level: float = 0.05, checks: Mode
             method, "The coefficients are too large or too small to represent. Rescale y or a regressor."
         )
     if outcome == Outcome.EXACT_FIT:
-        exact = batch.regressors.inverse[0, :, :, 0] @ batch.projection.coordinates[0, :, 0] * units
+        exact = batch.regressors.inverse[0, :, :, 0] @ batch.projection.coordinates[0, :, 0]
+        exact = np.where(np.abs(exact) < ROUNDING, 0, exact) * units
         rows = [Coefficient(*pair) for pair in zip(names, exact.tolist(), strict=True)]
         return Fit(method, None, result.nobs, rows, notes=[EXACT_FIT])
     if outcome >= FAILED:
@@ -177,6 +180,7 @@ def fit_by(method: Chosen, prepared: Prepared, level: float = 0.05, checks: Mode
     estimate, se, low, high = (
         a.ravel() * units for a in (result.estimate, result.se, *result.interval(level))
     )
+    estimate[np.isnan(se) & (np.abs(result.estimate.ravel()) < ROUNDING)] = 0
     df = np.broadcast_to(result.df, result.se.shape).ravel()
     figures = np.column_stack([estimate, se, df, result.p_values().ravel(), low, high]).tolist()
     loglik = None

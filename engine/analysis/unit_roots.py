@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Generator, Mapping, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -82,6 +83,26 @@ def _lag_warnings(test: Chosen, batch: SeriesBatch, found: Statistics, tau: Verd
     return []
 
 
+def _cointegration_warnings(test: Chosen, model: Model, tau: Verdict) -> list[str]:
+    """Say where the residuals would be stationary even if y and the regressors were unrelated."""
+    if model.lag_of_y:
+        return [
+            f"{model.lag_of_y} is a lag of y, or is made from y, so the two move together whatever y is. "
+            "Leave it out."
+        ]
+    if tau.p >= 0.1:
+        return []
+    alone = replace(model, names=model.names[:1], x=model.x[:, :1])
+    with suppress(InputError):
+        own = choose(f"adf:trend={test.settings['trend']},lags=bic", "unit-root")
+        if apply_test(own, alone, 10_000, is_checked=False).verdicts["tau"].p < 0.05:
+            return [
+                f"{model.y_name} looks stationary by itself: ADF rejects a unit root at 5%. This test then "
+                "rejects even for unrelated series, so it shows no cointegration. Fit a regression instead."
+            ]
+    return []
+
+
 def _cautions(
     test: Chosen, batch: SeriesBatch, model: Model, found: Statistics, null: SimulatedNull, tau: Verdict
 ) -> list[str]:
@@ -90,6 +111,7 @@ def _cautions(
         if knows_noise(test)
         else _lag_warnings(test, batch, found, tau)
     )
+    own += _cointegration_warnings(test, model, tau) if is_cointegration_test(test) else []
     own += series_warnings(test, model, found, tau.p, tau.critical_values[0.05][0])
     if found.outcome.item() == Outcome.UNSETTLED:
         own.append("The search for the maximum did not settle.")

@@ -248,6 +248,7 @@ def critical_values(
             raise InputError(
                 f"{method} gives no statistic in this design. Check its regressors and their gaps."
             )
+        request.refuse_empty(last, quantities[0])
         count = request.replications_for(last, quantities[0], precision) if precision else None
     assert last
     every = [entries.entries_of(last, name) for name in quantities]

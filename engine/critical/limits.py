@@ -19,6 +19,7 @@ from engine.unitroot.nulls import is_stationarity_test, knows_noise
 MEMORIES = 20
 # Their estimate of ρ closes on a unit root fast enough to keep the t ratio from growing.
 FOLLOWING_GROUPS = ("Feasible GLS", "Likelihood", "Calibrated to the design", "Other estimates of ρ")
+ONE_STEP = ("theil-nagar", "durbin", "ar1-then-harvey")
 
 
 class Limit(NamedTuple):
@@ -37,6 +38,10 @@ OWN_DATA = Limit(why_none="Your own regressors and gaps do not go on beyond the 
 VANISHES = Limit(why_none="The statistic shrinks to zero as n grows, so it has no limiting distribution.")
 DIVERGES = Limit(why_none="The statistic grows with n without end.", diverges=True)
 AS_ROOT_N = Limit(why_none="The t ratio grows as √n.", diverges=True, grows_as_root_n=True)
+AFTER_ONE_STEP = Limit(
+    why_none="With ρ estimated only once, from a spurious regression, the limit is reached too slowly to "
+    "extrapolate. Use an iterated method."
+)
 
 
 def _too_slow(option: str) -> Limit:
@@ -121,6 +126,8 @@ def _with_integrated_errors(test: Chosen, shape: str, order: int) -> Limit:
         return EXISTS if is_persistent else UNKNOWN
     if _estimates_no_rho(test):
         return AS_ROOT_N if is_persistent else VANISHES if shape == "wave" else EXISTS
+    if shape == "persistent" and (test.settings.get("iterate") == "no" or test.method.id in ONE_STEP):
+        return AFTER_ONE_STEP
     follows = test.method.group in (*FOLLOWING_GROUPS, "Differences") and test.settings.get("ar") != 0
     return EXISTS if follows and order == 1 else UNKNOWN
 

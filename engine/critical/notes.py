@@ -1,5 +1,6 @@
 """What a table's reader must be told. The window, the command and reports all take their words from here."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -165,6 +166,11 @@ def warnings_of(snapshot: Snapshot, every: Sequence[Entries], observed: Observed
         warnings.append(
             f"The test's null is {NULLS[test.method.group]}, and some rows are drawn from a series in which "
             "that is false. They are not critical values."
+        )
+    if lags := [term for term in experiment.designs[0].terms if re.search(r"\blag\(", term, re.IGNORECASE)]:
+        warnings.append(
+            f"The table holds {listed(lags)} fixed. If that is a lag of y, these critical values are wrong "
+            "for your regression."
         )
     fewest = min(state.replications for state in snapshot.cells)
     if fewest and any(min(p, 1 - p) * fewest < 1 for p in experiment.header.probabilities):

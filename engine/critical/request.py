@@ -14,6 +14,7 @@ from engine.data.dataset import Dataset
 from engine.data.model import build_model
 from engine.designing import edits
 from engine.designing.edits import Document
+from engine.numerics.outcome import WORDS, Outcome
 from engine.problems import InputError, quoted, suggestion
 from engine.simulation.blocks import Block
 from engine.simulation.design import LONGEST_SERIES
@@ -136,8 +137,15 @@ def with_quantity(document: Document, quantity: str) -> Document:
     return with_options(document, label_of(test.method, {**test.settings, "test": "lr"}))
 
 
-def with_regressors_of(document: Document, data: Dataset, terms: Sequence[str]) -> Document:
-    """The data's own values, length and gaps."""
+def with_regressors_of(
+    document: Document, data: Dataset, terms: Sequence[str], y: str | None = None
+) -> Document:
+    """Return the table on the data's own values, length and gaps. With `y`, a lag of it is refused."""
+    if y and (lag := build_model(data, y, terms).lag_of_y):
+        raise InputError(
+            f"{lag} is a lag of y, or is made from y, and a table holds its regressors fixed. Leave it out, "
+            "or use the Breusch-Godfrey test under Diagnostics."
+        )
     response = next(name for name in ("trend^7", "trend^8") if name not in terms)  # Any that has no gaps.
     changed = edits.with_regressors_of(document, build_model(data, response, terms))
     if (span := changed["n"]) > LONGEST_SERIES:
@@ -151,6 +159,12 @@ def checked_table(document: Document) -> Experiment:
     """An experiment would go on past a method that does not apply, but a table would be empty."""
     (experiment := build_experiment(document)).verify()
     for design in {design.n: design for design in experiment.designs}.values():
+        if DURBIN_WATSON in experiment.header.statistics and design.n < len(design.terms) + 2:
+            raise InputError(
+                f"At n = {design.n}, Durbin-Watson is the same for every series. Use a length of "
+                f"{len(design.terms) + 2} or more.",
+                "n",
+            )
         for found in Recorder(experiment.header, design).fits(Block(0, 2, 0, 0, 2), 2):
             if isinstance(found, str):
                 raise InputError(f"At n = {design.n:,}: {found}", "methods")
@@ -189,6 +203,17 @@ def scaled_quantities(snapshot: Snapshot, only_diverging: bool = False) -> list[
         if not only_diverging
         or any(limit_in_theory(test, cell.design, one).grows_as_root_n for cell in experiment.cells)
     ]
+
+
+def refuse_empty(snapshot: Snapshot, quantity: str) -> None:
+    """Refuse a finished table in which no sample gave the statistic, and say why none did."""
+    if np.isfinite(entries_of(snapshot, quantity).values).any():
+        return
+    outcomes = sum(state.total.outcomes[0] for state in snapshot.cells if state.total)
+    cause = WORDS[Outcome(int(np.argmax(outcomes)))]
+    raise InputError(
+        f"No sample gives the statistic, because {cause}. Use another regressor, such as a trend."
+    )
 
 
 def replications_for(snapshot: Snapshot, quantity: str, precision: float) -> int | None:

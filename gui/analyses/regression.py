@@ -197,7 +197,7 @@ class RegressionPane(QWidget):
 
     def _outdate(self) -> None:
         request = self.request
-        self._project.regressors = list(request.x)
+        self._project.regressors, self._project.y = list(request.x), request.y
         self.runner.cancel()
         self._pause.stop()
         self.problem.say()

@@ -124,17 +124,17 @@ class TableForm(DocumentForm):
             return
         self._project.name_group_in(menu)
         if terms := self._project.regressors:
-            menu.addAction("The regressors on the Analyse page", partial(self._take, terms))
+            menu.addAction("The regressors on the Analyse page", partial(self._take, terms, self._project.y))
             menu.addSeparator()
         for name in data.series:
-            menu.addAction(layout.without_mnemonic(name), partial(self._take, [name]))
+            menu.addAction(layout.without_mnemonic(name), partial(self._take, [name], None))
 
-    def _take(self, terms: list[str]) -> None:
+    def _take(self, terms: list[str], y: str | None) -> None:
         try:
             assert self._project.data
             self.draft.edit(
                 "take the regressors",
-                request.with_regressors_of(self.draft.document, self._project.data, terms),
+                request.with_regressors_of(self.draft.document, self._project.data, terms, y),
             )
         except InputError as problem:
             self.show_problem(InputError(str(problem), "regressors"))

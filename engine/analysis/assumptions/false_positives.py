@@ -180,7 +180,9 @@ def remedy_for(batch: Batch, has_calibrated: bool = False) -> str:
         if batch.slopes:
             verb = "Go by" if has_calibrated else "Use"
             return f"{verb} the method calibrated, which keeps its level at any ρ."
-    return "REML holds up best. If ρ may be near 1, fit the changes of the series instead."
+    return (
+        "No method is sure to keep its level here. If ρ may be near 1, fit the changes of the series instead."
+    )
 
 
 def excess_warning(excesses: Sequence[tuple[str, Excess]], rows: int, remedy: str) -> str:

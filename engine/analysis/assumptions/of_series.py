@@ -103,9 +103,10 @@ def series_warnings(test: Chosen, model: Model, found: Statistics, p: float, cri
         for sign in signs
     ]
     if not signs and (shift := _shift_in_variance(fit.innovations[0])):
+        remedy = "Logs often steady them." if model.y.min() > 0 else "Test the two parts apart."
         warnings.append(
             f"The series' movements become {'larger' if shift[1] > 1 else 'smaller'} at about "
-            f"{model.time.labels[shift[0]]}, and the p-value is not promised then. Logs often steady them."
+            f"{model.time.labels[shift[0]]}, and the p-value is not promised then. {remedy}"
         )
     if p >= 0.1 or knows_noise(test):  # What follows only ever makes a test reject too often.
         return warnings

@@ -111,14 +111,17 @@ def changing_variance(fit: Ar1Fit, with_outlier: Collection[int]) -> dict[int, S
     # A weighted sum of squares is skewed, so it is referred to a χ² of the same mean and variance.
     df = 2 / noise
     is_inflated = (special.chdtrc(df, df * (1 + inflation)) < 2 * LEVEL / batch.slopes) & (inflation > 0.3)
-    sign = Sign(
-        "variance",
-        "a changing variance",
-        "The level of its tests is not promised then. Logs often steady a variance, and in a long series "
-        "newey-west allows for it.",
-    )
     follows = special.chdtrc(batch.slopes, along_regressors) < LEVEL
-    return dict.fromkeys(np.flatnonzero(follows | is_inflated.any(axis=1)).tolist(), sign)
+    has_logs = (batch.y > 0).all(axis=1).ravel()
+    return {
+        i: Sign(
+            "variance",
+            "a changing variance",
+            "The level of its tests is not promised then. In a long series newey-west allows for it."
+            + (" Logs often steady a variance." if has_logs[i] else ""),
+        )
+        for i in np.flatnonzero(follows | is_inflated.any(axis=1)).tolist()
+    }
 
 
 def outliers(fit: Ar1Fit, time: Timeline) -> dict[int, Sign]:

@@ -274,3 +274,32 @@ def test_the_same_series_in_other_units_is_called_that(rholab, file_of):
     assert '"y" is an exact combination of "x", so nothing' in rholab(*command, "y").err
     assert '"y" is an exact combination of "x". Remove it' in rholab(*command, "other", "--x", "y").err
     assert "only rounding error" in rholab(*command, "rounded").json["warnings"][0]
+
+
+def test_a_stationary_y_or_its_own_lag_is_no_sign_of_cointegration(rholab, file_of):
+    walk = arma(rng(), 80, [1.0])
+    path = file_of(year=range(1900, 1980), walk=walk, noise=arma(rng(2), 80), tied=walk + arma(rng(3), 80))
+
+    def said(y, x):
+        found = rholab("cointegration", path, "--y", y, "--x", x, "--replications", 5000, "--json").json
+        assert found["tests"][0]["p"] < 0.05
+        return " ".join(found["warnings"])
+
+    assert "stationary by itself" in said("noise", "walk")
+    assert "is a lag of y" in said("walk", "lag(walk, 1)")
+    assert "stationary by itself" not in said("tied", "walk")
+
+
+@pytest.mark.parametrize(("level", "has_logs"), [(0, False), (1000, True)])
+def test_logs_are_advised_only_for_a_positive_series(level, has_logs):
+    words = warned(trend(level + arma(rng(), 200, scale=np.linspace(1, 20, 200))), "reml")
+    assert "changing variance" in words
+    assert ("Logs" in words) == has_logs
+
+
+def test_a_coefficient_that_is_only_rounding_error_is_zero():
+    x = rng().standard_normal((2, 30))
+    (exact,) = compare(model(x.sum(axis=0), a=x[0], b=x[1]), [choose("ols")]).fits
+    assert [one.estimate for one in exact.coefficients] == [0, pytest.approx(1), pytest.approx(1)]
+    flat_at_first = nulls.interrupted(np.r_[np.full(15, 0.7), x[0]], 15)
+    assert compare(flat_at_first, [choose("hc3")]).fits[0].coefficients[1].estimate == 0

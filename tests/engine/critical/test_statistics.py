@@ -13,10 +13,12 @@ from engine.critical.entries import entries_of
 from engine.critical.statistic import Observed
 from engine.critical.switching import Switcher
 from engine.critical.view import TableSelection, make_table_view, table_section
+from engine.data.reading import read_dataset
+from engine.problems import InputError
 from engine.regression.durbin_watson import durbin_watson_p
 from engine.simulation.notes import ratio_notes
 from engine.simulation.recorded import record
-from tests.support import every_variant, experiment, finished, first_samples
+from tests.support import DATA, every_variant, experiment, finished, first_samples
 
 LENGTHS = "--n 25 --n 50 --n 100 --n 250"
 
@@ -270,3 +272,28 @@ def test_a_regressions_model_and_a_tests_noise_outlive_a_change_of_statistic():
     assert document["noise"] == {"sd": 2.0}
     document = switcher.switched(document, "reml")[0]
     assert (document["methods"], {key: document[key] for key in model}) == (["reml:ar=2"], model)
+
+
+@pytest.mark.parametrize("method", ["prais-winsten:iterate=no", "theil-nagar", "durbin"])
+def test_no_limit_is_extrapolated_for_a_rho_that_is_estimated_once_between_random_walks(table, method):
+    # A curve through these lengths gives 2.3 to 2.9 for the 97.5% point, whose limit is 1.96.
+    found = table(f"{method} {LENGTHS} --rho 1 --x-rho 1")
+    assert not found["surfaces"]
+    assert "too slowly" in " ".join(found["notes"] + found["warnings"])
+
+
+def test_a_lag_of_y_is_not_held_fixed_without_a_word(table):
+    nile = DATA / "series" / "nile.csv"
+    assert "lag of y" in " ".join(table(f"dw --data {shlex.quote(str(nile))} --x 'lag(flow, 1)'")["warnings"])
+    with pytest.raises(InputError, match="lag of y"):
+        request.with_regressors_of(
+            request.with_statistic({}, "dw"), read_dataset(nile), ["lag(flow, 1)"], "flow"
+        )
+
+
+@pytest.mark.parametrize(
+    ("refused", "remedied"), [("dw --n 3", "dw --n 4"), ("harvey --n 50 --x-rho 0.5", "harvey --n 50")]
+)
+def test_a_table_with_nothing_in_it_is_refused(rholab, table, refused, remedied):
+    assert rholab("critical-values", *refused.split(), "--replications", 500).status == 2
+    assert len({row["value"] for row in table(remedied)["rows"]}) == 9

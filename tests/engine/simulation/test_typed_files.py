@@ -93,3 +93,10 @@ def test_an_edit_of_a_retyped_file_keeps_its_comments_and_makes_it_toml():
 def test_a_slip_is_named_with_its_remedy(saved, right, wrong, words):
     with pytest.raises(InputError, match=re.escape(words)):
         read_experiment(saved(CLEAN.replace(right, wrong), "plan.toml"))
+
+
+@pytest.mark.parametrize(
+    ("name", "words"), [("prais\u2011winsten", "non-breaking hyphen"), ("ols\u200b", "zero width space")]
+)
+def test_a_character_that_cannot_be_seen_in_a_name_is_named(rholab, name, words):
+    assert f"It holds a {words}. Did you mean" in rholab("critical-values", name, "--n", 20).err
