@@ -2,13 +2,20 @@
 
 import numpy as np
 
+from engine.analysis.series import is_deterministic
 from engine.catalogue import Chosen
+from engine.data.seasons import is_seasonal
 from engine.problems import InputError
 from engine.regression.batch import Batch
 from engine.regression.diagnostics import DIAGNOSTICS, Residuals, usual_lags
 from engine.regression.estimates import Estimates
 
 LEVEL = 0.05
+AS_FIXED = "It takes the regressors as fixed, and with a lag of y it can put ρ far too high. Use ML."
+INTERCHANGEABLE = (
+    "With no other measured regressor, the lag's coefficient and ρ can change places and fit about as well, "
+    "so the data cannot say which is which. Fit one more lag of y by OLS instead."
+)
 
 
 def model_warning(batch: Batch) -> str:
@@ -29,12 +36,21 @@ def _p_of_independent_errors(batch: Batch) -> float:
         return 1.0
 
 
+def _is_alone(batch: Batch) -> bool:
+    """Say whether the lag of y is the only regressor that is not a trend, a dummy or a season."""
+    columns = zip(batch.regressors.names, batch.regressors.values[0, :, :, 0], strict=True)
+    return sum(not (is_seasonal(name) or is_deterministic(values)) for name, values in columns) == 1
+
+
 def method_warnings(batch: Batch, method: Chosen, found: Estimates) -> list[str]:
     """Return what is wrong with this method in particular."""
     if found.allows_for_lag_of_y:
-        if not found.loglik_is_restricted:
-            return []
-        return ["It takes the regressors as fixed, and with a lag of y it can put ρ far too high. Use ML."]
+        warnings = (
+            [INTERCHANGEABLE]
+            if found.ar is not None and len(found.ar) and found.ar_is_estimated and _is_alone(batch)
+            else []
+        )
+        return [*warnings, AS_FIXED] if found.loglik_is_restricted else warnings
     by_ols = batch.rows.inverse[0] @ batch.rows.coordinates[0]
     if not np.allclose(found.estimate.ravel(), by_ols, rtol=1e-9, atol=0) and method.method.id != "harvey":
         return [

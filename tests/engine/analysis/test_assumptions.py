@@ -6,6 +6,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import signal
 
 from engine.analysis.compare import compare
 from engine.analysis.comparison_report import by_label, warnings
@@ -44,8 +45,9 @@ def test_with_a_lag_of_y_the_standard_error_allows_for_the_estimated_rho(rholab,
 
 
 def test_with_a_lag_of_y_every_method_allows_for_it_refuses_or_names_one_that_does(short_simulations):
-    y = arma(rng(), 401, [1.1, -0.24])  # A lag of 0.8, and errors with ρ = 0.3.
-    found = compare(nulls.lagged(y), list(map(choose, every_variant())))
+    x = 0.3 * rng(2).standard_normal(401)
+    y = signal.lfilter([1], [1, -0.8], x + arma(rng(), 401, [0.3]))
+    found = compare(model(y[1:], lag_of_y="lag", lag=y[:-1], x=x[1:]), list(map(choose, every_variant())))
     assert "is a lag of y" in " ".join(found.cautions)
     by_ml = next(fit for fit in found.fits if fit.method.label == "ml").coefficients[1]
     for fit in (fit for fit in found.fits if not fit.error and "Use ML" not in " ".join(fit.notes)):
@@ -274,6 +276,11 @@ def test_the_same_series_in_other_units_is_called_that(rholab, file_of):
     assert '"y" is an exact combination of "x", so nothing' in rholab(*command, "y").err
     assert '"y" is an exact combination of "x". Remove it' in rholab(*command, "other", "--x", "y").err
     assert "only rounding error" in rholab(*command, "rounded").json["warnings"][0]
+
+
+def test_a_lag_of_y_alone_cannot_be_told_from_rho():
+    alone = nulls.lagged(arma(rng(), 401, [1.1, -0.24]))  # The roots are 0.8 and 0.3.
+    assert "ml and prais-winsten: With no other measured" in warned(alone, "ols", "ml", "prais-winsten")
 
 
 def test_a_stationary_y_or_its_own_lag_is_no_sign_of_cointegration(rholab, file_of):

@@ -182,11 +182,11 @@ def test_a_table_whose_scheduler_is_lost_gets_a_folder_that_resumes_and_no_trace
     cluster, rholab, tmp_path
 ):
     cluster.worker()
-    table = ["critical-values", "ols", "--n", "50", "--replications", "4000000", "--json"]
+    table = ["critical-values", "ols", "--n", "50", "--replications", "16000000", "--json"]
     command = [sys.executable, ROOT / "main.py", *table, "--scheduler", cluster.address]
     environment = os.environ | {"RHOLAB_DATA_DIR": str(tmp_path)}
     with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, encoding="utf-8") as process:
-        next(line for line in process.stderr if "%)" in line)
+        next(line for line in process.stderr if "%)" in line and not line.startswith("0 of"))
         cluster.scheduler.kill()
         said = [line for line in process.stderr if "%)" not in line]
     assert (process.returncode, len(said)) == (2, 1), said
