@@ -24,8 +24,6 @@ from engine.regression.satterthwaite import FEWEST_DF
 
 REMEDIES = CycleRemedies(TURN_ON_SEASONS, f"Fit a regression on the terms trend and {YEARLY_TERM} instead.")
 MOST_NAMED = 6
-# With more patterns of periods than this, each gets a shorter simulation.
-MANY_PATTERNS = 20
 
 
 class Doubt(NamedTuple):
@@ -68,11 +66,10 @@ def _against_method(batch: Batch, i: int, method: Chosen, found: Estimates, sign
 
 
 def doubts_of(
-    batch: Batch, time: Timeline, method: Chosen, found: Estimates, patterns: int
+    batch: Batch, time: Timeline, method: Chosen, found: Estimates, shared: rates.Rates | None
 ) -> list[list[Doubt]]:
-    """Return the doubts of each series in a batch. `patterns` counts the analysis's patterns of periods."""
-    samples = rates.MOST_SAMPLES if patterns <= MANY_PATTERNS else rates.FEWEST_SAMPLES
-    excesses, remedy = rates.false_positives(batch, method, found, [1], samples), rates.remedy_for(batch)
+    """Return the doubts of each series in a batch. `shared` has the false positives of like designs."""
+    excesses, remedy = rates.false_positives(batch, method, found, [1], shared), rates.remedy_for(batch)
     of_design = [Doubt("the periods do not suit the method", words) for words in found.design_cautions()]
     signs, is_nearly_exact = signs_in(batch, time, REMEDIES), nearly_exact_fits(batch)
     df, doubts = np.broadcast_to(found.df, found.se.shape)[1, 0], []

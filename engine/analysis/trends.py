@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
+from engine.analysis.assumptions.false_positives import Rates
 from engine.analysis.prepared import safe_unit
 from engine.analysis.requests import Adjustment, TrendsRequest, check_level
 from engine.analysis.trend_doubts import Doubt, doubt_warnings, doubts_of, wider_warnings
@@ -27,6 +28,7 @@ from engine.regression.estimates import Estimates
 
 LANES, FEWEST, MOST_SIMULATED, MOST_FAULTS_TOLD = 128, 4, 200, 3
 DEGENERATE = "Degenerate: the points lie exactly on a line, so there is no interval."
+MANY_PATTERNS = 20
 
 
 @dataclass(frozen=True)
@@ -138,7 +140,7 @@ def _regressors(time: Timeline, origin: int, unit: float, has_seasons: bool) -> 
 
 @np.errstate(all="ignore")
 def _fitted(
-    values: Floats, x: Regressors, time: Timeline, method: Chosen, level: float, patterns: int
+    values: Floats, x: Regressors, time: Timeline, method: Chosen, level: float, shared: Rates | None
 ) -> list[tuple[dict[str, Any], list[Doubt]]]:
     """Return the fields of a `Trend` for each of values[series, time], and what is doubtful in it."""
     units = np.array([safe_unit(row) for row in values])
@@ -150,7 +152,7 @@ def _fitted(
     rho = found.ar[0, 0] if found.ar is not None and is_ar1 else np.full(len(values), np.nan)
     exact = x.inverse[0, 1, :, 0] @ batch.projection.coordinates[0] * units
     figures = np.column_stack([slope, se, df, low, high, p, rho]).tolist()
-    doubts = doubts_of(batch, time, method, found, patterns)
+    doubts = doubts_of(batch, time, method, found, shared)
 
     def fields(i: int, outcome: Outcome) -> tuple[dict[str, Any], list[Doubt]]:
         if outcome == Outcome.EXACT_FIT:
@@ -200,18 +202,19 @@ def fit_trends(data: Dataset, request: TrendsRequest) -> Trends:
             f"over the limit of {MOST_SIMULATED}. Choose fewer series, or use REML."
         )
     has_gaps, widest, origin = False, 0.0, int(time.ordinals.min())
-    doubts = dict[int, list[Doubt]]()
+    doubts, by_shape = dict[int, list[Doubt]](), dict[object, Rates]()
     for members in tracked(alike.values(), "Fitting the trends"):
         try:
             x = _regressors(periods := time.of(members[0].rows), origin, unit, request.has_seasons)
             has_gaps |= x.spacing.has_gaps
+            # Among many patterns, one simulation serves all that have as many rows, terms and gaps.
+            shape = x.n, x.k, round(10 * x.n / (np.ptp(periods.periods) + 1))
+            shared = by_shape.setdefault(shape, {}) if len(alike) > MANY_PATTERNS else None
             starts = tracked(range(0, len(members), LANES), "Fitting the series")
             chunks = (members[start : start + LANES] for start in starts)
             arrays = (np.array([one.values for one in chunk]) for chunk in chunks)
             results = [
-                one
-                for values in arrays
-                for one in _fitted(values, x, periods, method, request.level, len(alike))
+                one for values in arrays for one in _fitted(values, x, periods, method, request.level, shared)
             ]
             usual = 2 * special.stdtrit(x.n - x.k, 1 - request.level / 2)
             widths = ((one["high"] - one["low"]) / (usual * one["se"]) for one, _ in results if "se" in one)

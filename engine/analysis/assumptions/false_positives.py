@@ -36,6 +36,8 @@ MOST_SAMPLES, FEWEST_SAMPLES, BUDGET = 2048, 256, 5e7
 # Slower methods are simulated with AR(1) errors in place of their own.
 MOST_EFFORT = 4
 
+Rates = dict[tuple[str, float], Floats]  # Of each coefficient, by the method's label and ρ.
+
 
 class Excess(NamedTuple):
     """A method's false positives, where they are too many."""
@@ -116,9 +118,12 @@ def false_positives(
     method: Chosen,
     found: Estimates,
     terms: Sequence[int] = (),
-    most_samples: int = MOST_SAMPLES,
+    shared: Rates | None = None,
 ) -> list[Excess | None]:
-    """Return, for each series, the method's excess of false positives on `terms`, or else on the slopes."""
+    """Return, for each series, the method's excess of false positives on `terms`, or else on the slopes.
+
+    `shared` holds the rates of other designs that are so like this one that one simulation serves them all.
+    """
     fit, x = Ar1Fit.of(batch), batch.regressors
     if not fit or batch.lag_of_y or found.first_tested or not found.ar_is_estimated:
         return [None] * batch.size
@@ -127,8 +132,9 @@ def false_positives(
     highest, quick = highest_rho(batch), _quick_form(method)
     if not (batch.first_slope and slopes):  # A random walk has no level to test.
         highest = np.minimum(highest, GRID[-4])
-    samples = int(np.clip(BUDGET / (x.n * (25 + x.k) + 10 * x.k**3), FEWEST_SAMPLES, most_samples))
-    simulated: dict[tuple[str, float], Floats] = x.remembered(_no_rates_yet)
+    samples = int(np.clip(BUDGET / (x.n * (25 + x.k) + 10 * x.k**3), FEWEST_SAMPLES, MOST_SAMPLES))
+    samples = samples if shared is None else min(samples, MOST_SAMPLES // 4)  # There are many to make.
+    simulated = x.remembered(_no_rates_yet) if shared is None else shared
 
     def by_simulation(i: int, quick: Chosen) -> Excess | None:
         for rho in (float(highest[i]), float(GRID[_nearest(fit.rho[i : i + 1])[0]])):
@@ -153,7 +159,7 @@ def false_positives(
     ]
 
 
-def _no_rates_yet(x: Regressors) -> dict[tuple[str, float], Floats]:
+def _no_rates_yet(x: Regressors) -> Rates:
     return {}
 
 

@@ -58,7 +58,9 @@ def wandering_level(fit: Ar1Fit) -> dict[int, Sign]:
     batch = fit.batch
     if batch.regressors.spacing.has_gaps or batch.lag_of_y or not (batch.first_slope and batch.slopes):
         return {}
-    walk, before = fit_noisy_walks(fit), np.abs(fit.t_ratios)
+    if not ((before := np.abs(fit.t_ratios)) > FOUND_ABOVE).any():
+        return {}
+    walk = fit_noisy_walks(fit)
     is_undone = (before > FOUND_ABOVE) & (
         np.abs(walk.t_ratios) < np.minimum(SAFE_ABOVE, SHRUNK_BELOW * before)
     )

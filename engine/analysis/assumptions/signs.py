@@ -15,6 +15,7 @@ from engine.report.table import fixed
 # Each test is made at this level, so that a sound model seldom gets a warning.
 LEVEL = 0.01
 FEWEST_SPARE_ROWS, MOST_LAGS = 6, 12
+AT_ONCE = 100_000  # Fewer products than this are quicker in one step than lag by lag.
 # In a long series these are significant, and still too slight to move a p-value.
 SLIGHT_CORRELATION, SLIGHT_SHARE = 0.1, 0.1
 
@@ -34,13 +35,16 @@ class Sign(NamedTuple):
 
 def _lagged_sums(rows: Floats, batch: Batch, lags: int) -> Floats:
     """Return Σ z[t] z[t − j] of each row for j = 1 … `lags`, as [row, lag]. Lags are by period."""
-    periods, sums = batch.regressors.spacing.periods, []
-    for lag in range(1, lags + 1):
-        later, earlier = rows[:, lag:], rows[:, :-lag]
-        if batch.regressors.spacing.has_gaps:
-            before = np.searchsorted(periods, periods - lag)
-            later, earlier = rows * (periods[before] == periods - lag), rows[:, before]
-        sums.append(np.einsum("st,st->s", later, earlier))
+    spacing = batch.regressors.spacing
+    if spacing.has_gaps:
+        wanted = spacing.periods - np.arange(1, lags + 1)[:, None]
+        before = np.searchsorted(spacing.periods, wanted)
+        is_paired = spacing.periods[before] == wanted
+        if rows.size * lags < AT_ONCE:
+            return np.asarray(np.einsum("st,slt->sl", rows, rows[:, before] * is_paired))
+        sums = [np.einsum("st,st->s", rows * is_paired[j], rows[:, before[j]]) for j in range(lags)]
+    else:
+        sums = [np.einsum("st,st->s", rows[:, lag:], rows[:, :-lag]) for lag in range(1, lags + 1)]
     return np.column_stack(sums)
 
 
