@@ -8,6 +8,8 @@ import pytest
 from hypothesis import settings
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+# As main.py does. The matrices are small, and BLAS's threads would only wait for each other.
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
 import engine.methods  # noqa: F401
 from engine.cli.commands import run_command

@@ -50,7 +50,7 @@ def test_a_run_at_another_count_loses_no_earlier_result(window, click, until):
     def reproduce(count):
         choose(page.replications, count)
         click(page.run_button)
-        until(lambda: page.status.text().startswith("The whole study"))
+        until(lambda: page.status.text().startswith("The whole study") and page.run_button.isVisible())
         return page.reproduction.runs(page.study)
 
     many = reproduce("400")

@@ -37,9 +37,12 @@ def test_it_opens_on_the_view_that_it_names(name):
         run(name), Selection(ready.view, quantity=ready.quantity, measure=ready.measure), KeptDraws()
     )
     assert view.chart.panels[0].curves
-    assert (ready.quantity or view.selection.quantity, ready.measure or view.selection.measure) == (
-        view.selection.quantity,
-        view.selection.measure,
+    # Where it names none, the view is to be of how often the first slope's test rejects, or a unit root's.
+    terms = run(name).experiment.designs[0].terms
+    usual = terms[1] if terms else "tau"
+    assert view.selection.quantity == (ready.quantity or usual)
+    assert view.selection.measure == (
+        ready.measure or ("mean" if ready.quantity in ("r2", "dw") else "rejection")
     )
     assert run(name).experiment.header.about
 

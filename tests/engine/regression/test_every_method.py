@@ -106,3 +106,12 @@ def test_awkward_data_give_a_result_or_a_reason(label):
         ]
         explained = any(words in note for note in fit.notes for words in ("degenerate", "no interval"))
         assert fit.error or np.isfinite(numbers).all() or explained, (y, x, fit)
+
+
+def test_data_that_are_only_far_from_zero_or_spiky_are_not_refused(label):
+    y, x = design_for(label, np.random.default_rng(4))
+    plain, shifted = (fit_arrays(y + level, x, label).coefficients[-1] for level in (0, 1e6))
+    assert shifted.estimate == pytest.approx(plain.estimate, rel=1e-3)
+    spiky = fit_arrays(y + 50 * (np.arange(30) == 29), x, label)
+    assert spiky.error is None
+    assert np.isfinite(spiky.coefficients[-1].estimate)
