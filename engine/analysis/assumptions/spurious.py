@@ -1,17 +1,13 @@
 """Signs that a regression is spurious or mistakes the kind of trend, after Jeong (1996, chapter 6)."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from engine.analysis.assumptions.false_positives import highest_rho
+from engine.analysis.assumptions.false_positives import SEED, highest_rho
 from engine.analysis.assumptions.innovations import Ar1Fit
 from engine.analysis.prepared import Prepared
-from engine.analysis.series import is_deterministic, is_straight
-from engine.catalogue import choose
-from engine.data.model import Model
 from engine.data.seasons import is_seasonal
-from engine.problems import InputError
+from engine.numerics.jit import Floats
+from engine.regression.batch import Batch
 from engine.regression.durbin_watson import durbin_watson
 from engine.regression.persistence import RANDOM_WALK
 
@@ -22,28 +18,35 @@ RESTLESS = 1.5
 # Innovations this negatively correlated are those of a wandering series seen through noise.
 NOISY_BELOW = -0.05
 HIGH_DURBIN_WATSON, NEARLY_PERFECT = 2.8, 0.99
-REPLICATIONS = 10_000
+MOST_LAGS, WALKS, LONGEST_WALK = 12, 2000, 500
 
 
-def _p_of_unit_root(model: Model, residuals: np.ndarray) -> float | None:
-    """Test the residuals for a unit root, where that can be done. Any curve counts as a random walk."""
-    from engine.analysis.unit_roots import apply_test  # Few fits need the simulator, which is slow to import.
+def _tau(residuals: Floats) -> float:
+    """Return the augmented Dickey-Fuller statistic, with its lags chosen by BIC."""
+    most, changes = min(MOST_LAGS, len(residuals) // 5), np.diff(residuals)
+    window = np.lib.stride_tricks.sliding_window_view(changes, most + 1)
+    # The level, then each lagged change, then the change itself.
+    columns = np.column_stack([residuals[most:-1], window[:, -2::-1][:, :most], window[:, -1]])
+    r = np.asarray(np.linalg.qr(columns, "r"))
+    rows, squares = len(window), np.cumsum(r[:0:-1, -1] ** 2)[::-1]
+    k = 1 + int(np.argmin(rows * np.log(squares) + np.log(rows) * np.arange(most + 1)))
+    of_level = np.linalg.pinv(r[:k, :k])[0]
+    return float(of_level @ r[:k, -1] / np.sqrt(of_level @ of_level * squares[k - 1] / (rows - k)))
 
-    varying = (values for name, values in zip(model.names, model.x.T, strict=True) if not is_seasonal(name))
-    columns = [values for values in varying if not is_straight(values)]
-    trend = "ct" if any(np.ptp(values) and is_straight(values) for values in model.x.T) else "c"
-    if model.time.gaps():
-        return None
-    # Engle and Granger's regression takes no dummies.
-    if any(map(is_deterministic, columns)) or any(map(is_seasonal, model.names)):
-        model, columns = replace(model, y=residuals), [one for one in columns if not is_deterministic(one)]
-    names = ("const", *(f"x{j}" for j in range(len(columns))))
-    series = replace(model, names=names, x=np.column_stack([np.ones(len(model.y)), *columns]))
-    try:
-        test = choose(f"{'engle-granger' if columns else 'adf'}:trend={trend},lags=bic", "unit-root")
-        return apply_test(test, series, REPLICATIONS, is_checked=False).verdicts["tau"].p
-    except InputError:
-        return None
+
+def _rejects_unit_root(batch: Batch) -> bool:
+    """Test the residuals at 5%, against those of random walks on the same regressors.
+
+    It is plain NumPy, because the simulator's kernels would double the wait for a first fit.
+    """
+    kept = np.linspace(0, batch.n - 1, min(batch.n, max(LONGEST_WALK, 4 * batch.k))).astype(int)
+    basis = np.linalg.qr(batch.rows.basis[0][:, kept].T)[0]
+    walks = np.random.default_rng(SEED).standard_normal((WALKS, len(kept))).cumsum(axis=1)
+    walks -= walks @ basis @ basis.T
+    level, change = walks[:, :-1], np.diff(walks)
+    correlation = (level * change).sum(axis=1) / np.sqrt((level**2).sum(axis=1) * (change**2).sum(axis=1))
+    taus = correlation * np.sqrt((len(kept) - 2) / (1 - correlation**2))
+    return bool(_tau(batch.rows.residuals[0]) < np.quantile(taus, 0.05))
 
 
 def _allows_unit_root(prepared: Prepared, fit: Ar1Fit) -> bool:
@@ -53,7 +56,7 @@ def _allows_unit_root(prepared: Prepared, fit: Ar1Fit) -> bool:
         return True
     if innovations[1:] @ innovations[:-1] > NOISY_BELOW * (innovations @ innovations):
         return False
-    return (_p_of_unit_root(prepared.model, batch.rows.residuals[0]) or 0) >= 0.05
+    return not (batch.regressors.spacing.has_gaps or _rejects_unit_root(batch))
 
 
 @np.errstate(all="ignore")

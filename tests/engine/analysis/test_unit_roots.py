@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from engine.analysis.assumptions.spurious import spurious_warnings
+from engine.analysis.assumptions.spurious import _tau, spurious_warnings
 from engine.analysis.prepared import prepare
 from engine.data.model import build_model
 from engine.data.reading import read_dataset
@@ -257,6 +257,16 @@ def test_most_spurious_regressions_are_warned_of_and_few_true_ones(file_of):
         data = read_dataset(file_of(other, x=x, tied=x + errors))
         warned.append(["spurious" in spurious_warning(build_model(data, y, ["x"])) for y in ("y", "tied")])
     assert (np.mean(warned, axis=0) > [0.8, 0.1]).tolist() == [True, False]
+
+
+def test_the_warnings_own_statistic_is_that_of_adf():
+    y = np.random.default_rng(3).standard_normal((2, 200))
+    y = y[0].cumsum() + 2 * y[1]
+    found = applied("adf:trend=n,lags=bic,max_lags=12", y)
+    lags = int(found.lags.item())
+    assert lags > 0
+    # ADF goes on to refit on all the rows that its lags leave, and the warning keeps the search's rows.
+    assert _tau(y) == pytest.approx(applied(f"adf:trend=n,lags={lags}", y[12 - lags :]).values["tau"].item())
 
 
 def test_jeongs_two_signs_of_a_mistaken_trend(file_of):

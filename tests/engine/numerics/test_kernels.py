@@ -32,6 +32,7 @@ def python(script, **environment):
     return done.stdout.split()
 
 
+@pytest.mark.slow
 def test_each_kernel_compiles_once_and_a_second_process_compiles_nothing(tmp_path):
     compiled, variants = map(int, python(COUNT_COMPILATIONS, RHOLAB_CACHE_DIR=str(tmp_path)))
     assert compiled > 10

@@ -77,6 +77,7 @@ def test_streamed_measures_equal_those_of_all_the_draws_at_once():
     )
 
 
+@pytest.mark.slow
 def test_standard_errors_match_the_spread_over_repeated_runs():
     settings = {
         "methods": ["ols", "prais-winsten:bound=0.6"],

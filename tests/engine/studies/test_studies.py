@@ -129,6 +129,7 @@ def test_each_simulated_figure_has_its_standard_error_beside_it(is_corrected):
     assert rows["mean-beta"][3] == pytest.approx(np.sqrt(rows["variance-beta"][2] / 100))
 
 
+@pytest.mark.slow
 def test_the_faults_are_needed_to_match_the_print_and_the_corrections_are_right():
     def sizes(found, **wanted):
         return [one for one in found if wanted.items() <= one.printed.items()]
