@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -111,7 +111,9 @@ def _not_connected(address: str, error: Exception) -> InputError:
     if not (isinstance(error.__cause__, OSError) and "Timed out" in str(error)):  # Something did answer.
         with suppress(Exception):  # It may be no scheduler at all.
             cause = _mismatch(asyncio.run(_scheduler_versions(address))) or (
-                f"It says {quoted(error)}. Install the same packages there as here, and restart it."
+                "It is too slow to reply. Try again, or restart it."
+                if isinstance(error, TimeoutError)
+                else f"It says {quoted(error)}. Install the same packages there as here, and restart it."
             )
             message = f"The scheduler at {quoted(address)} answers, but cannot be used. {cause}"
     return InputError(message, "scheduler")
@@ -133,7 +135,11 @@ class Cluster:
         _quieten_dask()
         self._notify, self._address, self._mismatch, self._kept = notify, quoted(address), "", ""
         try:
-            self._client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+            connect = partial(distributed.Client, address, set_as_default=False)
+            try:
+                self._client = connect(timeout=CONNECT_SECONDS)
+            except TimeoutError:  # It took the call, but is busy or still starting.
+                self._client = connect(timeout=SILENT_SECONDS)
         except Exception as error:  # Another version of Dask can fail in any way.
             raise _not_connected(address, error) from None
         self._stream = self._client.scheduler_comm

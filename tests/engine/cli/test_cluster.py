@@ -153,11 +153,35 @@ if {refuses}:
 """
 
 
+SLOW_DASK = """
+import asyncio
+import distributed
+
+add_client = distributed.Scheduler.add_client
+
+async def slowly(self, comm, client, versions):
+    await asyncio.sleep(2)
+    await add_client(self, comm, client, versions)
+
+distributed.Scheduler.add_client = slowly
+"""
+
+
 def older_dask(folder, refuses):
     """A path on which Python finds Rholab, and a Dask that passes for an older one."""
     (folder / "older").mkdir()
     (folder / "older" / "sitecustomize.py").write_text(OLDER_DASK.format(refuses=refuses))
     return os.pathsep.join([str(folder / "older"), str(ROOT)])
+
+
+def test_a_scheduler_that_is_slow_to_reply_is_waited_for(tmp_path, monkeypatch):
+    (tmp_path / "slow").mkdir()
+    (tmp_path / "slow" / "sitecustomize.py").write_text(SLOW_DASK)
+    monkeypatch.setattr("engine.cluster.CONNECT_SECONDS", 1)
+    with closing(Loopback(tmp_path, os.pathsep.join([str(tmp_path / "slow"), str(ROOT)]))) as cluster:
+        cluster.worker()
+        with closing(pool_for(cluster.address, None, print)) as pool:
+            assert pool.slots() == 1
 
 
 def test_a_scheduler_of_another_dask_is_not_taken_for_a_wrong_address(rholab, saved, tmp_path):
