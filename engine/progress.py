@@ -6,6 +6,7 @@ window, reads its `Work` from another thread, and may stop it. Unwatched work ru
 
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -119,6 +120,11 @@ def tracked(items: Collection[T], doing: str, noun: str = "") -> Iterator[T]:
             own.done = done
             stop_if_asked()
             yield item
+
+
+def last_of(steps: Iterable[T]) -> T:
+    """Drive long work, which reports its own progress, to its last step."""
+    return deque(steps, maxlen=1)[0]
 
 
 def followed(

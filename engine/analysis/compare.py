@@ -1,6 +1,5 @@
 """Fitting one model by several methods."""
 
-from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -13,7 +12,7 @@ from engine.analysis.requests import check_level
 from engine.catalogue import Chosen, choose
 from engine.data.dataset import Dataset
 from engine.data.model import Model, build_model
-from engine.progress import tracked
+from engine.progress import last_of, tracked
 from engine.regression.calibrated import GROUP as SIMULATING
 
 IMPLIED_CONSTANT = (
@@ -59,7 +58,7 @@ def compare_in_stages(model: Model, methods: Sequence[Chosen], level: float) -> 
 
 def compare(model: Model, methods: Sequence[Chosen], level: float = 0.05) -> Comparison:
     """Return the finished comparison."""
-    return deque(compare_in_stages(model, methods, level), maxlen=1)[0]
+    return last_of(compare_in_stages(model, methods, level))
 
 
 def compare_terms(

@@ -1,6 +1,5 @@
 """An analysis as the sections of a report: its findings, tables, figures, method and sources."""
 
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
@@ -28,6 +27,7 @@ from engine.data.dataset import Dataset
 from engine.data.model import Model
 from engine.data.seasons import is_seasonal
 from engine.problems import InputError, listed
+from engine.progress import last_of
 from engine.regression import sources
 from engine.report.document import Parts, Section
 
@@ -78,7 +78,7 @@ def _estimates(data: Dataset, request: RegressionRequest) -> Section:
 
 
 def _check(data: Dataset, request: RegressionRequest) -> Section:
-    (found,) = deque(checked_so_far(data, request), maxlen=1)
+    found = last_of(checked_so_far(data, request))
     terms, makers = check_report.slopes(found)[:4], (check_plots.rate_plot, check_plots.interval_plot)
     method = (
         f"We simulated {request.check.replications:,} series of errors on the model's own regressors and "
@@ -118,7 +118,7 @@ def _diagnostics(data: Dataset, request: RegressionRequest) -> Section:
 
 
 def _orders(data: Dataset, request: RegressionRequest) -> Section:
-    (found,) = deque(compare_orders(model_of(data, request), request.most_ar, request.most_ma), maxlen=1)
+    found = last_of(compare_orders(model_of(data, request), request.most_ar, request.most_ma))
     method = (
         f"ARMA errors of orders up to ({request.most_ar}, {request.most_ma}) were fitted by exact maximum "
         "likelihood, and compared by AIC and BIC."
@@ -132,7 +132,7 @@ def _unit_roots(data: Dataset, request: RegressionRequest) -> Section:
     y = request.tested_terms[0]
     if not request.tests:
         raise InputError("No test is chosen.")
-    (results,) = deque(tested_so_far(data, request), maxlen=1)
+    results = last_of(tested_so_far(data, request))
     tests = [one.test for one in results if not one.error]
     tables = (
         unit_root_report.results_table(results, with_warnings=False),

@@ -17,12 +17,13 @@ from engine.cli.options import (
     takes_a_model,
     takes_methods,
 )
-from engine.cli.output import last_of, note, report, report_on
+from engine.cli.output import note, report, report_on
 from engine.cli.series_commands import cointegration, signal, unit_root
 from engine.cli.simulation_commands import critical_values, run
 from engine.cli.study_command import reproduce
 from engine.cli.watching import run_watched
 from engine.problems import InputError
+from engine.progress import last_of
 from engine.starting import postpone_unused_numpy
 
 if TYPE_CHECKING:

@@ -5,7 +5,6 @@ import io
 import json
 import math
 import sys
-from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -15,7 +14,7 @@ import click
 from engine.cli.watching import end_progress
 from engine.files import write_atomically
 from engine.problems import InputError, listed, quoted
-from engine.progress import followed, stop_if_asked
+from engine.progress import followed, last_of, stop_if_asked
 from engine.report.cell_text import one_line
 from engine.report.table import Table
 from engine.report.writers import WRITERS, as_text, save_table
@@ -73,11 +72,6 @@ def report_on(
     report(tables, document | {"notes": [*document.get("notes", ()), *data.notes]}, as_json, out)
     for message in data.notes:
         note(f"Note: {message}")
-
-
-def last_of(steps: Iterable[Step]) -> Step:
-    """Drive long work, which reports its own progress, to its last step."""
-    return deque(steps, maxlen=1)[0]
 
 
 def follow(steps: Iterable[Step], noun: str, progress_of: Callable[[Step], tuple[int, int]]) -> Step:

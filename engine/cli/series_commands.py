@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from engine.cli.options import Command, prints_results, reads_data, takes_methods
-from engine.cli.output import last_of, report_on
+from engine.cli.output import report_on
 from engine.problems import InputError
+from engine.progress import last_of
 
 if TYPE_CHECKING:
     from engine.data.dataset import Dataset

@@ -7,13 +7,12 @@ import numpy as np
 from scipy import special
 
 from engine.analysis.assumptions.innovations import Ar1Fit
+from engine.analysis.assumptions.regressors import measured_slopes
 from engine.analysis.assumptions.signs import LEVEL, Sign
-from engine.analysis.series import is_deterministic
 from engine.data.seasons import (
     YEARLY_TERM,
     Columns,
     harmonic_columns,
-    is_seasonal,
     needs_harmonics,
     season_columns,
     season_kind,
@@ -90,8 +89,7 @@ def left_out_cycles(batch: Batch, time: Timeline, remedies: CycleRemedies) -> li
 def shared_cycles(batch: Batch, y_name: str, time: Timeline, remedies: CycleRemedies) -> list[str]:
     """Warn of a cycle in both y and a regressor. The regressor takes it up, so the residuals hide it."""
     x, warnings = batch.regressors, dict[str, str]()
-    places = [j for j in range(batch.first_slope, batch.k) if not is_seasonal(x.names[j])]
-    places = [j for j in places if not is_deterministic(x.values[0, j, :, 0])]
+    places = measured_slopes(batch)
     line = np.column_stack([np.ones(batch.n), time.periods])
     for noun, named_columns in _candidates(time) if places else ():
         columns = np.array([values for _, values in named_columns])

@@ -170,10 +170,15 @@ def rho_words(excess: Excess) -> str:
     )
 
 
-def rate_words(excess: Excess) -> str:
+def rough_rate(rate: float) -> str:
     """Return the rate to the nearest 5%, which is as far as so short a simulation can be trusted."""
+    return f"{round(20 * rate) / 20:.0%}"
+
+
+def rate_words(excess: Excess) -> str:
+    """Return a method's rate of false positives, as a reader is told it."""
     assert excess.rate is not None
-    return f"{round(20 * excess.rate) / 20:.0%}{' or more' if excess.is_least else ''}"
+    return f"{rough_rate(excess.rate)}{' or more' if excess.is_least else ''}"
 
 
 def remedy_for(batch: Batch, has_calibrated: bool = False) -> str:

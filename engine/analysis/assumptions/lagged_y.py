@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from engine.analysis.series import is_deterministic
+from engine.analysis.assumptions.regressors import measured_slopes
 from engine.catalogue import Chosen
-from engine.data.seasons import is_seasonal
 from engine.problems import InputError
 from engine.regression.batch import Batch
 from engine.regression.diagnostics import DIAGNOSTICS, Residuals, usual_lags
@@ -36,18 +35,15 @@ def _p_of_independent_errors(batch: Batch) -> float:
         return 1.0
 
 
-def _is_alone(batch: Batch) -> bool:
-    """Say whether the lag of y is the only regressor that is not a trend, a dummy or a season."""
-    columns = zip(batch.regressors.names, batch.regressors.values[0, :, :, 0], strict=True)
-    return sum(not (is_seasonal(name) or is_deterministic(values)) for name, values in columns) == 1
-
-
 def method_warnings(batch: Batch, method: Chosen, found: Estimates) -> list[str]:
     """Return what is wrong with this method in particular."""
     if found.allows_for_lag_of_y:
         warnings = (
             [INTERCHANGEABLE]
-            if found.ar is not None and len(found.ar) and found.ar_is_estimated and _is_alone(batch)
+            if found.ar is not None
+            and len(found.ar)
+            and found.ar_is_estimated
+            and len(measured_slopes(batch)) == 1
             else []
         )
         return [*warnings, AS_FIXED] if found.loglik_is_restricted else warnings

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from engine.analysis.assumptions.cycles import CycleRemedies
-from engine.analysis.assumptions.false_positives import TOO_OFTEN, ar1_tiles
+from engine.analysis.assumptions.false_positives import TOO_OFTEN, ar1_tiles, rough_rate
 from engine.analysis.assumptions.innovations import Ar1Fit
 from engine.analysis.assumptions.model_checks import is_of_model, signs_in
 from engine.analysis.assumptions.noisy_walk import fit_noisy_walks
@@ -61,7 +61,7 @@ def _too_persistent(test: Chosen, found: Statistics, n: int, rho: float, critica
     if rate <= TOO_OFTEN:
         return []
     return [
-        f"It also rejects about {round(20 * rate) / 20:.0%} of stationary series whose autocorrelation is "
+        f"It also rejects about {rough_rate(rate)} of stationary series whose autocorrelation is "
         f"{fixed(rho, 2)}, and this one is at least as persistent. "
         "So its rejection alone does not show a unit root."
     ]

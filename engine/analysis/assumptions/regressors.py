@@ -3,6 +3,8 @@
 import numpy as np
 
 from engine.analysis.prepared import Prepared
+from engine.analysis.series import is_deterministic
+from engine.data.seasons import is_seasonal
 from engine.numerics.jit import Floats
 from engine.problems import listed
 from engine.regression.batch import Batch, by_sample
@@ -32,6 +34,16 @@ def nearly_exact_fits(batch: Batch) -> list[bool]:
         share < EXACT_BELOW
         or (share < NEARLY_EXACT_BELOW and bool(np.abs(residuals[i]).max() <= 2 * _last_decimal(y[i])))
         for i, share in enumerate(shares.tolist())
+    ]
+
+
+def measured_slopes(batch: Batch) -> list[int]:
+    """Return the places of the regressors that are not a trend, a dummy or a season."""
+    x = batch.regressors
+    return [
+        j
+        for j in range(batch.first_slope, batch.k)
+        if not (is_seasonal(x.names[j]) or is_deterministic(x.values[0, j, :, 0]))
     ]
 
 
