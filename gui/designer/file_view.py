@@ -73,7 +73,11 @@ class FileView(QWidget):
         self.problem.say(_fault_in(state.unread))
         if self.isVisible():
             self._shown, self._burst = state, object()
-            self._runner.start(lambda: state.unread or as_text(state.document, state.source))
+            if state.unread:  # It is shown at once, with the message that points into it.
+                self._runner.cancel()
+                self._show_text(state.unread)
+            else:
+                self._runner.start(as_text, state.document, state.source)
 
     def _show_text(self, text: str) -> None:
         scrolled = self.text.verticalScrollBar().value()
