@@ -42,7 +42,7 @@ def run_command(arguments: list[str]) -> int:
 
 def start_window(file: Path | None) -> int:
     gc.disable()  # The window collects on its own schedule, and importing makes no garbage.
-    from engine.starting import postpone_unused_numpy
+    from engine.lazy_imports import postpone_unused_numpy
     from gui.compiler import Compiler
     from gui.display import NO_DISPLAY, has_display
 
@@ -74,7 +74,7 @@ def _start() -> int:
 
     arguments = sys.argv[1:]
     if arguments == [PREPARE]:
-        from engine.analysis.warm_up import compile_ahead
+        from engine.analyses.warm_up import compile_ahead
 
         gc.disable()  # It ends soon, and collecting would slow it.
         return compile_ahead()

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from engine.problems import InputError, listed, quoted, suggestion
+from engine.errors import InputError, listed, quoted, suggestion
 from engine.progress import stop_if_asked
 
 Value = str | float | int | bool | tuple[float, ...] | None

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, NoReturn
 
-from engine.problems import InputError, quoted
+from engine.errors import InputError, quoted
 
 DRAFT = ".part"
 

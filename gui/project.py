@@ -9,14 +9,14 @@ from PySide6.QtCore import QObject, QStringListModel, Signal
 from PySide6.QtGui import QUndoStack
 from PySide6.QtWidgets import QMenu
 
-from engine.analysis.command_lines import Origin
-from engine.critical.request import checked_table, first_table
+from engine.analyses.command_lines import Origin
+from engine.critical_values.request import checked_table, first_table
 from engine.data.dataset import Dataset
 from engine.data.options import ReadOptions
 from engine.data.source import Source
-from engine.designing.edits import first_document
 from engine.projects.content import origin_of
-from gui.desk import Desk
+from engine.simulation.editing.edits import first_document
+from gui.design_and_run import Desk
 from gui.history import Step
 from gui.viewer.session import Session
 from gui.widgets.layout import without_mnemonic

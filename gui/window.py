@@ -15,24 +15,24 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QFileDialog, QFrame, QMainWindow, QStackedWidget, QToolButton
 
-from engine.analysis.warm_up import warm_up
-from engine.designing.edits import Document
-from engine.designing.opening import Opened
+from engine.analyses.warm_up import warm_up
+from engine.errors import InputError, listed
 from engine.files import own_folder
-from engine.problems import InputError, listed
 from engine.projects.content import SUFFIX
-from engine.simulation.kept_runs import runs_folder
-from engine.viewing.selection import Selection
+from engine.simulation.editing.edits import Document
+from engine.simulation.editing.opening import Opened
+from engine.simulation.running.kept_runs import runs_folder
+from engine.simulation.views.selection import Selection
 from gui import theme
 from gui.file_writer import FileWriter
 from gui.pages.analyse_page import AnalysePage
 from gui.pages.data_page import DataPage
+from gui.preferences import Settings
 from gui.project import Project
 from gui.projects.data_steps import take_data
-from gui.projects.keeper import Keeper
 from gui.projects.pages import Pages
+from gui.projects.project_file import Keeper
 from gui.projects.reporter import Reporter
-from gui.settings import Settings
 from gui.shell.about import About
 from gui.shell.manual import Manual
 from gui.shell.menus import build_menus

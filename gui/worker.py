@@ -11,8 +11,8 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
+from engine.errors import InputError
 from engine.log import LOG
-from engine.problems import InputError
 from engine.progress import Stopped, Work
 
 THREAD_NAME = "rholab-job"

@@ -11,10 +11,10 @@ os.environ["QT_QPA_PLATFORM"] = "offscreen"
 # As main.py does. The matrices are small, and BLAS's threads would only wait for each other.
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
-import engine.methods  # noqa: F401
+import engine.all_methods  # noqa: F401
 from engine.cli.commands import run_command
-from engine.regression import calibration, persistence
-from engine.regression.median_unbiased import Quantiles
+from engine.methods.regression import calibration, persistence
+from engine.methods.regression.median_unbiased import Quantiles
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")

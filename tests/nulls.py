@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import signal
 
-from engine.analysis.compare import compare
-from engine.analysis.unit_roots import apply_test
+from engine.analyses.regression.estimates.compute import compare
+from engine.analyses.unit_roots.compute import apply_test
 from engine.catalogue import choose
 from engine.data.model import Model
 from engine.data.timeline import Timeline

@@ -5,18 +5,18 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-import engine.methods  # noqa: F401
-from engine.analysis.compare import compare, compare_terms
+import engine.all_methods  # noqa: F401
+from engine.analyses.regression.estimates.compute import compare, compare_terms
 from engine.catalogue import METHODS, Choice, choose
 from engine.data.model import Model
 from engine.data.reading import read_dataset
 from engine.data.timeline import Timeline
-from engine.simulation.blocks import Block
+from engine.methods.series.batch import SeriesBatch
 from engine.simulation.experiment import build_experiment
-from engine.simulation.runner import run_experiment
-from engine.simulation.samples import Sampler
-from engine.simulation.summary import cell_rows
-from engine.unitroot.series import SeriesBatch
+from engine.simulation.running.runner import run_experiment
+from engine.simulation.running.summary import cell_rows
+from engine.simulation.sampling.blocks import Block
+from engine.simulation.sampling.regression import Sampler
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"

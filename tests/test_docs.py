@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from engine.analysis.manual import method_pages
+from engine.analyses.manual import method_pages
 from engine.catalogue import every_method
 from tests.support import ROOT
 

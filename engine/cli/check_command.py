@@ -56,12 +56,12 @@ def check(
     **settings: Any,
 ) -> None:
     """Simulate how each method's test behaves on these very regressors."""
-    import engine.methods  # noqa: F401
-    from engine.analysis import check_report
-    from engine.analysis.check import check_model
-    from engine.analysis.requests import USUAL_METHODS, CheckSettings
+    import engine.all_methods  # noqa: F401
+    from engine.analyses.regression.check import report as check_report
+    from engine.analyses.regression.check.compute import check_model
+    from engine.analyses.requests import USUAL_METHODS, CheckSettings
     from engine.data.model import build_model
-    from engine.designing.writing import as_text
+    from engine.simulation.editing.writing import as_text
 
     if save_design and save_design.suffix.lower() != ".toml":
         raise click.UsageError("--save-design needs a name that ends in .toml.")

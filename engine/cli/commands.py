@@ -22,9 +22,9 @@ from engine.cli.series_commands import cointegration, signal, unit_root
 from engine.cli.simulation_commands import critical_values, run
 from engine.cli.study_command import reproduce
 from engine.cli.watching import run_watched
-from engine.problems import InputError
+from engine.errors import InputError
+from engine.lazy_imports import postpone_unused_numpy
 from engine.progress import last_of
-from engine.starting import postpone_unused_numpy
 
 if TYPE_CHECKING:
     from engine.data.dataset import Dataset
@@ -46,8 +46,8 @@ def rholab() -> None:
 @prints_results
 def methods(as_json: bool, out: Path | None) -> None:
     """List the methods and their options."""
-    from engine.analysis.method_list import methods_json, methods_table
-    from engine.methods import every_method
+    from engine.all_methods import every_method
+    from engine.analyses.method_list import methods_json, methods_table
 
     entries = every_method().values()
     report([methods_table(entries)], methods_json(entries), as_json, out)
@@ -58,7 +58,7 @@ def methods(as_json: bool, out: Path | None) -> None:
 @prints_results
 def describe(data: "Dataset", group: str | None, as_json: bool, out: Path | None) -> None:
     """Show what is read from FILE: columns, time, gaps and notes."""
-    from engine.analysis import description
+    from engine.analyses import description
 
     report([description.description_table(data)], description.describe(data), as_json, out)
 
@@ -84,9 +84,9 @@ def fit(
     A TERM is a column, trend, season, fourier(k), step(PERIOD), ramp(PERIOD), log(T), diff(T),
     lag(T, k), cumsum(T) or T^k. A METHOD is id or id:option=value,option=value; see `rholab methods`.
     """
-    from engine.analysis import comparison_report
-    from engine.analysis.compare import compare_terms
-    from engine.methods import recommended
+    from engine.all_methods import recommended
+    from engine.analyses.regression.estimates import report as comparison_report
+    from engine.analyses.regression.estimates.compute import compare_terms
 
     comparison = compare_terms(data, y, x, not no_constant, labels or recommended(), level)
     if all(fit.error for fit in comparison.fits):
@@ -119,7 +119,7 @@ def diagnose(
     out: Path | None,
 ) -> None:
     """Test the OLS residuals for autocorrelation, unequal variance and non-normality."""
-    from engine.analysis import diagnosis
+    from engine.analyses.regression.diagnostics import compute as diagnosis
     from engine.data.model import build_model
 
     found = diagnosis.diagnose(build_model(data, y, x, not no_constant), lags, by)
@@ -147,8 +147,8 @@ def orders(
     out: Path | None,
 ) -> None:
     """Compare orders of ARMA errors by AIC and BIC."""
-    import engine.methods  # noqa: F401
-    from engine.analysis import orders
+    import engine.all_methods  # noqa: F401
+    from engine.analyses.regression.orders import compute as orders
     from engine.data.model import build_model
 
     found = last_of(orders.compare_orders(build_model(data, y, x, not no_constant), max_ar, max_ma))

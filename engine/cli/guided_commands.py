@@ -41,10 +41,10 @@ def _takes_a_trend(command: Command) -> Command:
 @prints_results
 def trends(data: "Dataset", group: str | None, as_json: bool, out: Path | None, **settings: Any) -> None:
     """Estimate the trend of many series at once, by column or by group."""
-    import engine.methods  # noqa: F401
-    from engine.analysis import trends_report
-    from engine.analysis.requests import Sample, TrendsRequest
-    from engine.analysis.trends import fit_trends
+    import engine.all_methods  # noqa: F401
+    from engine.analyses.requests import Sample, TrendsRequest
+    from engine.analyses.trends import report as trends_report
+    from engine.analyses.trends.compute import fit_trends
 
     found = fit_trends(data, TrendsRequest(sample=Sample(group), **settings))
     report_on(data, [trends_report.trends_table(found)], trends_report.as_json(found), as_json, out)
@@ -63,10 +63,10 @@ def interruption(data: "Dataset", as_json: bool, out: Path | None, **settings: A
     """Estimate how an interruption changed the level and the trend of a series."""
     from dataclasses import replace
 
-    import engine.methods  # noqa: F401
-    from engine.analysis import interruption_report as reporting
-    from engine.analysis.interruption import fit_interruption
-    from engine.analysis.requests import InterruptionRequest
+    import engine.all_methods  # noqa: F401
+    from engine.analyses.interruption import report as reporting
+    from engine.analyses.interruption.compute import fit_interruption
+    from engine.analyses.requests import InterruptionRequest
 
     found = fit_interruption(data, InterruptionRequest(**settings))
     table = reporting.interruption_table(found)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from engine.data.options import ReadOptions
-from engine.problems import InputError, listed, quoted
+from engine.errors import InputError, listed, quoted
 
 if TYPE_CHECKING:
     from engine.data.dataset import Dataset

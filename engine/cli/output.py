@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from engine.cli.watching import end_progress
+from engine.errors import InputError, listed, quoted
 from engine.files import write_atomically
-from engine.problems import InputError, listed, quoted
 from engine.progress import followed, last_of, stop_if_asked
 from engine.report.cell_text import one_line
 from engine.report.table import Table

@@ -8,7 +8,7 @@ import click
 
 from engine.cli.options import Command, prints_results, reads_data, takes_methods
 from engine.cli.output import report_on
-from engine.problems import InputError
+from engine.errors import InputError
 from engine.progress import last_of
 
 if TYPE_CHECKING:
@@ -46,10 +46,10 @@ def _test(
     as_json: bool,
     out: Path | None,
 ) -> None:
-    from engine.analysis import unit_root_report as reporting
-    from engine.analysis.unit_roots import run_tests
-    from engine.methods import choose
-    from engine.unitroot.nulls import is_cointegration_test
+    from engine.all_methods import choose
+    from engine.analyses.unit_roots import report as reporting
+    from engine.analyses.unit_roots.compute import run_tests
+    from engine.methods.series.nulls import is_cointegration_test
 
     for label in (label for label in labels if is_cointegration_test(choose(label, "unit-root")) != bool(x)):
         remedy = "unit-root FILE --y TERM" if x else "cointegration FILE --y TERM --x TERM"
@@ -69,7 +69,7 @@ def _test(
 @prints_results
 def unit_root(data: "Dataset", labels: tuple[str, ...], **given: Any) -> None:
     """Test a series for a unit root, with p-values simulated for its own length."""
-    from engine.methods import recommended
+    from engine.all_methods import recommended
 
     _test(data, x=(), labels=labels or tuple(recommended("unit-root")), **given)
 
@@ -107,8 +107,8 @@ def cointegration(data: "Dataset", labels: tuple[str, ...], **given: Any) -> Non
 @prints_results
 def signal(data: "Dataset", terms: tuple[str, ...], as_json: bool, out: Path | None, **settings: Any) -> None:
     """Fit a vector AR signal to series that are observed with known MA noise."""
-    from engine.analysis import signals
-    from engine.analysis.requests import SignalSettings
+    from engine.analyses.requests import SignalSettings
+    from engine.analyses.signals import compute as signals
 
     found = signals.fit_signals(data, terms, SignalSettings(**settings))
     report_on(data, [signals.signals_table(found)], signals.as_json(found), as_json, out)

@@ -11,13 +11,13 @@ import click
 
 from engine.cli.options import PATH, Command, may_read_data, prints_results
 from engine.cli.output import echo, follow, note, report, report_on
-from engine.problems import InputError, counted, suggestion
+from engine.errors import InputError, counted, suggestion
 
 if TYPE_CHECKING:
     from engine.data.dataset import Dataset
-    from engine.designing.edits import Document
+    from engine.simulation.editing.edits import Document
     from engine.simulation.experiment import Experiment
-    from engine.simulation.runner import Snapshot
+    from engine.simulation.running.runner import Snapshot
 
 # Where each of `critical-values`' options goes in a regression's experiment and in a unit-root test's.
 PLACES = {
@@ -55,11 +55,11 @@ def run(file: Path, out: Path, threads: int | None, scheduler: str | None, as_js
 
     On the same DIR it resumes, and a larger `replications` extends the run.
     """
-    from engine.cluster import pool_for
     from engine.simulation.experiment import read_experiment
-    from engine.simulation.folder import SUMMARY, run_in_folder
-    from engine.simulation.notes import run_notes
-    from engine.simulation.summary import summary_table
+    from engine.simulation.running.cluster import pool_for
+    from engine.simulation.running.folder import SUMMARY, run_in_folder
+    from engine.simulation.running.notes import run_notes
+    from engine.simulation.running.summary import summary_table
 
     experiment = read_experiment(file)
     last = _finish(run_in_folder(experiment, out, lambda: pool_for(scheduler, threads, note), note))
@@ -80,8 +80,8 @@ def run(file: Path, out: Path, threads: int | None, scheduler: str | None, as_js
 
 
 def _table_document(method: str, data: "Dataset | None", given: dict[str, Any]) -> "Document":
-    from engine.critical import request
-    from engine.designing import edits
+    from engine.critical_values import request
+    from engine.simulation.editing import edits
 
     shared = {key: list(value) if isinstance(value, tuple) else value for key, value in given.items()}
     document = request.with_statistic(
@@ -117,8 +117,8 @@ def _table_document(method: str, data: "Dataset | None", given: dict[str, Any]) 
 
 def _kept_if_lost(snapshots: Generator["Snapshot", None, None]) -> Generator["Snapshot", None, None]:
     """A run that has no folder gets one if its cluster fails, so that it can be resumed."""
-    from engine.critical.request import name_of
-    from engine.simulation.kept_runs import new_run_folder, runs_folder, save_run
+    from engine.critical_values.request import name_of
+    from engine.simulation.running.kept_runs import new_run_folder, runs_folder, save_run
 
     with closing(snapshots):
         latest = next(snapshots)
@@ -138,9 +138,9 @@ def _run_table(
     threads: int | None,
     scheduler: str | None,
 ) -> "Snapshot":
-    from engine.cluster import pool_for
-    from engine.simulation.folder import run_in_folder
-    from engine.simulation.runner import run_experiment
+    from engine.simulation.running.cluster import pool_for
+    from engine.simulation.running.folder import run_in_folder
+    from engine.simulation.running.runner import run_experiment
 
     if folder:
         return _finish(run_in_folder(experiment, folder, lambda: pool_for(scheduler, threads, note), note))
@@ -215,10 +215,10 @@ def critical_values(
     METHOD is a unit-root test, dw for Durbin-Watson, or a regression method for its t ratios
     (with ml:test=lr, its likelihood ratios).
     """
-    import engine.methods  # noqa: F401
-    from engine.critical import entries, notes, request, tables
-    from engine.critical.statistic import OVER_ROOT_N, Observed, statistic_for
-    from engine.simulation.folder import RESOLVED, stored_run
+    import engine.all_methods  # noqa: F401
+    from engine.critical_values import entries, notes, request, tables
+    from engine.critical_values.statistic import OVER_ROOT_N, Observed, statistic_for
+    from engine.simulation.running.folder import RESOLVED, stored_run
 
     if precision is not None and not precision > 0:
         raise InputError(

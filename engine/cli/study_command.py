@@ -9,7 +9,7 @@ import click
 from engine.cli.options import PATH
 from engine.cli.output import follow, note, report
 from engine.cli.simulation_commands import computes
-from engine.problems import InputError, counted
+from engine.errors import InputError, counted
 
 NAMES = ("siebrasse", "hildreth-dent", "alpargu", "racine", "jeong")
 
@@ -37,8 +37,8 @@ def reproduce(
     STUDY is siebrasse, hildreth-dent, alpargu, racine or jeong. On the same DIR it resumes, and a larger
     --replications extends the runs. With --table, the other tables' rows stay in the file.
     """
-    from engine.cluster import pool_for
-    from engine.simulation.folder import COMPARISON, RESOLVED, run_in_folder
+    from engine.simulation.running.cluster import pool_for
+    from engine.simulation.running.folder import COMPARISON, RESOLVED, run_in_folder
     from engine.studies import comparison, comparison_file
     from engine.studies.index import STUDIES
     from engine.studies.tables import agreement_table

@@ -10,7 +10,7 @@ from engine.data.grid import Content, as_text
 from engine.data.layout import Layout
 from engine.data.numbers import FLAG, read_numbers, tidy, weigh_marks
 from engine.data.terms import Values
-from engine.problems import InputError, listed, quoted
+from engine.errors import InputError, listed, quoted
 from engine.progress import tracked
 
 # Codes that often stand for "missing". They are pointed out, never assumed.

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from engine.data.options import ReadOptions
 from engine.data.timeline import Timeline
-from engine.problems import InputError, counted, listed, quoted, suggestion
+from engine.errors import InputError, counted, listed, quoted, suggestion
 
 Rows = NDArray[np.intp]
 Mask = NDArray[np.bool_]

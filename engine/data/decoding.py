@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from engine.problems import InputError, quoted
+from engine.errors import InputError, quoted
 
 # UTF-32's marks come first, because one of them begins with UTF-16's.
 MARKS = {

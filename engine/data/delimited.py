@@ -11,7 +11,7 @@ from typing import cast
 from engine.data.decoding import decode
 from engine.data.grid import MOST_ROWS, SPARE_ROWS, Content, Grid, check_size
 from engine.data.options import ReadOptions
-from engine.problems import InputError
+from engine.errors import InputError
 from engine.progress import stop_if_asked
 
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from engine.problems import InputError
+from engine.errors import InputError
 
 MOST_ROWS, MOST_COLUMNS = 1_000_000, 2_000
 # Titles, a header and footnotes do not count against the limit on rows.

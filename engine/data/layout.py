@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from engine.data.grid import Content, as_text, column_letters
 from engine.data.numbers import is_number, tidy
-from engine.data.spellings import CALENDAR, normalised
+from engine.data.period_formats import CALENDAR, normalised
 
 Row = tuple[int, list[Content]]  # Its place in the file, from 0, and its cells.
 

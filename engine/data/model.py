@@ -10,7 +10,7 @@ from engine.data.dataset import Dataset, Rows
 from engine.data.seasons import harmonic_columns, season_columns
 from engine.data.terms import SEVERAL_COLUMNS, Term, Values, evaluate, parse_term
 from engine.data.timeline import Ordinals, Timeline, common_step, lagged
-from engine.problems import InputError, counted, listed, quoted
+from engine.errors import InputError, counted, listed, quoted
 
 MOST_TERMS = 200
 # A column that was lagged in the spreadsheet is looked for at these lags, in so many rows.

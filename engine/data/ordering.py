@@ -13,7 +13,7 @@ from engine.data.numbers import is_missing, is_number
 from engine.data.options import ReadOptions
 from engine.data.time_column import TimeColumn, find_time, read_time
 from engine.data.timeline import Timeline
-from engine.problems import InputError, counted, listed, quoted
+from engine.errors import InputError, counted, listed, quoted
 
 NO_TIME = "There is no time column, so the rows were taken in order, one period apart."
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.data.numbers import is_missing
-from engine.data.spellings import PIVOT, Spelling, normalised
+from engine.data.period_formats import PIVOT, Spelling, normalised
 from engine.data.timeline import PER_YEAR, Ordinals, evenness, in_unit, natural_unit, snapped, unit_of_months
-from engine.problems import InputError, quoted
+from engine.errors import InputError, quoted
 
 STRAYS = "Some times stray a little from the usual spacing, and were taken at their nearest period."
 

@@ -10,14 +10,14 @@ from engine.data import stata
 from engine.data.columns import column_notes, decimal_marks, read_variable
 from engine.data.dataset import Dataset, Groups, column_names
 from engine.data.delimited import SEPARATORS, read_delimited
-from engine.data.framing import find_layout
 from engine.data.grid import Grid
 from engine.data.layout import Layout
 from engine.data.options import ReadOptions
 from engine.data.ordering import gap_notes, order_rows
 from engine.data.source import Source
+from engine.data.table_bounds import find_layout
 from engine.data.workbook import SIGNATURES, read_workbook
-from engine.problems import InputError, quoted
+from engine.errors import InputError, quoted
 from engine.progress import stage, tracked
 
 

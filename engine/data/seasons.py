@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.data.spellings import DAY
+from engine.data.period_formats import DAY
 from engine.data.timeline import PER_YEAR, Timeline
-from engine.problems import InputError
+from engine.errors import InputError
 
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 # The term that is offered where no 0/1 columns follow the year.

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from engine.errors import InputError
 from engine.files import read_bytes
-from engine.problems import InputError
 
 MOST_MEGABYTES = 200
 

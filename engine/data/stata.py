@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.data.grid import MOST_ROWS, Content, Grid, Labelled, check_size
 from engine.data.time_column import role_of
-from engine.problems import InputError, quoted
+from engine.errors import InputError, quoted
 
 SIGNATURE = re.compile(rb"<stata_dta>|[\x66-\x73][\x00-\x02]\x01[\x00\x01]")
 # Stata counts these parts of a year from 1960.

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from engine.data.dataset import Dataset, Mask, matching_name, no_such_column
 from engine.data.timeline import Timeline, lagged
-from engine.problems import InputError, quoted, suggestion
+from engine.errors import InputError, quoted, suggestion
 
 DEEPEST = 10
 FUNCTIONS = ("log", "diff", "lag", "cumsum", "step", "ramp", "fourier")

@@ -11,8 +11,8 @@ import numpy as np
 from engine.data.dataset import Rows
 from engine.data.grid import Content, as_text
 from engine.data.numbers import is_missing, is_number
+from engine.data.period_formats import CALENDAR, COUNTS, MONTHS, PART, SERIALS, normalised
 from engine.data.periods import Reading, read_periods
-from engine.data.spellings import CALENDAR, COUNTS, MONTHS, PART, SERIALS, normalised
 from engine.data.timeline import PER_YEAR, common_step, evenness
 
 NAMES = {

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.data.spellings import CALENDAR, COUNTS, DAY, FRACTION, normalised
-from engine.problems import InputError, quoted
+from engine.data.period_formats import CALENDAR, COUNTS, DAY, FRACTION, normalised
+from engine.errors import InputError, quoted
 
 Ordinals = NDArray[np.int64]
 PER_YEAR = {"year": 1, "half": 2, "quarter": 4, "month": 12, "week": 52}

@@ -8,7 +8,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from engine.data.grid import SPARE_ROWS, Content, Grid, check_size
 from engine.data.options import ReadOptions
-from engine.problems import InputError, listed, quoted, suggestion
+from engine.errors import InputError, listed, quoted, suggestion
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 MOST_UNPACKED_BYTES = 10**9

@@ -14,7 +14,7 @@ import numpy as np
 
 from engine.numerics.jit import Floats, Integers, helper_summing, kernel_summing
 from engine.numerics.outcome import FAILED, Outcome
-from engine.numerics.small import EVERY_COLUMN, assign, least_squares
+from engine.numerics.small_linalg import EVERY_COLUMN, assign, least_squares
 
 LONGEST_BURN_IN = 1000
 

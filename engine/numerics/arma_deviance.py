@@ -18,7 +18,7 @@ import numpy as np
 from engine.numerics.ar1 import eliminate
 from engine.numerics.ar1_likelihood import BOUND
 from engine.numerics.jit import Flag, Floats, Integers, helper, stop_flag
-from engine.numerics.small import inner
+from engine.numerics.small_linalg import inner
 
 LANES = 64
 

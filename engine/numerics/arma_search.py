@@ -7,7 +7,7 @@ import numpy as np
 from engine.numerics.arma_deviance import Workspace, deviances, load_sample
 from engine.numerics.jit import Floats, Integers, helper, kernel
 from engine.numerics.outcome import FAILED, Outcome
-from engine.numerics.small import assign, inner, solve_positive
+from engine.numerics.small_linalg import assign, inner, solve_positive
 
 MOST_STEPS = 200
 FIRST_RADIUS, LARGEST_RADIUS = 0.15, 0.4

@@ -5,7 +5,7 @@ import numpy as np
 from engine.numerics.ar1 import DROP_FIRST_ROW, STATIONARY_START
 from engine.numerics.jit import Flag, Floats, Integers, helper_summing, kernel_summing, stoppable
 from engine.numerics.outcome import FAILED, Outcome
-from engine.numerics.small import (
+from engine.numerics.small_linalg import (
     EVERY_COLUMN,
     add_multiple,
     assign,

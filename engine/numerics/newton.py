@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.numerics.jit import Floats, Integers, helper_summing, kernel_summing
-from engine.numerics.small import assign, inner, solve_positive
+from engine.numerics.small_linalg import assign, inner, solve_positive
 from engine.progress import stop_if_asked
 
 # Parameters come in units of about one standard error, so that these suit them all.

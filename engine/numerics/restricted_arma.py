@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.numerics.jit import Floats, Integers, helper_summing, kernel_summing
 from engine.numerics.outcome import FAILED, Outcome
-from engine.numerics.small import EVERY_COLUMN, add_multiple, assign, inner, least_squares
+from engine.numerics.small_linalg import EVERY_COLUMN, add_multiple, assign, inner, least_squares
 
 NO_STEP, GAUSS_NEWTON, NEWTON = range(3)
 LARGEST_START_ROOT = 0.95

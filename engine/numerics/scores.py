@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.numerics.jit import Flag, Floats, Integers, kernel_summing, stoppable
-from engine.numerics.small import add_multiple, assign, inner
+from engine.numerics.small_linalg import add_multiple, assign, inner
 
 
 @stoppable

@@ -4,7 +4,14 @@ import numpy as np
 
 from engine.numerics.jit import Flag, Floats, Integers, helper_summing, kernel_summing, stoppable
 from engine.numerics.outcome import FAILED, Outcome
-from engine.numerics.small import EVERY_COLUMN, add_multiple, assign, inner, least_squares, residuals_after
+from engine.numerics.small_linalg import (
+    EVERY_COLUMN,
+    add_multiple,
+    assign,
+    inner,
+    least_squares,
+    residuals_after,
+)
 
 # Alpargu's rule for the iterated estimator, which often cycles.
 SLOPES_SETTLE_WITHIN, MOST_FITS = 0.001, 50

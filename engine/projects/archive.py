@@ -16,17 +16,17 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from engine import __version__
-from engine.analysis.requests import Request
+from engine.analyses.requests import Request
 from engine.data.dataset import Dataset
 from engine.data.options import ReadOptions
 from engine.data.source import Source
+from engine.errors import InputError, quoted
 from engine.files import read_bytes, replacing, write_atomically
-from engine.problems import InputError, quoted
 from engine.projects.content import Content, Designed
 from engine.report.document import Section
 from engine.report.table import Column, Table
 from engine.report.writers import as_csv, for_spreadsheets
-from engine.simulation.folder import CHECKPOINT, RESOLVED, SUMMARY
+from engine.simulation.running.folder import CHECKPOINT, RESOLVED, SUMMARY
 
 FORMAT, MANIFEST, SOURCE = 1, "project.json", "data/source"
 UNREAD = "experiment-unfinished.txt"

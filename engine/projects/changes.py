@@ -2,7 +2,7 @@
 
 from dataclasses import fields
 
-from engine.analysis.requests import Request
+from engine.analyses.requests import Request
 from engine.catalogue import split_label
 from engine.report.chart import shortened
 

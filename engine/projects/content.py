@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from engine.analysis.command_lines import Origin
-from engine.analysis.requests import InterruptionRequest, RegressionRequest, Request, TrendsRequest
+from engine.analyses.command_lines import Origin
+from engine.analyses.requests import InterruptionRequest, RegressionRequest, Request, TrendsRequest
 from engine.data.options import ReadOptions
 from engine.data.source import Source
 

@@ -10,8 +10,8 @@ import textwrap
 from collections.abc import Callable
 from pathlib import Path
 
+from engine.errors import InputError, listed, quoted
 from engine.files import write_atomically
-from engine.problems import InputError, listed, quoted
 from engine.report.cell_text import escaped, one_line, width_of
 from engine.report.latex import as_latex
 from engine.report.table import Cell, Table

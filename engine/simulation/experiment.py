@@ -13,21 +13,26 @@ from pydantic import Field, ValidationError
 
 from engine.catalogue import Chosen, choose
 from engine.data.decoding import decode
+from engine.errors import InputError, quoted, suggestion
 from engine.files import read_bytes
+from engine.methods.series.nulls import knows_noise
 from engine.numerics.draws import stream_key
-from engine.problems import InputError, quoted, suggestion
-from engine.simulation import keys
-from engine.simulation.checks import explain
-from engine.simulation.design import Design, Settings
-from engine.simulation.effect_sizes import with_coefficients_in_units
-from engine.simulation.grid import Cell, Grid, Level
-from engine.simulation.measures import DEFAULT_MEASURES, DEFAULT_PROBABILITIES, MEASURES, STATISTICS
+from engine.simulation.design import keys
+from engine.simulation.design.checks import explain
+from engine.simulation.design.grid import Cell, Grid, Level
+from engine.simulation.design.regression import Design, Settings
+from engine.simulation.design.retyping import with_plain_punctuation
+from engine.simulation.design.series import AnyDesign, SeriesDesign, SeriesTruth
+from engine.simulation.measures.definitions import (
+    DEFAULT_MEASURES,
+    DEFAULT_PROBABILITIES,
+    MEASURES,
+    STATISTICS,
+)
 from engine.simulation.nulls import PLAIN, Nulls, refuse_without_fuller, replications_of_plain_null
-from engine.simulation.retyping import with_plain_punctuation
-from engine.simulation.series_design import AnyDesign, SeriesDesign, SeriesTruth
-from engine.simulation.series_samples import true_noise
-from engine.simulation.truth import Truth, truth_of
-from engine.unitroot.nulls import knows_noise
+from engine.simulation.sampling.effect_sizes import with_coefficients_in_units
+from engine.simulation.sampling.series import true_noise
+from engine.simulation.sampling.truth import Truth, truth_of
 
 FORMAT = 1
 MOST_REPLICATIONS = 10**10

@@ -3,9 +3,9 @@
 import re
 
 from engine.report.table import MINUS
-from engine.simulation.grid import Level
-from engine.simulation.keys import LAG_KEY
-from engine.simulation.measures import STATISTICS, WHOLE_FIT
+from engine.simulation.design.grid import Level
+from engine.simulation.design.keys import LAG_KEY
+from engine.simulation.measures.definitions import STATISTICS, WHOLE_FIT
 
 SETTINGS = {
     "n": "Length, n",

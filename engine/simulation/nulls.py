@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 
 from engine.catalogue import Chosen
-from engine.problems import InputError
-from engine.simulation.design import Design
-from engine.simulation.series_design import AnyDesign, SeriesDesign
-from engine.simulation.truth import regressors_fitted
-from engine.unitroot.nulls import fuller_terms, is_stationarity_test
-from engine.unitroot.published import fuller_point
+from engine.errors import InputError
+from engine.methods.series.nulls import fuller_terms, is_stationarity_test
+from engine.methods.series.published import fuller_point
+from engine.simulation.design.regression import Design
+from engine.simulation.design.series import AnyDesign, SeriesDesign
+from engine.simulation.sampling.truth import regressors_fitted
 
 # A regression's nulls are named for the quantity that is zero in them. These are a unit-root experiment's.
 PLAIN, UNIT_ROOT, STATIONARY = "plain", "unit root", "stationary"

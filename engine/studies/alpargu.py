@@ -5,10 +5,10 @@ from functools import cache, partial
 import numpy as np
 
 from engine.catalogue import choose
+from engine.methods import citations as sources
+from engine.methods.faulty.raw_scale import transformed_squares
+from engine.methods.regression.batch import Batch
 from engine.numerics.jit import Floats
-from engine.regression import sources
-from engine.regression.batch import Batch
-from engine.studies.raw_scale import transformed_squares
 from engine.studies.results import Levels, Ours, Results, ratio_of_means
 from engine.studies.study import NO_CAUSE, Finding, Printed, Recipe, Study
 

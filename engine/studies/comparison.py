@@ -7,7 +7,7 @@ from contextlib import closing
 from typing import Literal, NamedTuple
 
 from engine.simulation.experiment import Experiment, build_experiment, read_document
-from engine.simulation.runner import Snapshot
+from engine.simulation.running.runner import Snapshot
 from engine.studies.results import Judgement, Ours, Results
 from engine.studies.study import NO_CAUSE, Printed, Recipe, Study
 

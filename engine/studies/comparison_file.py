@@ -10,10 +10,10 @@ from pathlib import Path
 
 import filelock
 
+from engine.errors import InputError
 from engine.files import read_bytes, write_atomically
-from engine.problems import InputError
 from engine.report.writers import for_spreadsheets
-from engine.simulation.folder import COMPARISON, Notify, stored_run
+from engine.simulation.running.folder import COMPARISON, Notify, stored_run
 from engine.studies.comparison import Compared, compare
 from engine.studies.index import STUDIES
 from engine.studies.results import Ours, Results

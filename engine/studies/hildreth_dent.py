@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 from scipy import special
 
+from engine.methods import citations as sources
+from engine.methods.regression.rho_formulas import mean_of_ml
 from engine.numerics.jit import Floats
-from engine.regression import sources
-from engine.regression.rho_formulas import mean_of_ml
-from engine.simulation.design import Design
-from engine.simulation.fitted import frame_of
+from engine.simulation.design.regression import Design
+from engine.simulation.sampling.fitted_model import frame_of
 from engine.studies.comparison import decimals_of
 from engine.studies.results import Judgement, Ours, Results
 from engine.studies.study import NO_CAUSE, Finding, Printed, Recipe, Study

@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from engine.simulation.measures import quantile_with_error
-from engine.simulation.recorded import t_ratio_of
-from engine.simulation.summary import distribution_in
-from engine.studies.as_programmed import VARIANTS
+from engine.methods.faulty.as_programmed import VARIANTS
+from engine.methods.series.noisy import JEONG
+from engine.methods.series.published import fuller_point
+from engine.simulation.measures.block_fit import t_ratio_of
+from engine.simulation.measures.definitions import quantile_with_error
+from engine.simulation.running.summary import distribution_in
 from engine.studies.results import Ours, Results
 from engine.studies.study import NO_CAUSE, Finding, Printed, Recipe, Study
-from engine.unitroot.noisy import JEONG
-from engine.unitroot.published import fuller_point
 
 FORMS, LEVELS, LENGTHS = ("coefficient", "tau"), ("1%", "5%", "10%"), (25, 50, 100, 250)
 STATISTICS = {"r-squared": "r2", "durbin-watson": "dw", "residual-variance": "s2"}

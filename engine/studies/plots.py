@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from engine.report.chart import Chart, Curve, Guide, Panel, Spots, padded
+from engine.simulation.views.grid_charts import measure_curves
+from engine.simulation.views.selection import Selection
 from engine.studies.comparison import Compared, Runs, Verdict
 from engine.studies.names import place_of, shown_text, varying_keys
 from engine.studies.study import Study
-from engine.viewing.grid_charts import measure_curves
-from engine.viewing.selection import Selection
 
 KINDS: dict[Verdict | None, int] = {"agrees": 0, "uninformative": -1}
 

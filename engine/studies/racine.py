@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 
 from engine.catalogue import choose
+from engine.methods import citations as sources
+from engine.methods.regression.batch import Batch
 from engine.numerics.jit import Floats
 from engine.numerics.severity import severity
-from engine.regression import sources
-from engine.regression.batch import Batch
 from engine.studies.results import Judgement, Levels, Ours, Results, ratio_of_means
 from engine.studies.study import Finding, Printed, Recipe, Study
 

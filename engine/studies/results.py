@@ -6,13 +6,13 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from engine.methods.regression.batch import Batch
 from engine.numerics.jit import Floats
-from engine.regression.batch import Batch
-from engine.simulation.design import Design
-from engine.simulation.recorder import blocks_of
-from engine.simulation.runner import Snapshot
-from engine.simulation.samples import Sampler
-from engine.simulation.summary import Row, cell_rows
+from engine.simulation.design.regression import Design
+from engine.simulation.running.block_fitter import blocks_of
+from engine.simulation.running.runner import Snapshot
+from engine.simulation.running.summary import Row, cell_rows
+from engine.simulation.sampling.regression import Sampler
 
 T = TypeVar("T")
 Levels = Mapping[str, float]

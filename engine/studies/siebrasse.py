@@ -2,7 +2,7 @@
 
 import math
 
-from engine.regression import sources
+from engine.methods import citations as sources
 from engine.studies.study import NO_CAUSE, Finding, Printed, Recipe, Study
 
 LABELS = {"prais-winsten": "prais-winsten:rho=inner"}

@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from engine.problems import InputError, quoted, suggestion
+from engine.errors import InputError, quoted, suggestion
 from engine.studies.results import Ours, Results
 from resources import FOLDER, Ready
 

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from engine.problems import counted, listed
+from engine.errors import counted, listed
 from engine.report.table import DASH, MARK, Cell, Column, Table, fixed, number
 from engine.studies.comparison import OFF, VERDICTS, Compared, Verdict, decimals_of
 from engine.studies.names import MEANINGS, heading_of, place_of, shown_text, varying_keys

@@ -6,12 +6,12 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QComboBox, QLineEdit, QListView, QWidget
 
-from engine.analysis.comparison_report import confidence
-from engine.analysis.requests import USUAL_METHODS, InterruptionRequest, Request, Sample, TrendsRequest
+from engine.all_methods import METHODS
+from engine.analyses.regression.estimates.report import confidence
+from engine.analyses.requests import USUAL_METHODS, InterruptionRequest, Request, Sample, TrendsRequest
 from engine.catalogue import split_label
 from engine.data.dataset import Dataset
 from engine.data.seasons import has_seasons
-from engine.methods import METHODS
 from gui.project import Project
 from gui.widgets import layout
 from gui.widgets.layout import (

@@ -6,8 +6,8 @@ from typing import Any, Generic, TypeVar
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
-from engine.analysis.requests import InterruptionRequest, TrendsRequest
-from engine.problems import InputError
+from engine.analyses.requests import InterruptionRequest, TrendsRequest
+from engine.errors import InputError
 from engine.report.document import Section
 from gui.analyses.fields import SampleForm, TrendForm
 from gui.plots.figure import Figure

@@ -5,11 +5,11 @@ from functools import partial
 
 from PySide6.QtWidgets import QPushButton
 
-from engine.analysis.requests import InterruptionRequest
-from engine.analysis.sections import interruption_so_far
+from engine.analyses.requests import InterruptionRequest
+from engine.analyses.sections import interruption_so_far
 from engine.data.seasons import YEARLY_TERM, needs_harmonics
 from engine.data.timeline import Timeline
-from engine.problems import InputError
+from engine.errors import InputError
 from gui.analyses.fields import PeriodBox, show_y
 from gui.analyses.guided import GuidedPane
 from gui.plots.figure import Figure

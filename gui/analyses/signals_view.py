@@ -5,9 +5,9 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QSpinBox, QWidget
 
-from engine.analysis.answers import signals_of
-from engine.analysis.requests import RegressionRequest, SignalSettings
-from engine.analysis.signals import MOST_LAGS, Signals, signals_table
+from engine.analyses.answers import signals_of
+from engine.analyses.requests import RegressionRequest, SignalSettings
+from engine.analyses.signals.compute import MOST_LAGS, Signals, signals_table
 from engine.data.dataset import Dataset
 from gui.widgets import layout
 from gui.widgets.deferring import DeferringWidget

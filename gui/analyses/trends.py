@@ -1,8 +1,8 @@
 """The trends of many series at once."""
 
-from engine.analysis.requests import TrendsRequest
-from engine.analysis.sections import section_of
-from engine.analysis.trends_report import ADJUSTMENTS
+from engine.analyses.requests import TrendsRequest
+from engine.analyses.sections import section_of
+from engine.analyses.trends.report import ADJUSTMENTS
 from gui.analyses.guided import GuidedPane
 from gui.plots.figure import Figure
 from gui.project import Project

@@ -5,12 +5,12 @@ from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Signal
 
-from engine.analysis import unit_root_report as reporting
-from engine.analysis.answers import tested_so_far
-from engine.analysis.requests import RegressionRequest
-from engine.analysis.unit_roots import Result
+from engine.analyses.answers import tested_so_far
+from engine.analyses.requests import RegressionRequest
+from engine.analyses.unit_roots import report as reporting
+from engine.analyses.unit_roots.compute import Result
 from engine.data.dataset import Dataset
-from engine.problems import InputError
+from engine.errors import InputError
 from gui.widgets import layout
 from gui.widgets.deferring import DeferringWidget
 from gui.widgets.layout import STRETCH, column, label, row

@@ -4,13 +4,13 @@ from functools import partial
 
 from PySide6.QtWidgets import QLineEdit, QMenu
 
+from engine.all_methods import METHODS, UNIT_ROOT_TESTS, every_method
 from engine.catalogue import split_label
-from engine.critical import request
-from engine.critical.statistic import DURBIN_WATSON
-from engine.critical.switching import Switcher
-from engine.designing import typed
-from engine.methods import METHODS, UNIT_ROOT_TESTS, every_method
-from engine.problems import InputError
+from engine.critical_values import request
+from engine.critical_values.statistic import DURBIN_WATSON
+from engine.critical_values.switching import Switcher
+from engine.errors import InputError
+from engine.simulation.editing import field_text as typed
 from gui.designer.draft import Draft
 from gui.designer.parts import DocumentForm
 from gui.project import Project

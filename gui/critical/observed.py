@@ -5,9 +5,9 @@ import math
 from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from engine.critical.statistic import Observed, Statistic
-from engine.designing import typed
-from engine.problems import InputError
+from engine.critical_values.statistic import Observed, Statistic
+from engine.errors import InputError
+from engine.simulation.editing import field_text as typed
 from gui.widgets.layout import chooser, fill, label, row
 
 TAILS = ("Lower tail", "lower"), ("Upper tail", "upper"), ("Both tails", "both")

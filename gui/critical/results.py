@@ -9,7 +9,7 @@ from PySide6.QtCore import QModelIndex, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
-from engine.critical.view import TableSelection, TableView, make_table_view
+from engine.critical_values.view import TableSelection, TableView, make_table_view
 from gui.critical.observed import ObservedField
 from gui.plots.chart_view import ChartView
 from gui.viewer.controls import Controls

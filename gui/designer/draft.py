@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 from PySide6.QtCore import QEvent, QObject, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QUndoCommand, QUndoStack
 
-from engine.designing import edits
-from engine.designing.edits import Document
-from engine.simulation.keys import Address
+from engine.simulation.design.keys import Address
+from engine.simulation.editing import edits
+from engine.simulation.editing.edits import Document
 
 
 class State(NamedTuple):

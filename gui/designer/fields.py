@@ -7,10 +7,11 @@ from typing import Any
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QMenu, QWidget
 
-from engine.designing import edits, typed
-from engine.problems import InputError
-from engine.simulation import keys
-from engine.simulation.keys import Address
+from engine.errors import InputError
+from engine.simulation.design import keys
+from engine.simulation.design.keys import Address
+from engine.simulation.editing import edits
+from engine.simulation.editing import field_text as typed
 from engine.simulation.names import setting_name
 from gui.designer.draft import Draft
 from gui.project import Project

@@ -4,8 +4,8 @@ from PySide6.QtCore import QSignalBlocker, QTimer
 from PySide6.QtGui import QFontDatabase, QHideEvent, QShowEvent
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
-from engine.designing.writing import as_text
-from engine.problems import InputError
+from engine.errors import InputError
+from engine.simulation.editing.writing import as_text
 from engine.simulation.experiment import parse_document
 from gui.designer.draft import Draft, State
 from gui.widgets.layout import column, fill, growing, label

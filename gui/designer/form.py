@@ -5,9 +5,15 @@ from typing import Any
 
 from PySide6.QtWidgets import QMenu, QWidget
 
-from engine.designing import edits, typed
-from engine.simulation import keys
-from engine.simulation.measures import DEFAULT_MEASURES, DEFAULT_PROBABILITIES, MEASURES, STATISTICS
+from engine.simulation.design import keys
+from engine.simulation.editing import edits
+from engine.simulation.editing import field_text as typed
+from engine.simulation.measures.definitions import (
+    DEFAULT_MEASURES,
+    DEFAULT_PROBABILITIES,
+    MEASURES,
+    STATISTICS,
+)
 from gui.designer.draft import Draft
 from gui.designer.fields import ChoiceField, Field, TextField, list_field
 from gui.designer.method_list import MethodList, labels_in, title_of

@@ -8,7 +8,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from engine.simulation.experiment import read_document
-from engine.simulation.kept_runs import recent_runs, run_name
+from engine.simulation.running.kept_runs import recent_runs, run_name
 from gui.project import Project
 from gui.widgets import layout
 from gui.widgets.layout import STRETCH, button, column, fill, growing, heading, label, row

@@ -4,11 +4,11 @@ from functools import partial
 
 from PySide6.QtWidgets import QMenu, QWidget
 
+from engine.all_methods import CATALOGUE, every_method
 from engine.catalogue import GROUPS, choose, split_label
-from engine.designing import edits
-from engine.methods import CATALOGUE, every_method
-from engine.problems import InputError
-from engine.simulation.keys import kind_of
+from engine.errors import InputError
+from engine.simulation.design.keys import kind_of
+from engine.simulation.editing import edits
 from gui.designer.draft import Draft
 from gui.widgets import layout
 from gui.widgets.layout import STRETCH, button, column, fill, growing, label, row

@@ -4,8 +4,8 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QFrame, QWidget
 
-from engine.designing.outlook import Outlook, look_ahead
-from engine.problems import InputError
+from engine.errors import InputError
+from engine.simulation.editing.cost_estimate import Outlook, look_ahead
 from gui.designer.draft import Draft
 from gui.designer.parts import DocumentForm
 from gui.history import undo_links

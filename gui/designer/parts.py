@@ -4,11 +4,12 @@ from collections.abc import Collection, Iterator
 
 from PySide6.QtWidgets import QLabel, QWidget
 
-from engine.designing import edits, typed
-from engine.problems import InputError
-from engine.simulation import keys
+from engine.errors import InputError
+from engine.simulation.design import keys
+from engine.simulation.editing import edits
+from engine.simulation.editing import field_text as typed
 from engine.simulation.experiment import Header
-from engine.simulation.measures import DEFAULT_PROBABILITIES
+from engine.simulation.measures.definitions import DEFAULT_PROBABILITIES
 from gui.designer.draft import Draft
 from gui.designer.fields import Field, TextField, list_field
 from gui.designer.series_form import RegressorCard, SeriesForm

@@ -3,9 +3,9 @@
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from engine.designing.outlook import preview
+from engine.simulation.editing.cost_estimate import preview
 from engine.simulation.experiment import Experiment
-from engine.viewing.selection import Selection
+from engine.simulation.views.selection import Selection
 from gui.plots.chart_view import ChartView
 from gui.viewer.controls import Controls
 from gui.widgets.layout import Veil, column, fill, growing, label

@@ -6,11 +6,11 @@ from typing import Any
 
 from PySide6.QtWidgets import QFrame, QLineEdit, QWidget
 
-from engine.designing import edits
-from engine.problems import InputError
-from engine.simulation import keys
-from engine.simulation.design import HIGHEST_LAG
-from engine.simulation.keys import LAG_KEY, Address
+from engine.errors import InputError
+from engine.simulation.design import keys
+from engine.simulation.design.keys import LAG_KEY, Address
+from engine.simulation.design.regression import HIGHEST_LAG
+from engine.simulation.editing import edits
 from gui.designer.draft import Draft
 from gui.designer.fields import ChoiceField, Field, TextField, values_field
 from gui.project import Project

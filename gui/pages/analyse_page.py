@@ -8,12 +8,12 @@ from typing import Any
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QAbstractSpinBox, QLineEdit, QMenu, QStackedWidget, QWidget
 
-from engine.analysis.requests import RegressionRequest, Request, Sample
+from engine.analyses.requests import RegressionRequest, Request, Sample
 from engine.projects.changes import name_of_change
 from engine.projects.content import FIRST_ANALYSES
 from engine.report.chart import shortened
 from gui.analyses.interruption import InterruptionPane
-from gui.analyses.regression import RegressionPane
+from gui.analyses.regression.pane import RegressionPane
 from gui.analyses.trends import TrendsPane
 from gui.history import Step, undo_links, undo_words
 from gui.project import Project

@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QWidget
 
-from engine.critical import request
-from engine.designing.opening import Opened
+from engine.critical_values import request
+from engine.simulation.editing.opening import Opened
 from gui.critical.form import TableForm
 from gui.critical.results import TableResults
 from gui.designer.panel import DesignPanel

@@ -7,14 +7,14 @@ from pathlib import Path
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
 
-from engine.analysis.description import time_sentence
-from engine.analysis.time_charts import column_plot
+from engine.analyses.common.time_charts import column_plot
+from engine.analyses.description import time_sentence
 from engine.data.dataset import Dataset
 from engine.data.options import ReadOptions
 from engine.data.reading import UnreadFile, read_source
 from engine.data.source import Source
-from engine.problems import InputError
-from engine.projects.keeping import remember, stamp_of
+from engine.errors import InputError
+from engine.projects.recovery import remember, stamp_of
 from gui.history import undo_links
 from gui.pages.reading_form import ReadingForm
 from gui.pages.welcome import Welcome

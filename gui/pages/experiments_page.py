@@ -5,14 +5,14 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QStackedWidget, QWidget
 
-from engine.critical.request import is_table
-from engine.designing.edits import Document
-from engine.designing.opening import Opened, open_experiment
-from engine.designing.writing import as_text
+from engine.critical_values.request import is_table
+from engine.errors import InputError
 from engine.files import write_atomically
-from engine.problems import InputError
-from engine.simulation.kept_runs import runs_folder
-from engine.viewing.selection import Selection
+from engine.simulation.editing.edits import Document
+from engine.simulation.editing.opening import Opened, open_experiment
+from engine.simulation.editing.writing import as_text
+from engine.simulation.running.kept_runs import runs_folder
+from engine.simulation.views.selection import Selection
 from gui.designer.file_view import FileView
 from gui.designer.form import DesignForm
 from gui.designer.gallery import Gallery

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeySequence, QShowEvent
 from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
-from engine.projects.keeping import discard, recent_files, unsaved_work
+from engine.projects.recovery import discard, recent_files, unsaved_work
 from gui.widgets import layout
 from gui.widgets.layout import STRETCH, button, column, growing, heading, label, row
 from gui.widgets.question import Answer, ask

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from engine.problems import InputError
+from engine.errors import InputError
 from engine.report.chart import Chart
 from gui.plots.chart_view import PANEL_HEIGHT, ChartView
 from gui.plots.saving import ask_to_save_chart

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF, QTransform
 
-from engine.analysis.requests import USUAL_METHODS
+from engine.all_methods import CATALOGUE
+from engine.analyses.requests import USUAL_METHODS
 from engine.catalogue import FAULTY, Chosen
-from engine.methods import CATALOGUE
 from engine.report.chart import Curve
 from gui.theme import Theme
 

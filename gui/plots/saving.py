@@ -19,8 +19,8 @@ from PySide6.QtGui import QColor, QImage, QPageSize, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QSpinBox, QWidget
 
+from engine.errors import InputError, quoted
 from engine.files import write_atomically
-from engine.problems import InputError, quoted
 from engine.report.chart import Chart
 from gui import theme
 from gui.plots.chart_view import ChartView

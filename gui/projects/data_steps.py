@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from engine.analysis.requests import Request
+from engine.analyses.requests import Request
 from gui.history import Step, undo_words
 from gui.project import Read
-from gui.projects.keeper import Keeper
 from gui.projects.pages import Pages
+from gui.projects.project_file import Keeper
 
 
 class _Work(NamedTuple):

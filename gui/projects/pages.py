@@ -6,20 +6,20 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from engine.analysis.requests import RegressionRequest
-from engine.analysis.sections import data_section, sections_of
-from engine.critical.view import table_section
+from engine.analyses.requests import RegressionRequest
+from engine.analyses.sections import data_section, sections_of
+from engine.critical_values.view import table_section
 from engine.data.reading import read_source
-from engine.designing.opening import Opened, open_experiment, open_text
-from engine.designing.writing import as_text
-from engine.problems import InputError
+from engine.errors import InputError
 from engine.projects.archive import open_project
 from engine.projects.content import Content, Designed
-from engine.projects.keeping import is_unsaved_work, stamp_of
+from engine.projects.recovery import is_unsaved_work, stamp_of
 from engine.report.document import Section
-from engine.simulation.kept_runs import runs_folder
-from engine.viewing.run_section import experiment_section
-from engine.viewing.selection import Selection
+from engine.simulation.editing.opening import Opened, open_experiment, open_text
+from engine.simulation.editing.writing import as_text
+from engine.simulation.running.kept_runs import runs_folder
+from engine.simulation.views.run_section import experiment_section
+from engine.simulation.views.selection import Selection
 from gui.pages.analyse_page import AnalysePage
 from gui.project import Project, Read
 

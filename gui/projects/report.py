@@ -22,8 +22,8 @@ from PySide6.QtGui import (
 )
 
 from engine import __version__
+from engine.errors import InputError, quoted
 from engine.files import write_atomically
-from engine.problems import InputError, quoted
 from engine.report.chart import Chart
 from engine.report.document import Section, as_page
 from gui.plots.saving import Paper, drawn, fitting_height

@@ -4,11 +4,11 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from engine.problems import InputError
+from engine.errors import InputError
 from engine.report.document import Section
 from gui.file_writer import FileWriter
-from gui.projects.keeper import Keeper
 from gui.projects.pages import Pages
+from gui.projects.project_file import Keeper
 from gui.projects.report import SUFFIXES, save_report
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoGroup
 from PySide6.QtWidgets import QMenu
 
-from engine.projects.keeping import forget_recent_files, recent_files, unsaved_work
+from engine.projects.recovery import forget_recent_files, recent_files, unsaved_work
 from gui.theme import THEMES
 from gui.widgets.layout import without_mnemonic
 from resources import EXAMPLES

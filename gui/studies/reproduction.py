@@ -6,7 +6,7 @@ from collections.abc import Generator, Mapping
 from PySide6.QtCore import QObject, Signal
 
 from engine.simulation.experiment import Experiment
-from engine.simulation.runner import Snapshot, run_experiment
+from engine.simulation.running.runner import Snapshot, run_experiment
 from engine.studies.comparison import Progress, Runs, compare, plans_for, run_study
 from engine.studies.study import Study
 from engine.studies.tables import summary

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from engine.simulation.experiment import Experiment
 from engine.simulation.names import factor_name, level_name
-from engine.viewing.selection import Selection, cell_at, levels_at
-from engine.viewing.views import Choices
+from engine.simulation.views.selection import Selection, cell_at, levels_at
+from engine.simulation.views.views import Choices
 from gui.widgets.flow import Flow
 from gui.widgets.layout import chooser, label, row
 

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QProgressBar, QWidget
 
-from engine.designing.outlook import duration
+from engine.simulation.editing.cost_estimate import duration
 from engine.simulation.experiment import MOST_REPLICATIONS
 from gui.viewer.session import Session
 from gui.widgets.layout import button, column, fill, growing, label, menu_button, row

@@ -8,16 +8,16 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QMenu, QWidget
 
-from engine.problems import InputError
+from engine.errors import InputError
 from engine.report.chart import Chart
 from engine.report.table import Table
 from engine.report.writers import WRITERS, save_table
-from engine.simulation.kept_runs import new_run_folder, save_run
-from engine.simulation.replay import save_draws
-from engine.simulation.runner import Snapshot
-from engine.simulation.summary import summary_table
-from engine.viewing.selection import cell_label
-from engine.viewing.views import OF_DRAWS, View
+from engine.simulation.running.kept_runs import new_run_folder, save_run
+from engine.simulation.running.replay import save_draws
+from engine.simulation.running.runner import Snapshot
+from engine.simulation.running.summary import summary_table
+from engine.simulation.views.selection import cell_label
+from engine.simulation.views.views import OF_DRAWS, View
 from gui.file_writer import FileWriter
 from gui.plots.saving import ask_to_save_chart
 from gui.widgets.file_dialog import ask_for_folder, ask_for_path

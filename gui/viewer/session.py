@@ -9,15 +9,15 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from engine.cluster import pool_for
-from engine.designing.edits import Document
-from engine.designing.opening import Opened
-from engine.designing.outlook import Build, checked
-from engine.problems import InputError
+from engine.errors import InputError
+from engine.simulation.editing.cost_estimate import Build, checked
+from engine.simulation.editing.edits import Document
+from engine.simulation.editing.opening import Opened
 from engine.simulation.experiment import resolved
-from engine.simulation.folder import CARRYING_ON, run_in_folder
-from engine.simulation.kept_runs import new_run_folder, runs_folder
-from engine.simulation.runner import Snapshot
+from engine.simulation.running.cluster import pool_for
+from engine.simulation.running.folder import CARRYING_ON, run_in_folder
+from engine.simulation.running.kept_runs import new_run_folder, runs_folder
+from engine.simulation.running.runner import Snapshot
 from gui.worker import Runner, yield_to_the_window
 
 # A run that was just stopped takes a moment to save itself and let go of its folder.

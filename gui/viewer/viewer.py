@@ -13,10 +13,10 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from engine.report.writers import save_table
 from engine.simulation.experiment import Experiment
-from engine.simulation.replay import sample_table
-from engine.viewing.kept_draws import KeptDraws
-from engine.viewing.selection import Selection, cell_like
-from engine.viewing.views import VIEWS, View, make_view
+from engine.simulation.running.replay import sample_table
+from engine.simulation.views.kept_draws import KeptDraws
+from engine.simulation.views.selection import Selection, cell_like
+from engine.simulation.views.views import VIEWS, View, make_view
 from gui.plots.chart_view import ChartView
 from gui.viewer.controls import Controls
 from gui.viewer.pacing import rest_after

@@ -7,10 +7,10 @@ from collections.abc import Collection, Mapping, Sequence
 from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
-from engine.analysis.method_list import default_of
-from engine.analysis.requests import USUAL_METHODS
+from engine.all_methods import CATALOGUE, recommended
+from engine.analyses.method_list import default_of
+from engine.analyses.requests import USUAL_METHODS
 from engine.catalogue import Choice, Coefficients, Method, Number, Option, split_label
-from engine.methods import CATALOGUE, recommended
 from gui.widgets.layout import (
     STRETCH,
     Form,

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from engine.data.reading import read_dataset
-from engine.problems import InputError
+from engine.errors import InputError
 
 WRITERS = {
     "CSV": (".csv", lambda frame, path: frame.to_csv(path, index=False)),

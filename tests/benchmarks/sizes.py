@@ -7,12 +7,12 @@ fitted SD, so it is simulated on a grid of those and interpolated.
 
 import numpy as np
 
+from engine.methods.series.batch import term_count
+from engine.methods.series.noisy_likelihood import NoisyLikelihood
 from engine.numerics.outcome import FAILED
-from engine.simulation.blocks import Block
-from engine.simulation.recorder import sampler_of
-from engine.simulation.summary import cell_rows
-from engine.unitroot.noisy_likelihood import NoisyLikelihood
-from engine.unitroot.series import term_count
+from engine.simulation.running.block_fitter import sampler_of
+from engine.simulation.running.summary import cell_rows
+from engine.simulation.sampling.blocks import Block
 from tests.support import finished, unit_root_experiment
 
 LABELS = ["noisy-ml", "noisy-ml:trend=c", "noisy-ml:trend=ct", "shin-sarkar", "kohn", "hannan-rissanen"]

@@ -13,18 +13,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy import signal
 
-import engine.methods  # noqa: F401
-from engine.analysis.compare import compare
+import engine.all_methods  # noqa: F401
+from engine.analyses.regression.estimates.compute import compare
 from engine.catalogue import choose
-from engine.critical.request import checked_table, with_statistic
+from engine.critical_values.request import checked_table, with_statistic
 from engine.data.model import Model
 from engine.data.timeline import Timeline
+from engine.errors import InputError
 from engine.numerics.draws import draw_ar1, generator, stream_key
-from engine.problems import InputError
 from engine.simulation.experiment import build_experiment
-from engine.simulation.folder import SUMMARY, run_in_folder
-from engine.simulation.summary import cell_rows
-from engine.simulation.tasks import Threads
+from engine.simulation.running.folder import SUMMARY, run_in_folder
+from engine.simulation.running.summary import cell_rows
+from engine.simulation.running.tasks import Threads
 from tests.support import ROOT, finished
 
 

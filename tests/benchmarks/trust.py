@@ -6,14 +6,14 @@ from statistics import mean
 import numpy as np
 from scipy import signal
 
-from engine.analysis.check import check_model
-from engine.analysis.compare import compare
-from engine.analysis.requests import USUAL_METHODS, CheckSettings
+from engine.analyses.regression.check.compute import check_model
+from engine.analyses.regression.estimates.compute import compare
+from engine.analyses.requests import USUAL_METHODS, CheckSettings
 from engine.catalogue import choose
 from engine.data.model import Model
 from engine.data.timeline import Timeline
 from engine.simulation.experiment import read_experiment
-from engine.simulation.summary import cell_rows
+from engine.simulation.running.summary import cell_rows
 from resources import Ready
 from tests.support import finished
 

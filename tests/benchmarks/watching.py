@@ -97,7 +97,7 @@ class _Watched:
 
 def responsiveness(grid):
     """Seconds to the first picture and to one of every cell, the longest stall over all views, and Stop."""
-    from engine.viewing.views import VIEWS
+    from engine.simulation.views.views import VIEWS
     from gui.worker import wait_for_jobs
 
     watched = _Watched()
@@ -118,7 +118,7 @@ def responsiveness(grid):
 
 def throughput(grid, view):
     """The window's over the command's, which runs before and after it."""
-    from engine.viewing.selection import Selection
+    from engine.simulation.views.selection import Selection
 
     (document, cells), watched = GRIDS[grid], _Watched()
     document = document | {"replications": 10_000_000 // cells}

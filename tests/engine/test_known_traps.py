@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from engine.analysis.compare import compare_terms
-from engine.analysis.residual_plots import residual_charts
+from engine.analyses.regression.diagnostics.plots import residual_charts
+from engine.analyses.regression.estimates.compute import compare_terms
 from engine.data.reading import read_dataset
 from tests import dense
 from tests.support import DATA

@@ -3,7 +3,7 @@ import subprocess
 import sys
 
 import main
-from engine.analysis.warm_up import compile_ahead, warm_up
+from engine.analyses.warm_up import compile_ahead, warm_up
 from engine.cli import commands
 from engine.log import LOG, log_path
 from engine.numerics.ar1_iteration import iterate_rho

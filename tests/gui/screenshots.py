@@ -8,7 +8,7 @@ import time
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
-from engine.viewing.views import VIEWS
+from engine.simulation.views.views import VIEWS
 from gui import theme
 from gui.application import open_window
 from resources import EXAMPLES, GALLERY

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QTest
 
-from engine.methods import UNIT_ROOT_TESTS
+from engine.all_methods import UNIT_ROOT_TESTS
 from resources import EXAMPLES
 from tests.gui.clicking import LEFT, choose, fill_in, pick
 

@@ -9,9 +9,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog, QPushButton
 from scipy import stats
 
-from engine.methods import METHODS
-from engine.simulation import keys
-from engine.simulation.design import Design
+from engine.all_methods import METHODS
+from engine.simulation.design import keys
+from engine.simulation.design.regression import Design
 from engine.simulation.experiment import Header, build_experiment, read_document
 from gui.designer.series_form import CHOICES
 from gui.window import MainWindow

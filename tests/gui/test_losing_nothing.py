@@ -10,7 +10,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QPushButton
 
 from engine.files import own_folder
-from engine.projects.keeping import unsaved_work
+from engine.projects.recovery import unsaved_work
 from gui.widgets.question import Answer
 from resources import EXAMPLES
 from tests.gui.clicking import choose, from_menu, pick, tick, turn_to
@@ -223,7 +223,7 @@ QUITTING = """
 import sys
 from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtWidgets import QApplication, QMessageBox
-import engine.methods
+import engine.all_methods
 from gui.application import open_window
 window = open_window(application := QApplication([]))
 window.project.experiment.draft.set("change the seed", ("seed",), 7)

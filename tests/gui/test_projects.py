@@ -9,7 +9,7 @@ import pytest
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
-from engine.projects.keeping import recent_files
+from engine.projects.recovery import recent_files
 from engine.report.writers import as_csv
 from tests.gui.clicking import choose, from_menu, is_fitted, tick
 from tests.support import DATA, ROOT
@@ -139,7 +139,7 @@ import os, sys
 from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
-import engine.methods
+import engine.all_methods
 from gui.application import open_window
 window = open_window(application := QApplication([]))
 window.open(Path(sys.argv[1]))

@@ -10,8 +10,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog, QToolTip
 
 from engine.progress import stop_if_asked
-from engine.simulation import tasks
-from engine.viewing.views import VIEWS
+from engine.simulation.running import tasks
+from engine.simulation.views.views import VIEWS
 from gui import theme
 from gui.plots.saving import PaperDialog
 from gui.worker import wait_for_jobs
@@ -219,7 +219,7 @@ def test_a_scheduler_that_does_not_answer_is_named_and_the_last_results_stay(
     page, run, click, until, monkeypatch
 ):
     viewer, before = run(), page.session.snapshot
-    monkeypatch.setattr("engine.cluster.CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr("engine.simulation.running.cluster.CONNECT_SECONDS", 0.5)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         fill_in(page.scheduler, address := f"tcp://127.0.0.1:{ours.getsockname()[1]}")

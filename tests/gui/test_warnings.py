@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.analysis.requests import (
+from engine.analyses.requests import (
     CheckSettings,
     InterruptionRequest,
     RegressionRequest,

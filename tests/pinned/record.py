@@ -9,11 +9,11 @@ from pathlib import Path
 
 import tomli_w
 
-import engine.methods  # noqa: F401
+import engine.all_methods  # noqa: F401
 from engine.catalogue import UNIT_ROOT_TESTS
 from engine.cli.commands import run_command
 from engine.simulation.experiment import build_experiment
-from engine.simulation.summary import summary_table
+from engine.simulation.running.summary import summary_table
 from tests.support import ROOT, every_variant, finished
 
 FOLDER = Path(__file__).parent

@@ -5,10 +5,10 @@ from statistics import median
 
 import numpy as np
 
+from engine.all_methods import METHODS
 from engine.catalogue import choose
-from engine.methods import METHODS
+from engine.methods.regression.calibrated import GROUP as SIMULATING
 from engine.numerics.jit import KERNELS
-from engine.regression.calibrated import GROUP as SIMULATING
 from tests.benchmarks import watching
 from tests.benchmarks.cells import (
     ALPARGU,

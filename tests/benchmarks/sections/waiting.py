@@ -1,6 +1,6 @@
 """How long a user waits, and how much memory that takes."""
 
-from engine.simulation.measures import DEFAULT_MEASURES, MEASURES
+from engine.simulation.measures.definitions import DEFAULT_MEASURES, MEASURES
 from tests.benchmarks import importing, trust, watching
 from tests.benchmarks.cells import (
     PAST_LIMITS,

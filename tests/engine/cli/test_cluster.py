@@ -12,10 +12,10 @@ from contextlib import closing
 
 import pytest
 
-from engine.cluster import pool_for
-from engine.problems import InputError
+from engine.errors import InputError
 from engine.simulation.experiment import read_experiment
-from engine.simulation.folder import run_in_folder
+from engine.simulation.running.cluster import pool_for
+from engine.simulation.running.folder import run_in_folder
 from tests.support import ROOT
 
 FILE = """
@@ -115,7 +115,7 @@ def test_a_lost_scheduler_is_named_and_the_work_is_kept(cluster, saved, tmp_path
 def test_no_worker_or_one_of_another_version_is_refused(cluster, rholab, saved, tmp_path, monkeypatch):
     arguments = "run", saved(FILE, "plan.toml"), "--out", tmp_path / "out", "--scheduler", cluster.address
     with monkeypatch.context() as patch:
-        patch.setattr("engine.cluster.WORKER_SECONDS", 0.2)
+        patch.setattr("engine.simulation.running.cluster.WORKER_SECONDS", 0.2)
         assert "has no workers" in rholab(*arguments).err
     shutil.copytree(ROOT / "engine", tmp_path / "other" / "engine")
     (tmp_path / "other" / "engine" / "__init__.py").write_text('__version__ = "9.9"')
@@ -127,7 +127,7 @@ def test_no_worker_or_one_of_another_version_is_refused(cluster, rholab, saved, 
 
 
 def test_an_unreachable_scheduler_or_a_missing_extra_says_what_to_do(rholab, saved, tmp_path, monkeypatch):
-    monkeypatch.setattr("engine.cluster.CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("engine.simulation.running.cluster.CONNECT_SECONDS", 0.3)
     arguments = "run", saved(FILE, "plan.toml"), "--out", tmp_path / "out", "--scheduler"
     with socket.socket() as unheard:  # Bound, so that it is ours, and not listening.
         unheard.bind(("127.0.0.1", 0))
@@ -177,7 +177,7 @@ def older_dask(folder, refuses):
 def test_a_scheduler_that_is_slow_to_reply_is_waited_for(tmp_path, monkeypatch):
     (tmp_path / "slow").mkdir()
     (tmp_path / "slow" / "sitecustomize.py").write_text(SLOW_DASK)
-    monkeypatch.setattr("engine.cluster.CONNECT_SECONDS", 1)
+    monkeypatch.setattr("engine.simulation.running.cluster.CONNECT_SECONDS", 1)
     with closing(Loopback(tmp_path, os.pathsep.join([str(tmp_path / "slow"), str(ROOT)]))) as cluster:
         cluster.worker()
         with closing(pool_for(cluster.address, None, print)) as pool:

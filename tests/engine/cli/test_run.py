@@ -11,12 +11,12 @@ from functools import partial
 import pandas as pd
 import pytest
 
-from engine.simulation.checkpoint import DamagedCheckpoint, pack, unpack
 from engine.simulation.experiment import read_experiment
-from engine.simulation.folder import run_in_folder
-from engine.simulation.measures import MEASURES
-from engine.simulation.runner import Snapshot, run_experiment
-from engine.simulation.tasks import Threads
+from engine.simulation.measures.definitions import MEASURES
+from engine.simulation.running.checkpoint import DamagedCheckpoint, pack, unpack
+from engine.simulation.running.folder import run_in_folder
+from engine.simulation.running.runner import Snapshot, run_experiment
+from engine.simulation.running.tasks import Threads
 from tests.support import DATA, ROOT
 
 FILE = """
@@ -160,9 +160,9 @@ def test_a_full_disk_is_named_and_the_run_resumes_to_the_same_bytes(
 
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", fsync)
-        patch.setattr("engine.simulation.folder.CHECKPOINT_SECONDS", 0)
-        patch.setattr("engine.simulation.folder.run_experiment", partial(run_experiment, interval=0))
-        patch.setattr("engine.simulation.folder.time.monotonic", lambda: 0)
+        patch.setattr("engine.simulation.running.folder.CHECKPOINT_SECONDS", 0)
+        patch.setattr("engine.simulation.running.folder.run_experiment", partial(run_experiment, interval=0))
+        patch.setattr("engine.simulation.running.folder.time.monotonic", lambda: 0)
         full = run()
     assert full.status == 2
     assert "No space left" in full.err

@@ -13,7 +13,7 @@ import xlsxwriter
 from engine.data.options import ReadOptions
 from engine.data.reading import read_dataset, read_source
 from engine.data.source import Source
-from engine.problems import InputError
+from engine.errors import InputError
 from tests.support import DATA
 
 CLEAN = read_dataset(DATA / "saved" / "clean.csv")

@@ -7,7 +7,7 @@ import xlsxwriter
 
 from engine.data.options import ReadOptions
 from engine.data.reading import read_dataset
-from engine.problems import InputError
+from engine.errors import InputError
 
 YEARS = "2005,2006,2007,2008"
 MONTHS = [f"{datetime.date(2000, month, 1):%b}" for month in range(1, 13)]

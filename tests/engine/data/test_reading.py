@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from engine.data.options import ReadOptions
 from engine.data.reading import read_dataset
-from engine.problems import InputError
+from engine.errors import InputError
 from tests.support import DATA
 
 EXPECTED = json.loads((DATA / "saved" / "expected.json").read_text())

@@ -7,7 +7,7 @@ import pytest
 from engine.data.model import build_model
 from engine.data.options import ReadOptions
 from engine.data.reading import read_dataset
-from engine.problems import InputError
+from engine.errors import InputError
 
 BY_AREA = ReadOptions(group_by=(" AREA",))
 LONG = "area,year,y\n" + "".join(

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from engine.data.model import build_model
 from engine.data.reading import read_dataset
 from engine.data.terms import evaluate, parse_term
-from engine.problems import InputError
+from engine.errors import InputError
 from tests.support import DATA
 
 TABLE = 'period,y,Price,"a,b",log(y)\n1990Q3,1,2,5,9\n1990Q4,2,4,6,8\n1991Q2,4,8,7,7\n1991Q3,7,16,8,6\n'

@@ -3,7 +3,7 @@ import pytest
 
 from engine.data.options import ReadOptions
 from engine.data.reading import read_dataset
-from engine.problems import InputError
+from engine.errors import InputError
 
 
 def periods(frequency, form, start="1998-01-01"):

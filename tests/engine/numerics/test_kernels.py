@@ -13,7 +13,7 @@ from tests.support import ROOT
 COUNT_COMPILATIONS = """
 from tests.support import every_variant, experiment, finished, unit_root_experiment
 from engine.catalogue import UNIT_ROOT_TESTS
-from engine.analysis.warm_up import warm_up
+from engine.analyses.warm_up import warm_up
 from engine.numerics.jit import KERNELS
 list(warm_up())
 plan = experiment(methods=every_variant(), replications=3)

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.analysis.requests import InterruptionRequest, RegressionRequest, Sample, TrendsRequest
+from engine.analyses.requests import InterruptionRequest, RegressionRequest, Sample, TrendsRequest
 from engine.data.options import ReadOptions
 from engine.data.reading import read_source
 from engine.data.source import Source
-from engine.designing.opening import open_experiment
-from engine.problems import InputError
+from engine.errors import InputError
 from engine.projects.archive import open_project, save_project
 from engine.projects.content import Content, Designed
-from engine.projects.keeping import InOrder, Recovery, recent_files, remember, unsaved_work
+from engine.projects.recovery import InOrder, Recovery, recent_files, remember, unsaved_work
+from engine.simulation.editing.opening import open_experiment
 from tests.support import DATA
 
 STORED = DATA / "project-format-1.rholab"

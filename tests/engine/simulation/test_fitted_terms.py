@@ -5,7 +5,7 @@ from engine.data.model import build_model
 from engine.data.reading import read_dataset
 from engine.report.writers import as_csv
 from engine.simulation.experiment import build_experiment, read_document
-from engine.simulation.replay import sample_table
+from engine.simulation.running.replay import sample_table
 from resources import FOLDER
 from tests.support import experiment, first_samples, measured
 

@@ -2,15 +2,15 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from engine.methods.regression.estimates import Estimates
 from engine.numerics.outcome import FAILED, Outcome
-from engine.regression.estimates import Estimates
-from engine.simulation.measures import DEFAULT_PROBABILITIES, MEASURES, STATISTICS
-from engine.simulation.notes import outcome_notes
-from engine.simulation.recorded import Recorded
-from engine.simulation.replay import replay
-from engine.simulation.runner import CellState, Snapshot
-from engine.simulation.summary import Row, cell_rows, is_off_nominal, summary_table
-from engine.simulation.tallier import Tallier
+from engine.simulation.measures.block_fit import Recorded
+from engine.simulation.measures.definitions import DEFAULT_PROBABILITIES, MEASURES, STATISTICS
+from engine.simulation.running.notes import outcome_notes
+from engine.simulation.running.replay import replay
+from engine.simulation.running.runner import CellState, Snapshot
+from engine.simulation.running.summary import Row, cell_rows, is_off_nominal, summary_table
+from engine.simulation.running.tally_maker import Tallier
 from tests import dense
 from tests.support import (
     assert_within_error,

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from engine.errors import InputError
 from engine.numerics.severity import severity
-from engine.problems import InputError
-from engine.simulation.notes import outcome_notes
+from engine.simulation.running.notes import outcome_notes
 from tests.support import (
     assert_within_error,
     every_variant,

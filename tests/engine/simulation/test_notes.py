@@ -3,12 +3,12 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from engine.simulation.folder import run_in_folder
-from engine.simulation.notes import run_notes
-from engine.simulation.tasks import Threads
-from engine.viewing.kept_draws import KeptDraws
-from engine.viewing.selection import Selection
-from engine.viewing.views import make_view
+from engine.simulation.running.folder import run_in_folder
+from engine.simulation.running.notes import run_notes
+from engine.simulation.running.tasks import Threads
+from engine.simulation.views.kept_draws import KeptDraws
+from engine.simulation.views.selection import Selection
+from engine.simulation.views.views import make_view
 from tests.support import experiment, finished, measured
 
 

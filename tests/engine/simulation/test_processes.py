@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import linalg, signal, stats
 
-from engine.regression.batch import by_sample
-from engine.simulation.notes import outcome_notes
+from engine.methods.regression.batch import by_sample
+from engine.simulation.running.notes import outcome_notes
 from tests.support import assert_within_error, experiment, finished, first_samples, measured
 
 SAMPLES, N, PAST = 2**16, 12, 600

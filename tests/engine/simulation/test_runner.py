@@ -4,10 +4,10 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from engine.simulation.blocks import Blocks
-from engine.simulation.runner import run_experiment
-from engine.simulation.samples import Sampler
-from engine.simulation.tasks import Threads
+from engine.simulation.running.runner import run_experiment
+from engine.simulation.running.tasks import Threads
+from engine.simulation.sampling.blocks import Blocks
+from engine.simulation.sampling.regression import Sampler
 from tests.support import experiment, figures, first_samples, fit_arrays, measured
 
 MIXED = {"t": {"process": "trend"}, "x": {"ar1": 0.5, "coefficient": 1}, "z": {"redraw": False}}

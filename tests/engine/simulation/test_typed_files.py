@@ -5,9 +5,9 @@ import tomllib
 
 import pytest
 
-from engine.designing import edits
-from engine.designing.writing import as_text
-from engine.problems import InputError
+from engine.errors import InputError
+from engine.simulation.editing import edits
+from engine.simulation.editing.writing import as_text
 from engine.simulation.experiment import parse_document, read_document, read_experiment
 
 CLEAN = """\

@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from engine.errors import InputError
 from engine.numerics.outcome import Outcome
-from engine.problems import InputError
-from engine.simulation.blocks import Block
-from engine.simulation.notes import run_notes
-from engine.simulation.recorder import sampler_of
-from engine.simulation.replay import sample_table
-from engine.simulation.summary import cell_rows
-from engine.viewing.kept_draws import KeptDraws
-from engine.viewing.selection import Selection
-from engine.viewing.views import VIEWS, make_view
+from engine.simulation.running.block_fitter import sampler_of
+from engine.simulation.running.notes import run_notes
+from engine.simulation.running.replay import sample_table
+from engine.simulation.running.summary import cell_rows
+from engine.simulation.sampling.blocks import Block
+from engine.simulation.views.kept_draws import KeptDraws
+from engine.simulation.views.selection import Selection
+from engine.simulation.views.views import VIEWS, make_view
 from tests.support import DATA, applied, assert_within_error, finished, measured, unit_root_experiment
 
 # Size, power and size-adjusted power in per cent against Fuller's 5% points, from 10,000 samples of a

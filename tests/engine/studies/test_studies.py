@@ -9,17 +9,17 @@ import pytest
 
 from engine.catalogue import FAULTY, choose
 from engine.cli.study_command import NAMES
+from engine.methods.series.batch import KnownNoise, SeriesBatch
 from engine.report.writers import as_markdown
 from engine.simulation.experiment import build_experiment, read_document
-from engine.simulation.runner import run_experiment
-from engine.simulation.summary import summary_table
+from engine.simulation.running.runner import run_experiment
+from engine.simulation.running.summary import summary_table
 from engine.studies.comparison import Compared, compare, plans_for, run_study
 from engine.studies.index import STUDIES
 from engine.studies.names import in_words
 from engine.studies.results import Ours
 from engine.studies.tables import agreement_table, printed_table, summary
 from engine.studies.view import make_study_view
-from engine.unitroot.series import KnownNoise, SeriesBatch
 from resources import EXAMPLES, FOLDER
 from tests import dense
 from tests.benchmarks.cells import AGREEING

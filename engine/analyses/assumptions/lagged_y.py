@@ -1,0 +1,61 @@
+"""What a lag of y among the regressors does to a model, and to each kind of method."""
+
+import numpy as np
+
+from engine.analyses.assumptions.regressors import measured_slopes
+from engine.catalogue import Chosen
+from engine.errors import InputError
+from engine.methods.diagnostics.residual_tests import DIAGNOSTICS, Residuals, usual_lags
+from engine.methods.regression.batch import Batch
+from engine.methods.regression.estimates import Estimates
+
+LEVEL = 0.05
+AS_FIXED = "It takes the regressors as fixed, and with a lag of y it can put ρ far too high. Use ML."
+INTERCHANGEABLE = (
+    "With no other measured regressor, the lag's coefficient and ρ can change places and fit about as well, "
+    "so the data cannot say which is which. Fit one more lag of y by OLS instead."
+)
+
+
+def model_warning(batch: Batch) -> str:
+    """Return what holds for every method."""
+    return (
+        f"{batch.lag_of_y} is a lag of y, or is made from y, so the tests hold only in long series. In short "
+        "or persistent ones its coefficient is biased, and a trend or a wandering regressor is found too "
+        "often."
+    )
+
+
+def _p_of_independent_errors(batch: Batch) -> float:
+    rows, periods = batch.rows, batch.regressors.spacing.periods
+    residuals = Residuals(rows.residuals[0], rows.basis[0], periods, usual_lags(batch.n))
+    try:
+        return DIAGNOSTICS["breusch-godfrey"].compute(residuals).p
+    except InputError:
+        return 1.0
+
+
+def method_warnings(batch: Batch, method: Chosen, found: Estimates) -> list[str]:
+    """Return what is wrong with this method in particular."""
+    if found.allows_for_lag_of_y:
+        warnings = (
+            [INTERCHANGEABLE]
+            if found.ar is not None
+            and len(found.ar)
+            and found.ar_is_estimated
+            and len(measured_slopes(batch)) == 1
+            else []
+        )
+        return [*warnings, AS_FIXED] if found.loglik_is_restricted else warnings
+    by_ols = batch.rows.inverse[0] @ batch.rows.coordinates[0]
+    if not np.allclose(found.estimate.ravel(), by_ols, rtol=1e-9, atol=0) and method.method.id != "harvey":
+        return [
+            "It is not made for a lag of y: its estimates are biased however long the series, and its "
+            "standard errors may be far too small. Use ML."
+        ]
+    if _p_of_independent_errors(batch) >= LEVEL:
+        return []
+    return [
+        "Breusch-Godfrey finds the errors autocorrelated. With a lag of y, that biases its estimates however "
+        "long the series. Use ML, or add more lags."
+    ]

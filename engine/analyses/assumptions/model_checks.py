@@ -1,0 +1,109 @@
+"""All the checks of a regression's assumptions: those of the model, and those of each method on it."""
+
+import numpy as np
+
+from engine.analyses.assumptions import lagged_y
+from engine.analyses.assumptions.cycles import OF_REGRESSION, CycleRemedies, left_out_cycles, shared_cycles
+from engine.analyses.assumptions.false_positives import Excess, false_positives
+from engine.analyses.assumptions.innovations import Ar1Fit
+from engine.analyses.assumptions.noisy_walk import wandering_level
+from engine.analyses.assumptions.regressors import NEARLY_EXACT, dominant_rows, nearly_exact_fits
+from engine.analyses.assumptions.signs import (
+    FEWEST_SPARE_ROWS,
+    Sign,
+    beyond_ar1,
+    changing_variance,
+    further_autocorrelation,
+    outliers,
+)
+from engine.analyses.common.prepared import Prepared
+from engine.catalogue import Chosen
+from engine.data.timeline import Timeline
+from engine.methods.regression import heteroscedastic, robust
+from engine.methods.regression.batch import Batch
+from engine.methods.regression.estimates import Estimates
+from engine.numerics.outcome import FAILED
+
+ANY_AUTOCORRELATION = ("newey-west", "ewc", "banded")
+
+
+@np.errstate(all="ignore")
+def signs_in(batch: Batch, time: Timeline, remedies: CycleRemedies = OF_REGRESSION) -> list[list[Sign]]:
+    """Return what each series' residuals say against normal AR(1) errors around a model that is right."""
+    found = left_out_cycles(batch, time, remedies)
+    if not (fit := Ar1Fit.of(batch)) or batch.n < batch.k + FEWEST_SPARE_ROWS:
+        return found
+    of_outliers, of_lags = outliers(fit, time), wandering_level(fit) | beyond_ar1(fit)
+    of_variance = changing_variance(fit, of_outliers)
+    for i, own in enumerate(found):
+        if own and i in of_lags:
+            of_lags[i] = of_lags[i]._replace(
+                advice="What the model leaves out may be the cause, so mend that first."
+            )
+        others = of_outliers.get(i), of_variance.get(i), of_lags.get(i)
+        found[i] = [*own, *filter(None, others)] if fit.is_fitted[i] else []
+    return found
+
+
+def is_of_model(sign: Sign) -> bool:
+    """Say whether a sign tells against every method."""
+    return sign.kind in ("cycle", "outlier")
+
+
+def has_own_order(found: Estimates) -> bool:
+    """Say whether a method fits errors beyond AR(1)."""
+    return (found.ar is not None and len(found.ar) > 1) or (found.ma is not None and len(found.ma) > 0)
+
+
+@np.errstate(all="ignore")
+def signs_against(method: Chosen, found: Estimates, batch: Batch, signs: list[Sign]) -> list[Sign]:
+    """Return those of a series' signs that tell against this method and not against all."""
+    p, q = (0 if part is None else len(part) for part in (found.ar, found.ma))
+    spared = set()
+    if method.method.group in (robust.GROUP, heteroscedastic.GROUP):
+        spared.add("variance")
+    if has_own_order(found) or method.method.id in ANY_AUTOCORRELATION:
+        spared.add("autocorrelation")
+    own = [sign for sign in signs if not is_of_model(sign) and sign.kind not in spared]
+    if (
+        has_own_order(found)
+        and found.whiten
+        and batch.size == 1
+        and not any(sign.kind == "cycle" for sign in signs)
+    ):
+        residuals = batch.y.ravel() - found.estimate.ravel() @ batch.regressors.values[0, :, :, 0]
+        innovations, name = np.nan_to_num(found.whiten(residuals)), f"ARMA({p}, {q})" if q else f"AR({p})"
+        own += further_autocorrelation(innovations[None], batch, p + q, name).values()
+    return own
+
+
+class ModelChecks:
+    """The checks of one model. What they find is worked out once, for all its methods."""
+
+    def __init__(self, prepared: Prepared, remedies: CycleRemedies = OF_REGRESSION) -> None:
+        self._batch = batch = prepared.batch
+        self.signs: list[Sign] = []
+        self.warnings: list[str] = []
+        # An exact fit has no errors to check, and each method says so.
+        self.has_errors = batch.projection.outcome.item() < FAILED
+        if self.has_errors and nearly_exact_fits(batch)[0]:
+            self.has_errors, self.warnings = False, [NEARLY_EXACT]
+        if not self.has_errors:
+            return
+        (self.signs,) = signs_in(batch, prepared.model.time, remedies)
+        self.warnings = [sign.sentence for sign in self.signs if is_of_model(sign)] + dominant_rows(prepared)
+        if not any(sign.kind == "cycle" for sign in self.signs):
+            self.warnings += shared_cycles(batch, prepared.model.y_name, prepared.model.time, remedies)
+        if batch.lag_of_y:
+            self.warnings.append(lagged_y.model_warning(batch))
+
+    def excess_of(self, method: Chosen, found: Estimates) -> Excess | None:
+        """Return the method's false positives on these regressors, if they may be too many."""
+        return false_positives(self._batch, method, found)[0] if self.has_errors else None
+
+    def warnings_for(self, method: Chosen, found: Estimates) -> list[str]:
+        """Return the warnings that one method's result needs, beyond those of the model."""
+        if not self.has_errors:
+            return []
+        of_lag = lagged_y.method_warnings(self._batch, method, found) if self._batch.lag_of_y else []
+        return [*of_lag, *(sign.sentence for sign in signs_against(method, found, self._batch, self.signs))]

@@ -1,0 +1,1 @@
+"""Several analyses share these steps."""

@@ -1,0 +1,214 @@
+"""Fitting one model by one method, with what there is to say of the result."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from engine.analyses.assumptions.false_positives import Excess
+from engine.analyses.assumptions.model_checks import ModelChecks
+from engine.analyses.common.prepared import Prepared
+from engine.catalogue import Chosen
+from engine.errors import InputError, counted
+from engine.methods.regression.estimates import Estimates
+from engine.numerics.jit import Floats
+from engine.numerics.outcome import FAILED, WORDS, Outcome
+
+# Where rows are fitted exactly, a coefficient this small is zero. y and the regressors are then of size 1.
+ROUNDING = 1e-12
+NO_INTERVAL = "Too few degrees of freedom are left, so there is no interval. With none at all, p is 1."
+EXACT_FIT = (
+    "The fit is degenerate: the regressors fit y exactly, so there are no errors to measure and no tests. "
+    "Check whether y was computed from them."
+)
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    term: str
+    estimate: float
+    se: float = math.nan
+    df: float = math.nan
+    p: float = math.nan
+    low: float = math.nan
+    high: float = math.nan
+
+
+@dataclass(frozen=True)
+class JointTest:
+    test: str  # "overall": all slopes are zero. "ar1": ρ is zero.
+    statistic: float
+    df: int
+    residual_df: float  # Infinite for χ², and otherwise the statistic is F.
+    p: float
+
+
+@dataclass(frozen=True)
+class Fit:
+    method: Chosen
+    error: str | None = None
+    nobs: int | None = None
+    coefficients: Sequence[Coefficient] = ()
+    ar: Sequence[float] = ()
+    ma: Sequence[float] = ()
+    loglik: float | None = None
+    iterations: int | None = None
+    notes: list[str] = field(default_factory=list)
+    details: Sequence[str] = ()  # How the method was set, as against `notes`, which are warnings.
+    tests: Sequence[JointTest] = ()
+    variance_power: float | None = None
+    r_squared: float | None = None  # On the scale of y itself.
+    ar_interval: Sequence[float] | None = None  # Of ρ.
+    is_on_bound: bool = False
+    whiten: Callable[[Floats], Floats] | None = None
+    excess: Excess | None = None  # Of false positives, at a ρ that the data allow.
+
+    @property
+    def is_tested(self) -> bool:
+        return any(not math.isnan(one.se) for one in self.coefficients)
+
+    def coefficient(self, term: str) -> Coefficient | None:
+        return next((one for one in self.coefficients if one.term == term), None)
+
+
+def _flat(values: Floats | None) -> list[float]:
+    return [] if values is None else values.ravel().tolist()
+
+
+def _on_bound(ar: list[float], ma: list[float]) -> str:
+    unit_root = (
+        "The errors may have a unit root: test for one, or fit differences, before you trust these intervals."
+    )
+    if len(ar) == 1 and not ma:
+        return (
+            f"ρ is on its bound of {ar[0]:g}. {unit_root if ar[0] > 0.99 else 'Treat the result with care.'}"
+        )
+    if ma and np.abs(np.roots([1, *ma])).max() > 0.9999:
+        return (
+            "A root of the MA part is on its bound, where standard errors can be far too small. "
+            "The model may have more terms than the data need: try a lower order."
+        )
+    return (
+        "A root of the AR part is on its bound. "
+        f"{unit_root if sum(ar) > 0.99 else 'Treat the result with care.'}"
+    )
+
+
+def _notes(result: Estimates, ar: list[float], ma: list[float]) -> list[str]:
+    notes, outcome = [], result.outcome.item()
+    if outcome == Outcome.ON_BOUND and not result.cautions_at:  # That says whether the bound matters.
+        notes.append(_on_bound(ar, ma))
+    if outcome == Outcome.CLIPPED:
+        notes.append(
+            f"ρ came out at {ar[0]:.4f}, beyond its bound, and was clipped to ±0.9999 for the coefficients."
+        )
+    if outcome == Outcome.UNSETTLED:
+        count = (
+            "" if result.iterations is None else f" after {counted(result.iterations.item(), 'iteration')}"
+        )
+        notes.append(
+            f"It did not converge: it had not settled{count}, and these are the last figures. "
+            "Treat them with care."
+        )
+    if result.rival is not None and np.isfinite(result.rival).all():
+        *rival, shortfall = _flat(result.rival)
+        place = f"ρ = {rival[0]:.6g}"
+        if len(rival) > 1 or ma:
+            place = ", ".join(
+                f"{name} = {value:.4g}" for name, value in zip(result.parameters, rival, strict=True)
+            )
+        notes.append(
+            f"The likelihood has a second maximum at {place}, lower by {shortfall:.3g} in logs. "
+            "The higher one is reported."
+        )
+    return notes + result.cautions() + result.design_cautions()
+
+
+def _joint_tests(method: Chosen, prepared: Prepared, result: Estimates) -> list[JointTest]:
+    """Return the tests that have a statistic. Where the terms add up to a constant, that is not tested."""
+    makers = dict(result.tests)
+    if prepared.with_constant and makers.pop("overall", None):
+        with suppress(InputError):
+            other: Estimates = method.run(prepared.with_constant.batch)
+            if "overall" in other.tests and other.outcome.item() < FAILED:
+                makers = {"overall": other.tests["overall"], **makers}
+    tests = {name: compute() for name, compute in makers.items()}
+    return [
+        JointTest(
+            name, test.statistic.item(), test.df, float(np.ravel(test.residual_df)[0]), test.p_values().item()
+        )
+        for name, test in tests.items()
+        if np.isfinite(test.statistic).all()
+    ]
+
+
+def _r_squared(prepared: Prepared, result: Estimates) -> float | None:
+    """About the mean, or about zero with no constant. A method that removes the constant has none."""
+    if result.first_term:
+        return None
+    y, x = prepared.batch.y.ravel(), prepared.batch.regressors.values[0, :, :, 0]
+    residuals, about = y - result.estimate.ravel() @ x, y - y.mean() * prepared.has_constant
+    return float(1 - residuals @ residuals / (about @ about))
+
+
+@np.errstate(all="ignore")
+def fit_by(method: Chosen, prepared: Prepared, level: float = 0.05, checks: ModelChecks | None = None) -> Fit:
+    """Return the method's fit, or why there is none. With `checks`, its assumptions are checked too."""
+    batch, names, units = prepared.batch, prepared.model.names, prepared.y_unit / prepared.x_units
+    try:
+        result: Estimates = method.run(batch)
+    except InputError as error:
+        return Fit(method, str(error))
+    outcome = Outcome(result.outcome.item())
+    if not (np.isfinite(units).all() and units.min() > 1e-300):
+        return Fit(
+            method, "The coefficients are too large or too small to represent. Rescale y or a regressor."
+        )
+    if outcome == Outcome.EXACT_FIT:
+        exact = batch.regressors.inverse[0, :, :, 0] @ batch.projection.coordinates[0, :, 0]
+        exact = np.where(np.abs(exact) < ROUNDING, 0, exact) * units
+        rows = [Coefficient(*pair) for pair in zip(names, exact.tolist(), strict=True)]
+        return Fit(method, None, result.nobs, rows, notes=[EXACT_FIT])
+    if outcome >= FAILED:
+        return Fit(
+            method,
+            f"There is no result, because {WORDS[outcome]}. Try "
+            f"{'OLS' if method.method.id == 'reml' else 'REML'}.",
+        )
+    estimate, se, low, high = (
+        a.ravel() * units for a in (result.estimate, result.se, *result.interval(level))
+    )
+    estimate[np.isnan(se) & (np.abs(result.estimate.ravel()) < ROUNDING)] = 0
+    df = np.broadcast_to(result.df, result.se.shape).ravel()
+    figures = np.column_stack([estimate, se, df, result.p_values().ravel(), low, high]).tolist()
+    loglik = None
+    if result.loglik is not None:
+        loglik = result.loglik().item() - batch.n * math.log(prepared.y_unit)
+        loglik += float(np.log(units).sum()) if result.loglik_is_restricted else 0.0
+    ar, ma = _flat(result.ar), _flat(result.ma)
+    notes = _notes(result, ar, ma)
+    notes += result.cautions_at(level, units) if result.cautions_at else []
+    if not result.first_tested and not np.isfinite(high[np.isfinite(se)]).all():
+        notes.append(NO_INTERVAL)
+    return Fit(
+        method,
+        nobs=result.nobs,
+        coefficients=[Coefficient(name, *row) for name, row in zip(names, figures, strict=True)][
+            result.first_term :
+        ],
+        ar=ar,
+        ma=ma,
+        loglik=loglik,
+        iterations=None if result.iterations is None else result.iterations.item(),
+        notes=notes + (checks.warnings_for(method, result) if checks else []),
+        ar_interval=[end.item() for end in result.rho_interval(level)] if result.rho_interval else None,
+        details=result.notes(),
+        tests=_joint_tests(method, prepared, result),
+        variance_power=None if result.variance_power is None else result.variance_power.item(),
+        r_squared=_r_squared(prepared, result),
+        is_on_bound=outcome == Outcome.ON_BOUND,
+        whiten=result.whiten,
+        excess=checks.excess_of(method, result) if checks else None,
+    )

@@ -1,0 +1,1 @@
+"""This analysis estimates how an event changed a series."""

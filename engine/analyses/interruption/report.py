@@ -1,0 +1,148 @@
+"""An interrupted time series as a table, a plot, sentences and JSON."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from engine.analyses.common.fitting import Coefficient
+from engine.analyses.common.time_charts import MOST_POINTS, over_time, time_panel
+from engine.analyses.interruption.compute import Interrupted
+from engine.analyses.regression.estimates.report import confidence
+from engine.analyses.trends.report import percent_change
+from engine.data.model import Model
+from engine.data.seasons import seasons_note
+from engine.numerics.jit import Floats
+from engine.report.chart import Chart, Curve, Guide, Spots
+from engine.report.table import Cell, Column, Table, decimals_for, number
+
+FITTED, COUNTERFACTUAL, WITH_OTHERS, OBSERVED = 0, 1, 2, -1
+
+
+def _figures(found: Interrupted, one: Coefficient) -> list[float]:
+    figures = [one.estimate, one.low, one.high]
+    return list(map(percent_change, figures)) if found.is_log else figures
+
+
+def reading(found: Interrupted) -> list[str]:
+    """For each interruption, the period that its level change refers to, and the change in trend."""
+    per, unit = f"per {found.model.time.period_name}", "%" * found.is_log
+
+    def words(one: Coefficient, has_interval: bool = True) -> str:
+        estimate, low, high = figures = _figures(found, one)
+        decimals = decimals_for([max(map(abs, figures if math.isfinite(low) else figures[:1]))])
+        estimate_text, *ends = (number(value, decimals) + unit for value in (estimate, low, high))
+        interval = f" ({confidence(found.request.level)} interval {ends[0]} to {ends[1]})"
+        return estimate_text + interval * (has_interval and math.isfinite(low))
+
+    trends = [found.trend_before, *(one.trend_after for one in found.breaks)]
+    return [
+        f"In {one.period}, the first period after the interruption, the level differs by "
+        f"{words(one.level_change)} from where the earlier trend would have put it. The trend goes from "
+        f"{words(before, False)} to {words(one.trend_after, False)} {per}."
+        for one, before in zip(found.breaks, trends, strict=False)
+    ]
+
+
+def _season_notes(found: Interrupted) -> list[str]:
+    return [seasons_note(found.model.time)] if found.request.has_seasons else []
+
+
+def interruption_table(found: Interrupted) -> Table:
+    time, fit, share = found.model.time, found.fit, confidence(found.request.level)
+    named = [(f"Trend before {found.breaks[0].period}", found.trend_before)]
+    for one in found.breaks:
+        named += [
+            (f"Level change at {one.period}", one.level_change),
+            (f"Slope change at {one.period}", one.slope_change),
+            (f"Trend from {one.period}", one.trend_after),
+        ]
+    named += [(one.term, one) for one in found.others if not one.term.startswith("season[")]
+    titles = ["Estimate", "SE", *["% change"] * found.is_log, f"{share} low", f"{share} high"]
+    units = ["log", "log", "%", "%", "%"] if found.is_log else ["y"] * 4
+    columns = [Column(title, "number", unit=unit) for title, unit in zip(titles, units, strict=True)]
+    rows: list[list[Cell]] = [
+        [name, one.estimate, one.se, *_figures(found, one)[not found.is_log :], one.p] for name, one in named
+    ]
+    rho = f", with ρ = {number(fit.ar[0], 3)}" if len(fit.ar) == 1 and not fit.ma else ""
+    notes = [
+        f"{fit.method.title}{rho}. {len(time.labels):,} rows, {time.labels[0]} to {time.labels[-1]}.",
+        f"Trends are per {time.period_name}. A level change is the gap, in the period named, between the new "
+        "line and the one before it carried on.",
+        *["Estimates are in logs, and the intervals are of the % change."] * found.is_log,
+        *_season_notes(found),
+        *fit.details,
+        *found.model.notes,
+    ]
+    return Table(
+        f"Interrupted time series of {found.model.y_name}",
+        [Column("Effect"), *columns, Column("p", "p")],
+        rows,
+        notes,
+    )
+
+
+def series_plot(
+    model: Model, is_log: bool, curves: Sequence[Curve] = (), guides: Sequence[Guide] = ()
+) -> Chart:
+    """A click on a point gives its ordinal. What was logged for the fit is drawn on its original scale."""
+    time, y = model.time, np.exp(model.y) if is_log else model.y
+    x, name = (
+        time.ordinals.astype(np.float64),
+        model.y_name.partition("(")[2][:-1].strip() if is_log else model.y_name,
+    )
+    observed = Curve(OBSERVED, x, y, "dots") if len(x) <= MOST_POINTS else over_time(time, y, OBSERVED)
+    spots = Spots(x, y, lambda row: f"{time.labels[row]}: {y[row]:.6g}", time.ordinals.tolist(), "x")
+    names = {OBSERVED: "Observed", FITTED: "Fitted trend", COUNTERFACTUAL: "Without the interruption"}
+    joined = [over_time(time, y, OBSERVED)] * (not curves and len(x) <= MOST_POINTS)
+    panel = time_panel(time, [*joined, observed, *curves], name, guides, spots)
+    return Chart("The series", "", [panel], names=names | {WITH_OTHERS: "Fitted, with the other terms"})
+
+
+def segmented_plot(found: Interrupted) -> Chart:
+    """Each counterfactual carries on the line before its interruption, through the next segment."""
+    time, is_log = found.model.time, found.request.is_log
+
+    def scaled(values: Floats) -> Floats:
+        return np.exp(values.clip(max=700)) if is_log else values
+
+    starts = [int(time.ordinals[0]), *(one.ordinal for one in found.breaks)]
+    ends = [*(start - time.step for start in starts[1:]), int(time.ordinals[-1])]
+    curves = [over_time(time, scaled(found.model.x @ found.estimates), WITH_OTHERS)] * bool(found.others)
+    for count, (start, end) in enumerate(zip(starts, ends, strict=True)):
+        curves.append(Curve(FITTED, x := np.linspace(start, end, 40), scaled(found.line(x, count))))
+        if count:
+            x = np.linspace(start - time.step, end, 40)
+            curves.append(Curve(COUNTERFACTUAL, x, scaled(found.line(x, count - 1)), "dashed"))
+    guides = [Guide(one.ordinal, 0, 90, tag=one.period) for one in found.breaks]
+    chart = series_plot(found.model, is_log, curves, guides)
+    caption = "The trends are drawn with the other terms at their means." * bool(found.others)
+    return Chart("The segmented trend", caption, chart.panels, names=chart.names)
+
+
+def as_json(found: Interrupted) -> dict[str, Any]:
+    def entry(one: Coefficient) -> dict[str, Any]:
+        change = dict(zip(("estimate", "low", "high"), _figures(found, one), strict=True))
+        figures = {key: value for key, value in asdict(one).items() if key != "term"}
+        return figures | ({"percent_change": change} if found.is_log else {})
+
+    effects = ("level_change", "slope_change", "trend_after")
+    return {
+        "method": found.fit.method.label,
+        "nobs": found.fit.nobs,
+        "per": found.model.time.period_name,
+        "log": found.is_log,
+        "ar": list(found.fit.ar),
+        "ma": list(found.fit.ma),
+        "trend_before": entry(found.trend_before),
+        "interruptions": [
+            {"period": one.period} | {name: entry(getattr(one, name)) for name in effects}
+            for one in found.breaks
+        ],
+        "coefficients": list(map(asdict, found.fit.coefficients)),
+        "left_out": list(found.model.left_out),
+        "warnings": list(found.cautions),
+        "notes": [*found.cautions, *_season_notes(found), *found.fit.details, *found.model.notes],
+    }

@@ -1,0 +1,1 @@
+"""This analysis fits one model by several methods, and examines it."""

@@ -1,0 +1,182 @@
+"""How the chosen methods behave on a user's own design."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.analyses.common.fitting import fit_by
+from engine.analyses.common.prepared import Prepared, prepare
+from engine.analyses.regression.check.design import MEASURES, CheckDesign, design_of
+from engine.analyses.regression.check.sensitivity import Sensitivity, sensitivity
+from engine.analyses.requests import CheckSettings, check_level
+from engine.catalogue import Chosen, choose
+from engine.data.model import Model
+from engine.errors import InputError
+from engine.methods.regression.calibrated import GROUP as SIMULATING
+from engine.progress import followed
+from engine.simulation.editing.edits import Document
+from engine.simulation.experiment import Experiment, build_experiment
+from engine.simulation.measures.definitions import WANTED_POWER
+from engine.simulation.running.runner import Snapshot, run_experiment
+from engine.simulation.running.summary import cell_rows
+
+# The effects that are tried, in REML's standard errors, for a method whose test depends on the true slopes.
+EFFECTS = (1, 2, 2.5, 3, 4, 5.5, 8, 12, 20)
+
+
+class Figure(NamedTuple):
+    value: float = math.nan
+    mcse: float = math.nan
+
+
+class Performance(NamedTuple):
+    false_positive_rate: Figure
+    coverage: Figure
+    rmse: Figure
+    detectable_effect: Figure
+    failed: float  # The share of samples that gave no result.
+
+
+Found = dict[tuple[str, str, int], Performance]  # By method, term and cell.
+
+
+@dataclass(frozen=True)
+class Checked:
+    model: Model
+    level: float
+    settings: CheckSettings
+    methods: Sequence[Chosen]
+    design: CheckDesign
+    sensitivity: Sensitivity
+    found: Mapping[tuple[str, str, int], Performance]
+    refusals: Mapping[str, str]
+    done: int
+    planned: int
+
+    def of(self, method: Chosen, term: str) -> list[Performance]:
+        """In every cell, or none."""
+        own = [self.found.get((method.label, term, cell)) for cell in range(len(self.design.rho))]
+        return [one for one in own if one] if all(own) else []
+
+
+def _moves_with_the_slopes(method: Chosen, prepared: Prepared, design: CheckDesign) -> bool:
+    """Whether adding X b to y adds b to its intervals, so that one true value stands for all."""
+    if method.method.group == SIMULATING:
+        return True
+    model, added = prepared.model, {one.term: 3 * one.se for one in design.fitted.coefficients}
+    moved = prepare(replace(model, y=model.y + model.x @ list(added.values())))
+    pairs = zip(*(fit_by(method, one).coefficients for one in (prepared, moved)), strict=False)
+    return not any(
+        abs(after.low - before.low - added[after.term]) > 1e-3 * added[after.term] for before, after in pairs
+    )
+
+
+def _figures(snapshot: Snapshot, cell: int) -> dict[tuple[str, str], Performance]:
+    rows = {row[:3]: row for row in cell_rows(snapshot, cell, snapshot.experiment.designs[0].terms)}
+
+    def figure(*key: str) -> Figure:
+        row = rows.get((key[0], key[1], key[2]))
+        return Figure(row.value, row.mcse) if row else Figure()
+
+    return {
+        (label, name): Performance._make(
+            [*(figure(label, name, one) for one in MEASURES), row.failed / row.replications]
+        )
+        for (label, name, measure), row in rows.items()
+        if measure == "rejection" and math.isfinite(row.value)
+    }
+
+
+def _at_zero(snapshot: Snapshot, design: CheckDesign) -> Found:
+    terms = {name: term for term, name in design.names.items()}
+    return {
+        (label, terms[name], cell): own
+        for cell in range(len(design.rho))
+        for (label, name), own in _figures(snapshot, cell).items()
+    }
+
+
+def _effects(design: CheckDesign, term: str) -> list[float]:
+    """Zero, then the effects to try, then the fitted one."""
+    (own,) = (one for one in design.fitted.coefficients if one.term == term)
+    return [
+        0.0,
+        *(math.copysign(size * own.se, own.estimate) for size in EFFECTS),
+        own.estimate or own.se / 9,
+    ]
+
+
+def _with_effects(design: CheckDesign, labels: list[str], term: str) -> Document:
+    """The other coefficients are at their fitted values."""
+    document = design.document
+    true = {design.names[one.term]: one.estimate for one in design.fitted.coefficients}
+    values = true | {design.names[term]: _effects(design, term)}
+    regressors = {
+        name: table | {"coefficient": values[name]} for name, table in document["regressors"].items()
+    }
+    fewer = max(1, document["replications"] // 4)
+    return {
+        **document,
+        "methods": labels,
+        "replications": fewer,
+        "measures": list(MEASURES[:3]),
+        "intercept": true["const"],
+        "regressors": regressors,
+    }
+
+
+def _over_effects(snapshot: Snapshot, design: CheckDesign, term: str) -> Found:
+    sizes, found = np.abs(_effects(design, term)), Found()
+    for cell in range(len(design.rho)):
+        steps = [_figures(snapshot, cell * len(sizes) + step) for step in range(len(sizes))]
+        for key in (
+            key for key in steps[0] if key[1] == design.names[term] and all(key in one for one in steps)
+        ):
+            power = np.maximum.accumulate([one[key].false_positive_rate.value for one in steps[:-1]])
+            effect = Figure(float(np.interp(WANTED_POWER, power, sizes[:-1], right=np.nan)))
+            size = steps[0][key].false_positive_rate
+            found[key[0], term, cell] = steps[-1][key]._replace(
+                false_positive_rate=size, detectable_effect=effect
+            )
+    return found
+
+
+def _pictures(experiment: Experiment, before: int, planned: int) -> Iterator[Snapshot]:
+    """Run one of the check's experiments, and yield the snapshots in which every cell has samples."""
+    with closing(run_experiment(experiment)) as snapshots:
+        steps = followed(snapshots, "Simulating", "samples", lambda one: (before + one.done, planned))
+        yield from (one for one in steps if all(state.total for state in one.cells))
+
+
+def check_model(
+    model: Model, labels: Sequence[str], level: float, settings: CheckSettings
+) -> Iterator[Checked]:
+    """Each result has every cell, and the later ones have more samples."""
+    check_level(level)
+    methods, prepared = [choose(label) for label in dict.fromkeys(labels)], prepare(model)
+    design = design_of(prepared, labels, level, settings)
+    apart = [one.label for one in methods if not _moves_with_the_slopes(one, prepared, design)]
+    plans: list[tuple[str | None, Document]] = [(None, design.document)]
+    plans += [(term, _with_effects(design, apart, term)) for term in model.names[1:] if apart]
+    experiments = [(term, build_experiment(document)) for term, document in plans]
+    planned, before = sum(sum(one.targets) for _, one in experiments), 0
+    checked = Checked(
+        model, level, settings, methods, design, sensitivity(prepared, level), {}, {}, 0, planned
+    )
+    for term, experiment in experiments:
+        for snapshot in _pictures(experiment, before, planned):
+            if term:
+                checked = replace(checked, found={**checked.found, **_over_effects(snapshot, design, term)})
+            else:
+                tally = snapshot.cells[0].total
+                refusals = {methods[m].label: words for m, words in tally.refusals.items()} if tally else {}
+                if len(refusals) == len(methods):
+                    raise InputError(" ".join(f"{label}: {words}" for label, words in refusals.items()))
+                found = {key: own for key, own in _at_zero(snapshot, design).items() if key[0] not in apart}
+                checked = replace(checked, found=found, refusals=refusals)
+            yield replace(checked, done=before + snapshot.done)
+        before += sum(experiment.targets)

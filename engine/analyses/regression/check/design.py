@@ -1,0 +1,127 @@
+"""A user's model as an experiment: its own regressors and gaps, and the errors that its data allow."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from engine.analyses.assumptions.model_checks import ModelChecks
+from engine.analyses.common.fitting import Fit, fit_by
+from engine.analyses.common.prepared import Prepared
+from engine.analyses.requests import CheckSettings
+from engine.catalogue import choose
+from engine.errors import InputError, quoted
+from engine.methods.regression.median_unbiased import Quantiles
+from engine.methods.regression.persistence import once_for, require_own_design
+from engine.simulation.editing.edits import Document, with_regressors_of
+from engine.simulation.experiment import FORMAT
+
+CONTEXT = (-0.9, -0.6, -0.3, 0.0, 0.2, 0.4, 0.6, 0.75, 0.85, 0.93, 1.0)
+MEASURES = ("rejection", "coverage", "rmse", "detectable-effect")
+HEAVY_DF = 4
+# The range is rounded outwards, so it can do with this share of the median-unbiased method's samples.
+EFFORT = 0.1
+
+
+class Plausible(NamedTuple):
+    low: float
+    estimate: float
+    high: float
+
+
+@dataclass(frozen=True)
+class CheckDesign:
+    """With errors beyond AR(1) there is one cell, at the fitted errors, and no range."""
+
+    document: Document
+    names: dict[str, str]  # Each term's name in the experiment.
+    fitted: Fit  # By REML.
+    plausible: Plausible | None
+    rho: Sequence[float]  # Of each cell.
+    doubts: Sequence[str]  # What the residuals suggest, and the check does not simulate.
+    cautions: Sequence[str]  # Of the model, as its estimates have them.
+
+    @property
+    def allowed(self) -> list[int]:
+        """The cells whose ρ the data allow."""
+        own = self.plausible
+        return [i for i, rho in enumerate(self.rho) if not own or own.low <= rho <= own.high]
+
+    @property
+    def likeliest(self) -> int:
+        return self.rho.index(self.plausible.estimate) if self.plausible else 0
+
+
+def _plausible(prepared: Prepared) -> Plausible:
+    own = once_for(prepared.batch.regressors, Quantiles, EFFORT)
+    z = own.z_of(prepared.batch)
+    low, high = (end.item() for end in own.interval(z, 0.05))
+    return Plausible(
+        math.floor(100 * low + 1e-9) / 100,
+        round(own.inverse(z, 0.5).item(), 2) + 0.0,
+        math.ceil(100 * high) / 100,
+    )
+
+
+def _errors(prepared: Prepared, fitted: Fit, settings: CheckSettings) -> dict[str, Any]:
+    model = prepared.model
+    residuals = model.y - model.x @ [one.estimate for one in fitted.coefficients]
+    shocks = fitted.whiten(residuals) if fitted.whiten else residuals
+    sd = math.hypot(*shocks) / math.sqrt(len(shocks) - len(model.names))
+    laws: dict[str, dict[str, Any]] = {
+        "normal": {},
+        "heavy": {"distribution": "t", "df": HEAVY_DF},
+        "resampled": {"distribution": "resample", "values": (shocks / sd).round(4).tolist()},
+    }
+    return {"sd": float(f"{sd:.4g}"), **laws[settings.innovations]}
+
+
+def _refuse_unfit(prepared: Prepared) -> None:
+    if lag := prepared.model.lag_of_y:
+        raise InputError(
+            f"A check holds the regressors fixed, and {quoted(lag)} follows from y. Remove it, or simulate "
+            'this model on the Experiments page, with a regressor of the process "Lag of y".'
+        )
+    try:
+        require_own_design(prepared.batch)
+    except InputError as problem:
+        raise InputError(
+            f"This model cannot be checked. {problem}".removesuffix(" Use REML instead.")
+        ) from None
+
+
+def design_of(
+    prepared: Prepared, labels: Sequence[str], level: float, settings: CheckSettings
+) -> CheckDesign:
+    _refuse_unfit(prepared)
+    model, fitted = prepared.model, fit_by(choose(f"reml:ar={settings.ar},ma={settings.ma}"), prepared)
+    if fitted.error or math.isnan(fitted.coefficients[0].se):
+        raise InputError(f"The errors cannot be fitted. {fitted.error or fitted.notes[0]}")
+    errors, plausible, rho = _errors(prepared, fitted, settings), None, [math.nan]
+    if (settings.ar, settings.ma) == (1, 0):
+        plausible = _plausible(prepared)
+        context = (one for one in CONTEXT if one >= min(0, plausible.low - 0.3))
+        rho = sorted(
+            {*plausible, *(one for one in context if min(abs(one - own) for own in plausible) > 0.025)}
+        )
+        errors = {"ar1": rho} | errors
+    else:
+        parts = ("ar", fitted.ar), ("ma", fitted.ma)
+        errors |= {f"{part}{lag}": round(one, 8) for part, own in parts for lag, one in enumerate(own, 1)}
+    settled = {
+        "format": FORMAT,
+        "kind": "regression",
+        "title": f"Check of the regression of {model.y_name}",
+        "replications": settings.replications,
+        "seed": settings.seed,
+        "level": level,
+        "methods": list(dict.fromkeys(labels)),
+        "measures": list(MEASURES),
+        "intercept": 0.0,
+        "errors": errors,
+    }
+    document = with_regressors_of(settled, model)
+    names = dict(zip(model.names, ["const", *document["regressors"]], strict=True))
+    checks = ModelChecks(prepared)
+    found = [sign.noun for sign in checks.signs if plausible or sign.kind != "autocorrelation"]
+    return CheckDesign(document, names, fitted, plausible, rho, found, checks.warnings)

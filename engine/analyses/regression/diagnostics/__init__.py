@@ -1,0 +1,1 @@
+"""This part of a regression tests and plots the residuals."""

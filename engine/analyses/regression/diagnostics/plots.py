@@ -1,0 +1,106 @@
+"""Plots that show how well a fit's assumptions hold."""
+
+import numpy as np
+from scipy import special
+
+from engine.analyses.common.fitting import Fit
+from engine.analyses.common.prepared import prepare
+from engine.analyses.common.time_charts import MOST_POINTS, over_time, time_panel
+from engine.data.model import Model
+from engine.methods.diagnostics.residual_tests import autocorrelations
+from engine.methods.regression.transformed import deviance_of, fit_at
+from engine.numerics.ar1 import STATIONARY_START
+from engine.numerics.jit import Floats, Integers
+from engine.report.chart import Chart, Curve, Guide, Panel, framed
+
+LIKELIHOOD_SHOWN_DOWN_TO = -12.0
+
+
+def _chart(title: str, caption: str, curve: Curve, labels: tuple[str, str], *guides: Guide) -> Chart:
+    heights = [guide.y for guide in guides if guide.angle == 0]
+    return Chart(title, caption, [Panel(*labels, *framed([curve], *heights), [curve], guides)])
+
+
+def partial_autocorrelations(r: Floats) -> Floats:
+    """By Durbin and Levinson's recursion."""
+    predictor, partial = np.empty(0), []
+    for lag, value in enumerate(r):
+        partial.append((value - predictor @ r[:lag][::-1]) / (1 - predictor @ r[:lag]))
+        predictor = np.append(predictor - partial[-1] * predictor[::-1], partial[-1])
+    return np.array(partial)
+
+
+def _correlograms(residuals: Floats, periods: Integers, of: str) -> list[Chart]:
+    n = len(residuals)
+    r = autocorrelations(residuals, periods, max(1, min(n // 3, round(10 * np.log10(n)))))
+    lags, band = np.arange(1.0, len(r) + 1), 1.96 / np.sqrt(n)
+    guides = [Guide(0, height, 0) for height in (band, -band)]
+    caption = f"Of the {of}. White noise stays within the dashed lines 19 times in 20."
+    return [
+        _chart(title, caption, Curve(0, lags, values, "stems"), ("Lag", ""), *guides)
+        for title, values in (
+            ("Autocorrelations", r),
+            ("Partial autocorrelations", partial_autocorrelations(r)),
+        )
+    ]
+
+
+def _normal_quantiles(residuals: Floats, of: str) -> Chart:
+    n = len(residuals)
+    normal = special.ndtri((np.arange(1, n + 1) - 0.375) / (n + 0.25))
+    ordered = np.sort(residuals - residuals.mean()) / residuals.std()
+    shown = np.unique(np.searchsorted(normal, np.linspace(normal[0], normal[-1], MOST_POINTS)).clip(0, n - 1))
+    return _chart(
+        "Normal quantiles",
+        f"Of the {of}. Normal errors lie along the dashed line.",
+        Curve(0, normal[shown], ordered[shown], "dots"),
+        ("Normal quantile", "Standardised residual"),
+        Guide(0, 0, 45),
+    )
+
+
+def likelihood_over_rho(model: Model, restricted: bool) -> Chart:
+    batch = prepare(model).batch
+
+    def heights(rhos: Floats) -> Floats:
+        each = (np.full((1, 1), rho) for rho in rhos)
+        fits = ((rho, fit_at(batch, rho, STATIONARY_START, 1, np.zeros((1, 1), np.int64))) for rho in each)
+        values = np.array([-deviance_of(batch, rho, fit, restricted).item() / 2 for rho, fit in fits])
+        return np.asarray(values - np.nanmax(values))
+
+    rhos = np.tanh(np.linspace(-7.25, 7.25, 121))
+    for _ in range(2):  # Close in on the part that is near the top.
+        near = np.flatnonzero(heights(rhos) > LIKELIHOOD_SHOWN_DOWN_TO)
+        low, high = np.arctanh(rhos[[max(near[0] - 1, 0), min(near[-1] + 1, len(rhos) - 1)]])
+        rhos = np.tanh(np.linspace(low, high, 201))
+    kind = "Restricted likelihood" if restricted else "Likelihood"
+    caption = "Of AR(1) errors. Values of ρ where it is above the dashed line are not rejected at 5%."
+    labels, guide = ("Autocorrelation, ρ", "Log, from its top"), Guide(0, -special.chdtri(1, 0.05) / 2, 0)
+    return _chart(f"{kind} over ρ", caption, Curve(0, rhos, heights(rhos)), labels, guide)
+
+
+def residual_charts(model: Model, fit: Fit, whitened: bool) -> list[Chart]:
+    """Of a fit that has tests. A method with no transform of its own shows its original residuals."""
+    slopes = np.array([one.estimate if (one := fit.coefficient(name)) else 0.0 for name in model.names])
+    residuals = model.y - model.x @ slopes
+    if fit.coefficient(model.names[0]) is None:
+        residuals -= residuals.mean()
+    fitted, of, about = model.y - residuals, "original residuals", "The data less the fitted values."
+    with np.errstate(all="ignore"):
+        if whitened and fit.whiten:
+            residuals = fit.whiten(residuals)
+            of = "whitened residuals"
+            about = "After the method's transform. They should look like white noise."
+        elif whitened:
+            about += " This method has no whitened residuals."
+        kept, time = np.isfinite(residuals), model.time
+        scaled = residuals[kept] / np.abs(residuals[kept]).max()
+        lines = [over_time(time, model.y, -1), over_time(time, fitted)]
+        panel = time_panel(time, [over_time(time, residuals)], guides=[Guide(0, 0, 0)], most_ticks=5)
+        return [
+            Chart("Fit", "The data in grey, and the fitted values.", [time_panel(time, lines, most_ticks=5)]),
+            Chart(of.capitalize(), about, [panel]),
+            *_correlograms(scaled, model.time.periods[kept], of),
+            _normal_quantiles(scaled, of),
+            likelihood_over_rho(model, restricted=fit.method.method.id == "reml"),
+        ]

@@ -1,0 +1,1 @@
+"""This part of a regression shows the methods side by side."""

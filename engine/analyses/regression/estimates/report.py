@@ -1,0 +1,224 @@
+"""A comparison of methods as tables, sentences and JSON."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from engine.analyses.assumptions.false_positives import excess_warning
+from engine.analyses.common.fitting import Fit
+from engine.analyses.regression.estimates.compute import Comparison
+from engine.errors import listed
+from engine.report.chart import Chart, Curve, Guide, Panel, padded, shortened
+from engine.report.table import Cell, Column, Table
+
+# The window calls a method by its title; a command, by the text that was given.
+Naming = Callable[[Fit], str]
+NULLS = {"overall": "All slopes are zero", "ar1": "ρ is zero"}
+
+
+def by_title(fit: Fit) -> str:
+    return fit.method.title
+
+
+def by_label(fit: Fit) -> str:
+    return fit.method.label
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.10g}%"
+
+
+def confidence(level: float) -> str:
+    return percent(1 - level)
+
+
+def _shared(notes: Iterable[tuple[str, str]]) -> list[str]:
+    """A note that several methods share is given once."""
+    methods: dict[str, list[str]] = {}
+    for name, note in notes:
+        methods.setdefault(note, []).append(name)
+    return [
+        f"{listed(names)}: {note if len(names) == 1 else re.sub(r'^It ', 'Each ', note)}"
+        for note, names in methods.items()
+    ]
+
+
+def _too_often(comparison: Comparison, fits: Iterable[Fit], name: Naming) -> list[str]:
+    excesses = [(name(fit), fit.excess) for fit in fits if fit.excess]
+    return [excess_warning(excesses, len(comparison.model.y), comparison.remedy)] if excesses else []
+
+
+def warnings(comparison: Comparison, name: Naming) -> list[str]:
+    """Return why a method has no result, and why the results are doubtful. Every output gives these."""
+    notes = (
+        (name(fit), note) for fit in comparison.fits for note in ([fit.error] if fit.error else fit.notes)
+    )
+    return [*comparison.cautions, *_too_often(comparison, comparison.fits, name), *_shared(notes)]
+
+
+def refusal(comparison: Comparison) -> str:
+    """Return why there is no result, where no method has one."""
+    return " ".join(_shared((by_label(fit), fit.error or "") for fit in comparison.fits))
+
+
+def sample_sentence(comparison: Comparison) -> str:
+    labels = comparison.model.time.labels
+    return f"{len(labels):,} rows, {labels[0]} to {labels[-1]}."
+
+
+def empty_coefficient_table(level: float = 0.05) -> Table:
+    share = confidence(level)
+    figures = [
+        Column(title, "number", unit="y over x")
+        for title in ("Estimate", "SE", f"{share} low", f"{share} high")
+    ]
+    columns = [Column("Term", "group"), Column("Method"), *figures, Column("df", "count"), Column("p", "p")]
+    return Table("Coefficients", columns, [])
+
+
+def coefficient_table(comparison: Comparison, name: Naming) -> Table:
+    """The methods side by side under each term."""
+    rows: list[list[Cell]] = [
+        [term, name(fit), c.estimate, c.se, c.low, c.high, c.df, c.p]
+        for term in comparison.model.names
+        for fit in comparison.fits
+        if (c := fit.coefficient(term))
+    ]
+    details = _shared((name(fit), detail) for fit in comparison.fits for detail in fit.details)
+    return Table(
+        "Coefficients",
+        empty_coefficient_table(comparison.level).columns,
+        rows,
+        [*comparison.model.notes, *details],
+    )
+
+
+def error_table(comparison: Comparison, name: Naming) -> Table:
+    """What each method made of the errors. A column that none has is left out."""
+    fits = [fit for fit in comparison.fits if not fit.error]
+    columns: dict[Column, list[Cell]] = {Column("Method"): [name(fit) for fit in fits]}
+    is_plain = all(len(fit.ar) <= 1 and not fit.ma for fit in fits)
+    for part in ("ar", "ma"):
+        lists = [getattr(fit, part) for fit in fits]
+        for lag in range(max(map(len, lists), default=0)):
+            title = "Autocorrelation, ρ" if is_plain else f"{part.upper()} {lag + 1}"
+            columns[Column(title, "rho")] = [values[lag] if lag < len(values) else None for values in lists]
+    for end, word in enumerate(("low", "high")):
+        ends: list[Cell] = [fit.ar_interval[end] if fit.ar_interval else None for fit in fits]
+        columns[Column(f"{confidence(comparison.level)} {word}", "rho")] = ends
+    columns[Column("Variance power, γ", "number", 3)] = [fit.variance_power for fit in fits]
+    has_slopes = comparison.model.names != ("const",)
+    columns[Column("R²", "number", 3)] = [fit.r_squared if has_slopes else None for fit in fits]
+    columns[Column("Rows", "count")] = [fit.nobs for fit in fits]
+    columns[Column("Iterations", "count")] = [fit.iterations for fit in fits]
+    columns[Column("Log-likelihood", "number", 3)] = [fit.loglik for fit in fits]
+    kept = {column: cells for column, cells in columns.items() if any(cell is not None for cell in cells)}
+    restricted = any(fit.method.method.id == "reml" for fit in fits)
+    notes = [
+        "REML's log-likelihood is the restricted one, and cannot be compared with the others."
+    ] * restricted
+    if Column("R²", "number", 3) in kept:
+        about = "its mean" if comparison.has_constant else "zero"
+        notes.append(f"R² is on the scale of y itself, about {about}, and not of the transformed rows.")
+    return Table("Errors", list(kept), list(zip(*kept.values(), strict=True)), notes)
+
+
+def joint_test_table(comparison: Comparison, name: Naming) -> Table:
+    """With one slope the overall test is that slope's own, so it is left out."""
+    rows: list[list[Cell]] = []
+    for null, words in NULLS.items():
+        for fit in comparison.fits:
+            for test in (
+                test for test in fit.tests if test.test == null and (null != "overall" or test.df > 1)
+            ):
+                law = (
+                    f"χ²({test.df})"
+                    if math.isinf(test.residual_df)
+                    else f"F({test.df}, {round(test.residual_df, 1):.10g})"
+                )
+                rows.append([words, name(fit), law, test.statistic, test.p])
+    columns = [Column("Null hypothesis", "group"), Column("Method"), Column("Distribution")]
+    return Table("Further tests", [*columns, Column("Statistic", "number", 3), Column("p", "p")], rows)
+
+
+def printed_tables(comparison: Comparison) -> list[Table]:
+    """For a command. The first table stands on its own, with every note."""
+    first = coefficient_table(comparison, by_label)
+    notes = [sample_sentence(comparison), *first.notes, *warnings(comparison, by_label)]
+    first = Table(f"Regression of {comparison.model.y_name}", first.columns, first.rows, notes)
+    return [
+        first,
+        *(table for make in (error_table, joint_test_table) if (table := make(comparison, by_label)).rows),
+    ]
+
+
+def interval_plot(comparison: Comparison, term: str) -> Chart:
+    found = [(fit.method, c) for fit in comparison.fits if (c := fit.coefficient(term))]
+    figures = np.array([[c.estimate, c.low, c.high] for _, c in found]).reshape(-1, 3)
+    curves = [
+        Curve(i, own[:1], np.array([-1.0 * i]), "intervals", ends=own[None, 1:])
+        for i, own in enumerate(figures)
+    ]
+    low, high = padded(figures.ravel(), 0)
+    # Zero is what the tests are about, so it is in view unless that would crush the intervals.
+    ends = [low, high, *[0.0] * (min(abs(low), abs(high)) < 3 * (high - low))]
+    panel = Panel(
+        f"Estimate and {confidence(comparison.level)} interval",
+        "",
+        padded(ends),
+        (0.4 - len(found), 0.6),
+        curves,
+        [Guide(0, 0, 90)],
+        y_ticks=[(-i, shortened(method.title, 40)) for i, (method, _) in enumerate(found)],
+    )
+    labels = [method.label for method, _ in found]
+    return Chart(f"Coefficient of {term}", "", [panel] * bool(found), labels, has_legend=False)
+
+
+def reading(comparison: Comparison, term: str) -> str:
+    """One sentence on what the methods' tests of a coefficient say."""
+    tests = [(fit.method.title, c.p) for fit in comparison.fits if (c := fit.coefficient(term))]
+    reject = listed(title for title, p in tests if p < comparison.level)
+    keep = listed((title for title, p in tests if p >= comparison.level), "or")
+    level = f"At {percent(comparison.level)}"
+    if reject:
+        return f"{level}, the coefficient of {term} differs from zero by {reject}" + (
+            f", but not by {keep}." if keep else "."
+        )
+    return f"{level}, a zero coefficient of {term} is not rejected by {keep}." if keep else ""
+
+
+def as_json(comparison: Comparison) -> dict[str, Any]:
+    fits = [
+        {
+            "method": fit.method.label,
+            **({"error": fit.error} if fit.error else {}),
+            "nobs": fit.nobs,
+            "coefficients": [asdict(coefficient) for coefficient in fit.coefficients],
+            "ar": list(fit.ar),
+            "ar_interval": fit.ar_interval,
+            "ma": list(fit.ma),
+            "variance_power": fit.variance_power,
+            "r_squared": fit.r_squared,
+            "loglik": fit.loglik,
+            "iterations": fit.iterations,
+            "tests": [asdict(test) for test in fit.tests],
+            "notes": [
+                *fit.notes,
+                *_too_often(comparison, [fit], by_label),
+                *comparison.cautions,
+                *fit.details,
+                *comparison.model.notes,
+            ],
+        }
+        for fit in comparison.fits
+    ]
+    return {
+        "fits": fits,
+        "left_out": list(comparison.model.left_out),
+        "warnings": warnings(comparison, by_label),
+    }

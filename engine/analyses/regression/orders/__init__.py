@@ -1,0 +1,1 @@
+"""This part of a regression compares orders of ARMA errors."""

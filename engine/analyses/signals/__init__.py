@@ -1,0 +1,1 @@
+"""This analysis fits a signal to series that are observed with known noise."""

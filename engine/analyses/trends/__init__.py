@@ -1,0 +1,1 @@
+"""This analysis estimates the trends of many series at once."""

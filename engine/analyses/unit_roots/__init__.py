@@ -1,0 +1,1 @@
+"""This analysis tests one series for a unit root."""

@@ -1,0 +1,37 @@
+"""Compiling the kernels, or loading them, before the user needs them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.analyses.requests import USUAL_METHODS
+from engine.catalogue import choose
+from engine.methods.regression.batch import Batch, Regressors
+from engine.numerics.ar1_iteration import iterate_rho
+from engine.numerics.ar1_likelihood import GRID, maximise_likelihood
+from engine.numerics.spacing import Spacing
+from engine.simulation.experiment import build_experiment
+from engine.simulation.running.runner import run_experiment
+
+
+def warm_up() -> Iterator[None]:
+    """The usual methods first, then what an experiment needs. Each yield is a chance to stop."""
+    trend = np.arange(1.0, 31)
+    x = Regressors.shared(np.column_stack([np.ones(30), trend]), ("const", "trend"), Spacing.even(30))
+    batch = Batch.of_one(np.sin(trend**2), x)
+    yield
+    for label in USUAL_METHODS:
+        choose(label).run(batch)
+        yield
+    tiny = {"format": 1, "kind": "regression", "n": 10, "replications": 10_000, "methods": ["ols"]}
+    for _ in run_experiment(build_experiment(tiny)):
+        yield
+
+
+def compile_ahead() -> int:
+    """In a second process, the kernels that a first fit needs last. The cache hands them over."""
+    of_basis, of_residuals, gaps = np.empty((0, 1, 1, 5, 1)), np.empty((0, 2, 5, 1)), np.ones(1, np.int64)
+    moments, values, counts = (of_basis, of_residuals), np.empty((0, 1)), np.empty((0, 1), np.int64)
+    maximise_likelihood(*moments, gaps, gaps, GRID, 0, GRID, 0.0, values, np.empty((2, 0, 1)), counts, counts)
+    iterate_rho(*moments, gaps, 0, 0.0, 0.0, 0.0, 0.0, 0, values, counts, counts)
+    return 0

@@ -1,0 +1,111 @@
+"""A unit-root test's distribution under its null, simulated for the user's own series."""
+
+import json
+from collections import deque
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from engine.catalogue import Chosen, label_of
+from engine.errors import InputError
+from engine.methods.series.batch import SeriesBatch, Statistics, term_count
+from engine.methods.series.noisy import LONGEST_LIKELIHOOD, stated_noise
+from engine.methods.series.noisy_likelihood import NoisyLikelihood, ar_coefficients
+from engine.methods.series.nulls import TESTED, is_stationarity_test, knows_noise
+from engine.numerics.arma import largest_root
+from engine.numerics.quantiles import Distribution
+from engine.progress import followed
+from engine.simulation.experiment import FORMAT, build_experiment
+from engine.simulation.running.runner import run_experiment
+from engine.simulation.running.summary import distribution_in
+
+SEED = 1
+LONGEST_SIMULATED = 2000
+LARGEST_SHORT_RUN_ROOT = 0.98
+# Beyond this many times the noise's SD, a signal's SD makes no difference.
+STRONGEST_SIGNAL = 1e6
+
+
+class SimulatedNull(NamedTuple):
+    distributions: Mapping[str, Distribution]  # Of tau, and of the coefficient form.
+    n: int
+    replications: int
+    failed: int
+    seed: int
+    signal_sd: float | None = None  # As fitted under the null, in units of the noise's innovations.
+
+
+def usual_replications(test: Chosen, n: int) -> int:
+    """As many as take about half a second at n = 200. The clock has no say, so results repeat."""
+    order, terms = test.settings.get("ar", 0), term_count(test.settings.get("trend", "n"))
+    cost = 16 * order**3 * (1 + terms**2) if test.method.id == "noisy-ml" else 2.5 * order or 1
+    cost += test.settings.get("regressors") or 0
+    return max(2000, int(round(min(max(2e7 / n, 20_000), 100_000) / cost, -3)))
+
+
+def _fitted_signal(test: Chosen, batch: SeriesBatch) -> dict[str, Any]:
+    """Rounded, so that the data's units move no seed."""
+    noise = stated_noise(batch, test.settings["noise_sd"], test.settings["noise_ma"])
+    terms, y = term_count(test.settings.get("trend", "n")), batch.y[:, :LONGEST_LIKELIHOOD]
+    with np.errstate(all="ignore"):
+        fit = NoisyLikelihood(y, terms, test.settings["ar"], noise).with_unit_root()
+    psi = fit.psi.round(3)
+    shrink = LARGEST_SHORT_RUN_ROOT / max(LARGEST_SHORT_RUN_ROOT, largest_root(tuple(psi[0].tolist())))
+    ar = ar_coefficients(psi * shrink ** np.arange(1, psi.shape[1] + 1), np.zeros(1))[:, 0].tolist()
+    sd = float(f"{min(fit.sd[0] / noise.sd, STRONGEST_SIGNAL):.3g}")
+    return {
+        "signal": {"sd": sd} | {f"ar{lag}": phi for lag, phi in enumerate(ar, 1)},
+        "noise": {f"ma{lag}": theta for lag, theta in enumerate(noise.ma, 1)},
+    }
+
+
+@lru_cache(maxsize=64)
+def _simulate(text: str) -> SimulatedNull:
+    experiment = build_experiment(json.loads(text))
+    with closing(run_experiment(experiment)) as snapshots:
+        steps = followed(snapshots, "Simulating the null", "samples", lambda one: (one.done, one.planned))
+        (last,) = deque(steps, maxlen=1)
+    tally = last.cells[0].total
+    found = {name: own for name in TESTED if (own := distribution_in(last, 0, 0, name, "estimate"))}
+    if not (found and tally):
+        raise InputError("No simulated sample gave a statistic, so there is no p-value. Use fewer lags.")
+    return SimulatedNull(
+        found, experiment.designs[0].n, tally.replications, tally.failed(0), experiment.header.seed
+    )
+
+
+def at_simulated_length(test: Chosen, found: Statistics, n: int) -> tuple[Chosen, int]:
+    """Return the test and the length to simulate. A very long series is cut, and its lags in proportion."""
+    settings, length = dict(test.settings), min(n, LONGEST_SIMULATED)
+    if length < n and found.lags is not None:
+        key, lags = ("lags", found.lags) if found.most_lags is None else ("max_lags", found.most_lags)
+        settings[key] = min(round(np.asarray(lags).item() * length / n), length - 3)
+    return replace(test, settings=settings), length
+
+
+def simulate_null(
+    test: Chosen, batch: SeriesBatch, found: Statistics, replications: int | None = None, seed: int = SEED
+) -> SimulatedNull:
+    """Return the test's distribution on series like this one, where its null is true."""
+    test, n = at_simulated_length(test, found, batch.n)
+    settings = dict(test.settings)
+    if "regressors" in settings:
+        settings["regressors"] = len(batch.companions(None))
+    design: dict[str, Any] = {"signal": {"ar1": 0.0 if is_stationarity_test(test) else 1.0}}
+    if knows_noise(test):
+        design, settings = _fitted_signal(test, batch), settings | {"noise_sd": None, "noise_ma": None}
+    simulated = Chosen(label_of(test.method, settings), test.method, settings)
+    document = design | {
+        "format": FORMAT,
+        "kind": "unit-root",
+        "n": n,
+        "replications": replications or usual_replications(simulated, n),
+        "seed": seed,
+        "methods": [simulated.label],
+        "measures": ["quantiles"],
+    }
+    return _simulate(json.dumps(document))._replace(signal_sd=design["signal"].get("sd"))

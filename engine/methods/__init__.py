@@ -1,0 +1,1 @@
+"""Every method lives in a file below this folder, where the catalogue finds it."""

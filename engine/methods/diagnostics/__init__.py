@@ -1,0 +1,1 @@
+"""These methods test a regression's residuals."""

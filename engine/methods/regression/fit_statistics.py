@@ -1,0 +1,33 @@
+"""Durbin-Watson, R² and s² of a method's residuals y − X b, from the moments alone."""
+
+import numpy as np
+
+from engine.methods.regression.batch import Batch
+from engine.methods.regression.estimates import Estimates
+from engine.numerics.jit import Floats
+from engine.numerics.moments import CONSTANT
+
+
+def _distance_from_ols(batch: Batch, fit: Estimates) -> Floats:
+    """In the orthonormal basis, as [coefficient, tile, lane]: the residuals are OLS's less Q times this."""
+    inverse, point = batch.regressors.inverse, np.array(fit.estimate)
+    for j in reversed(range(batch.k)):
+        point[j] /= inverse[:, j, j]
+        point[:j] -= np.moveaxis(inverse[:, :j, j], 1, 0) * point[j]
+    return point - np.moveaxis(batch.projection.coordinates, 1, 0)
+
+
+def fit_statistics(batch: Batch, fit: Estimates) -> dict[str, Floats]:
+    """A method that leaves the constant out has no residuals, and so none of these."""
+    if fit.first_term:
+        return {}
+    coordinates, (of_basis, of_residuals), _ = batch.projection
+    shift, changes = _distance_from_ols(batch, fit), of_residuals[:, -1, CONSTANT].copy()
+    for i in range(batch.k):
+        changes -= 2 * shift[i] * of_residuals[:, i, CONSTANT]
+        for j in range(i + 1):
+            changes += (2 - (i == j)) * shift[i] * shift[j] * of_basis[:, i, j, CONSTANT]
+    squares = batch.residual_squares + (shift**2).sum(axis=0)
+    about_mean = batch.residual_squares + (coordinates[:, 1:] ** 2).sum(axis=1)
+    found = {"r2": 1 - squares / about_mean, "s2": squares / (batch.n - batch.k)}
+    return found | {"dw": changes / squares} if batch.regressors.spacing.counts[0] else found

@@ -1,0 +1,80 @@
+"""Exact and restricted maximum likelihood."""
+
+from engine.catalogue import Choice, Number, Settings, method
+from engine.methods import citations as sources
+from engine.methods.regression.batch import Batch
+from engine.methods.regression.estimates import Estimates
+from engine.methods.regression.likelihood_maximum import likelihood_fit
+
+GROUP = "Likelihood"
+ORDERS = (Number("ar", "AR order", 1, 0, 24, whole=True), Number("ma", "MA order", 0, 0, 12, whole=True))
+LIMITS = "Beyond AR(1) it cannot be used across gaps, and it needs three rows for each AR or MA coefficient."
+
+
+def _effort(settings: Settings) -> int:
+    return 128 if settings["ma"] else 1 if settings["ar"] <= 1 else 32 if settings.get("test") == "lr" else 8
+
+
+@method(
+    "ml",
+    title="ML",
+    group=GROUP,
+    cites=(sources.BEACH_MACKINNON, sources.HILDRETH_DENT, sources.ALPARGU),
+    options=(*ORDERS, Choice("test", "Test", {"t": "t test", "z": "z test", "lr": "Likelihood ratio"})),
+    cannot=LIMITS,
+    effort=_effort,
+)
+def ml(batch: Batch, ar: int, ma: int, test: str) -> Estimates:
+    """Exact maximum likelihood estimates ρ with the coefficients; in short series its ρ is too low.
+
+    The errors are Gaussian and stationary, with covariance σ² V. With b the GLS estimate and
+    S = (y − X b)' V⁻¹ (y − X b), it takes the highest maximum over |ρ| ≤ 1 − 10⁻⁶ of
+
+        log L = −n/2 × (log(2π S / n) + 1) − ½ log |V|
+
+    `test=t` has Var b = S / (n − k) × (X'V⁻¹X)⁻¹ and t on n − k degrees of freedom, as R's
+    `nlme::gls` does. `test=z` divides by n and uses the normal distribution. Both treat ρ as known;
+    the `arima` of gretl and R does not, so its standard errors differ a little. With
+    [a lag of y](../conventions.md#a-lag-of-y) among the regressors that matters, and both allow for it.
+
+    `test=lr` refits the model, errors included, with the coefficient held at the tested value, and
+    refers twice the fall in log L to χ² on one degree of freedom. Its interval is the profile
+    likelihood's, and its standard errors are those of `test=z`.
+
+    With `ar=p` and `ma=q` the errors are u[t] = Σ φ[i] u[t−i] + a[t] + Σ θ[j] a[t−j], stationary
+    and invertible, with every partial autocorrelation of either part within the same bound. With
+    AR(1) errors, a likelihood-ratio test of ρ = 0 is reported too.
+    """
+    return likelihood_fit(batch, ar, ma, restricted=False, test=test)
+
+
+@method(
+    "reml",
+    title="REML",
+    group=GROUP,
+    cites=(sources.PATTERSON_THOMPSON, sources.SATTERTHWAITE, sources.ALPARGU),
+    options=(
+        *ORDERS,
+        Choice("df", "Degrees of freedom", {"residual": "Residual, n − k", "satterthwaite": "Satterthwaite"}),
+    ),
+    cannot=LIMITS,
+    effort=_effort,
+    recommended=True,
+)
+def reml(batch: Batch, ar: int, ma: int, df: str) -> Estimates:
+    """Restricted maximum likelihood has the least biased ρ of the usual methods, so its tests hold up best.
+
+    With V and S as for `ml`, it takes the highest maximum over |ρ| ≤ 1 − 10⁻⁶ of
+
+        log L = −(n − k)/2 × (log(2π S / (n − k)) + 1) − ½ log |V| − ½ log |X'V⁻¹X|
+
+    Var b = S / (n − k) × (X'V⁻¹X)⁻¹, with t on n − k degrees of freedom, as in R's `nlme::gls`.
+    This log-likelihood depends on the units of X: do not compare it between sets of regressors.
+    With AR(1) errors, the restricted likelihood-ratio test of ρ = 0 is reported too.
+
+    `df=satterthwaite` allows for the errors' parameters being estimated. Each coefficient gets
+    2 / Var(log se²) degrees of freedom, by the delta method with the observed information, but
+    at least 1. A parameter within 0.05 / n of its bound is measured from that far inside, so the
+    degrees of freedom do not jump there. The overall test takes the fewest among the slopes.
+    """
+    return likelihood_fit(batch, ar, ma, restricted=True, test="t" if df == "residual" else df)

@@ -1,0 +1,42 @@
+"""What a method may need of a design, and the words for when it is missing."""
+
+from engine.errors import InputError, counted
+from engine.methods.regression.batch import Batch
+
+NO_GAPS = "It cannot be used across gaps in time."
+
+
+def require_rows(batch: Batch, spare: int) -> None:
+    """Refuse a sample with fewer than `spare` rows beyond one for each coefficient."""
+    if batch.n < batch.k + spare:
+        raise InputError(
+            f"With {counted(batch.k, 'coefficient')} this method needs at least {batch.k + spare} rows, "
+            f"and there are {batch.n}. Use more rows or fewer regressors."
+        )
+
+
+def if_rows_allow(batch: Batch, remedy: str) -> str:
+    """Return a remedy that estimates ρ, unless there are too few rows for any method to do that."""
+    return remedy if batch.n >= batch.k + 2 else "With so few rows, ρ cannot be estimated at all. Use OLS."
+
+
+def require_no_gaps(batch: Batch) -> None:
+    if batch.regressors.spacing.has_gaps:
+        remedy = if_rows_allow(batch, "Use REML, ML or Prais-Winsten with AR(1) errors, which can.")
+        raise InputError(f"The data have gaps in time, and this method cannot keep their spacing. {remedy}")
+
+
+def require_room_for(batch: Batch, ar: int, ma: int = 0) -> None:
+    """Errors beyond AR(1) need three rows for each of their coefficients, and no gaps."""
+    require_no_gaps(batch)
+    if batch.n < (needed := batch.k + 3 * (ar + ma) + 1):
+        errors = f"ARMA({ar}, {ma})" if ma else f"AR({ar})"
+        raise InputError(
+            f"{errors} errors and {counted(batch.k, 'coefficient')} need at least {needed} rows, and there "
+            f"are {batch.n}. {if_rows_allow(batch, 'Lower the order, or use fewer regressors.')}"
+        )
+
+
+def require_slope(batch: Batch) -> None:
+    if not batch.slopes:
+        raise InputError("This method tests slopes, and the model has none. Add a regressor.")

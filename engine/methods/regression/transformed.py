@@ -1,0 +1,92 @@
+"""Least squares on AR(1)-transformed rows, from the moments: the last step of every AR(1) method."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from engine.methods.regression.batch import Batch, by_sample
+from engine.methods.regression.estimates import Df, Estimates, Test
+from engine.methods.regression.whitening import whitener
+from engine.numerics import ar1
+from engine.numerics.jit import Floats, Integers
+from engine.numerics.outcome import FAILED
+
+
+class TransformedFit(NamedTuple):
+    estimate: Floats
+    se: Floats
+    pivots: Floats
+    wald: Floats
+
+
+class Profiled(NamedTuple):
+    """The fit at given values of the errors' parameters."""
+
+    deviance: Floats
+    estimate: Floats
+    se: Floats
+
+
+def fit_at(batch: Batch, rho: Floats, start: int, divisor: float, outcome: Integers) -> TransformedFit:
+    """GLS at each sample's ρ, with variance S / divisor. A breakdown is marked in `outcome`."""
+    x, (coordinates, moments, _) = batch.regressors, batch.projection
+    estimate, se = np.empty((2, x.k, *batch.shape))
+    fit = TransformedFit(estimate, se, np.empty((x.k + 1, *batch.shape)), np.empty(batch.shape))
+    ar1.gls(
+        *moments,
+        coordinates,
+        x.inverse,
+        x.spacing.lengths,
+        rho,
+        start,
+        float(divisor),
+        batch.first_slope,
+        *fit,
+        outcome,
+    )
+    return fit
+
+
+def covariance_at(
+    batch: Batch, rho: Floats, start: int, fit: TransformedFit, divisor: float, outcome: Integers
+) -> Floats:
+    """Return the covariance of that fit's coefficients in the orthonormal basis, as [sample, row, column]."""
+    (tiles, lanes), k = batch.shape, batch.k
+    products = np.zeros((tiles, k + 1, k + 1, lanes))
+    ar1.transformed_products(
+        *batch.projection.moments, batch.regressors.spacing.lengths, rho, start, products
+    )
+    lower = by_sample(products[:, :k, :k])
+    lower[outcome.ravel() >= FAILED] = np.eye(k)
+    inverse = np.linalg.inv(lower + np.tril(lower, -1).swapaxes(1, 2))
+    return np.asarray(inverse * fit.pivots[-1].reshape(-1, 1, 1) / divisor)
+
+
+def ar1_estimates(
+    batch: Batch, fit: TransformedFit, rho: Floats, start: int, df: Df, outcome: Integers, **details: Any
+) -> Estimates:
+    tests = {"overall": lambda: Test.of_slopes(fit.wald, batch.slopes, df)} if batch.slopes else {}
+    whiten = None if batch.is_simulated else whitener(batch.regressors.spacing.periods, rho, start)
+    details = {"ar": rho[None], "whiten": whiten} | details | {"tests": tests | details.get("tests", {})}
+    return Estimates(fit.estimate, fit.se, df, batch.n - (start == ar1.DROP_FIRST_ROW), outcome, **details)
+
+
+def gls_at(batch: Batch, rho: Floats, start: int, outcome: Integers, **details: Any) -> Estimates:
+    """The usual ending: GLS at ρ, with t on the rows used less the coefficients."""
+    df = batch.n - (start == ar1.DROP_FIRST_ROW) - batch.k
+    return ar1_estimates(batch, fit_at(batch, rho, start, df, outcome), rho, start, df, outcome, **details)
+
+
+def deviance_of(batch: Batch, rho: Floats, fit: TransformedFit, restricted: bool) -> Floats:
+    """Of stationary AR(1) errors: −2 log L, less a constant."""
+    spacing = batch.regressors.spacing
+    deviance: Floats = (batch.n - batch.k * restricted) * np.log(fit.pivots[-1])
+    deviance += ar1.log_determinant(rho, spacing.lengths, spacing.counts)
+    return deviance + np.log(fit.pivots[:-1]).sum(axis=0) if restricted else deviance
+
+
+def log_likelihood(batch: Batch, deviance: Floats, restricted: bool) -> Floats:
+    """With the constants of R's `nlme::gls`."""
+    df = batch.n - batch.k * restricted
+    constant = df * (np.log(2 * np.pi / df) + 1) + (batch.regressors.log_determinant if restricted else 0)
+    return np.asarray(-(deviance + constant) / 2)

@@ -1,0 +1,99 @@
+"""What every unit-root test is given, and what it returns."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.catalogue import Choice
+from engine.errors import InputError
+from engine.numerics.dickey_fuller import lagged_products, subtract_fit
+from engine.numerics.jit import Floats, Integers
+
+TRENDS = {"n": "None", "c": "A constant", "ct": "A constant and a trend"}
+NO_GAPS = "It needs a series without gaps."
+
+
+def trend_option(default: str) -> Choice:
+    return Choice("trend", "Terms", {default: TRENDS[default]} | TRENDS)
+
+
+def term_count(trend: str) -> int:
+    return list(TRENDS).index(trend)
+
+
+class KnownNoise(NamedTuple):
+    sd: float  # Of its innovations.
+    ma: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class SeriesBatch:
+    """Series y[tile, time, lane]. `companions(count)` are those that y may be cointegrated with."""
+
+    y: Floats
+    companions: Callable[[int | None], Sequence[Floats]]
+    # In an experiment: the true noise, or why a test cannot take it from there.
+    true_noise: KnownNoise | str | None = None
+    true_ar: tuple[float, ...] | None = None  # Of the signal.
+
+    @property
+    def n(self) -> int:
+        return int(self.y.shape[1])
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.y.shape[0], self.y.shape[2]
+
+    def require_rows(self, needed: int, cause: str, remedy: str = "Use a longer series.") -> None:
+        if self.n < needed:
+            raise InputError(
+                f"{cause} needs at least {needed:,} periods, and the series has {self.n:,}. {remedy}"
+            )
+
+
+class Parameter(NamedTuple):
+    name: str
+    estimate: float
+    se: float
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """Arrays are [tile, lane]. Where `outcome` is a failure, a sample's numbers mean nothing."""
+
+    # tau first; then coefficient, ar1, lags and signal_variance where it has them.
+    values: Mapping[str, Floats]
+    outcome: Integers
+    nobs: Floats | int
+    lags: Floats | int | None = None
+    most_lags: int | None = None  # Where the lags were searched for.
+    # The fitted model. It is asked of a batch of one only.
+    model: Callable[[], Sequence[Parameter]] = field(default=list)
+
+
+@lru_cache(maxsize=16)
+def _trend_fit(n: int, terms: int, root: float) -> tuple[Floats, Floats]:
+    columns = np.array([np.ones(n), np.linspace(-1, 1, n)])[:terms]
+    changes = columns - root * np.pad(columns, ((0, 0), (1, 0)))[:, :-1]
+    weights = np.linalg.solve(changes @ changes.T, changes)
+    return columns, weights - root * np.pad(weights, ((0, 0), (0, 1)))[:, 1:]
+
+
+def detrended(y: Floats, terms: int, root: float = 0.0) -> Floats:
+    """Less its terms, fitted by least squares to y_t − root × y_(t−1) with the first row as it is."""
+    if not terms:
+        return y
+    subtract_fit(np.ascontiguousarray(y), *_trend_fit(y.shape[1], terms, root), out := np.empty(y.shape))
+    return out
+
+
+def products(a: Floats, b: Floats, lags: int = 0) -> Floats:
+    """Σ a_t b_t. With lags and b = a, the length times Bartlett's long-run variance."""
+    weights = 2 - 2 * np.arange(lags + 1) / (lags + 1)
+    weights[0] = 1
+    a, b = np.ascontiguousarray(a), np.ascontiguousarray(b)
+    lagged_products(a, b, weights, out := np.empty((a.shape[0], a.shape[2])))
+    return out

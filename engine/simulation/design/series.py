@@ -1,0 +1,100 @@
+"""One cell of a unit-root experiment: y = intercept + signal + noise."""
+
+from functools import cached_property
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from engine.catalogue import Chosen
+from engine.methods.series.nulls import TESTED, is_stationarity_test
+from engine.numerics.arma import largest_root
+from engine.numerics.draws import stream_key
+from engine.simulation.design.regression import LONGEST_SERIES, Design, Magnitude, Series, Settings
+
+
+class SeriesFromZero(Series):
+    start: Literal["stationary", "zero"] = "zero"
+
+
+class SeriesDesign(Settings):
+    n: Annotated[int, Field(ge=4, le=LONGEST_SERIES)]
+    intercept: Magnitude = 0.0
+    level: Annotated[float, Field(gt=0, lt=1)] = 0.05
+    signal: SeriesFromZero = SeriesFromZero(ar=(1.0,))
+    noise: SeriesFromZero | None = None
+    noise_order: int = 0  # The highest MA lag that the file gives, even as zero. Some tests fit that many.
+    is_plain_null: bool = False  # Run only for the critical values that it gives.
+
+    terms: ClassVar[tuple[str, ...]] = ()
+    headline: ClassVar[tuple[str, ...]] = ("tau",)
+    origin: ClassVar[int] = 0
+
+    @property
+    def span(self) -> int:
+        return self.n
+
+    @property
+    def footprint(self) -> int:
+        return 4 * self.n
+
+    @cached_property
+    def key(self) -> str:
+        own = self.departures("level", "signal", "noise", "noise_order")
+        return stream_key("unit-root", own, self.signal.key, self.noise and self.noise.key).hex()
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        return self.key, self.level, self.noise_order
+
+    @property
+    def unit_roots(self) -> int:
+        """Of y, at frequency zero: the most that either part has."""
+        return max(_roots_at_one(part) for part in (self.signal, self.noise) if part)
+
+    @property
+    def is_stationary(self) -> bool:
+        parts = [part for part in (self.signal, self.noise) if part and part.sd]
+        return not self.unit_roots and all(largest_root(without_unit_roots(part.ar)) < 1 for part in parts)
+
+    def with_root(self, root: float) -> "SeriesDesign | None":
+        """With the signal's largest real root moved there. None if it has no real root."""
+        roots = np.roots([1.0, *(-phi for phi in self.signal.arma.ar or (0.0,))])
+        if not (real := np.flatnonzero(np.abs(roots.imag) < 1e-6)).size:
+            return None
+        roots[real[roots.real[real].argmax()]] = root
+        ar = tuple(float(phi) + 0.0 for phi in np.trim_zeros(-np.poly(roots).real[1:].round(12), "b"))
+        return self.changed(signal=self.signal.changed(ar=ar, integrated=0))
+
+
+AnyDesign = Design | SeriesDesign
+
+
+def without_unit_roots(ar: tuple[float, ...]) -> tuple[float, ...]:
+    while ar and abs(sum(ar) - 1) < 1e-9:
+        ar = tuple((np.cumsum(ar)[:-1] - 1).tolist())
+    return ar
+
+
+def _roots_at_one(series: Series) -> int:
+    """Those of its MA part cancel them."""
+    ar, ma = series.arma.ar, tuple(-theta for theta in series.ma)
+    count = len(ar) - len(without_unit_roots(ar)) - len(ma) + len(without_unit_roots(ma))
+    return max(0, count) if series.sd else 0
+
+
+class SeriesTruth:
+    def __init__(self, design: SeriesDesign) -> None:
+        self._design, signal = design, design.signal
+        self._known = {} if signal.ma else {"ar1": sum(signal.arma.ar, 0.0), "signal_variance": signal.sd**2}
+
+    def of(self, quantity: str) -> float | None:
+        return self._known.get(quantity)
+
+    def is_null(self, quantity: str, method: Chosen) -> bool:
+        holds = self._design.is_stationary if is_stationarity_test(method) else self._design.unit_roots > 0
+        return holds and quantity in TESTED
+
+    def is_estimated_by(self, quantity: str, method: Chosen, _: object) -> bool:
+        has_room = method.settings.get("ar", 1) >= len(self._design.signal.arma.ar)
+        return quantity in self._known and (quantity == "ar1" or has_room)

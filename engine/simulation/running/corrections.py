@@ -1,0 +1,41 @@
+"""Results that were corrected after a release, so that a stored run is never mixed with the new ones."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from engine.catalogue import Chosen
+from engine.simulation.design.regression import Design
+from engine.simulation.experiment import Experiment
+from engine.simulation.sampling.fitted_model import lag_of_y_in
+
+_ESTIMATING_RHO = ("ml", "reml", "prais-winsten", "cochrane-orcutt", "nonstationary-start", "hildreth-lu")
+
+
+class Correction(NamedTuple):
+    """One change to the numbers of a method."""
+
+    subject: str
+    applies: Callable[[Chosen, Design], bool]
+
+
+# A checkpoint stores how many of these it was made with, so add to the end and never remove one.
+CORRECTIONS = (
+    Correction(
+        "the standard errors with a lag of y",
+        lambda method, design: method.method.id in _ESTIMATING_RHO and bool(lag_of_y_in(design)),
+    ),
+    Correction(
+        "Satterthwaite's degrees of freedom near a bound",
+        lambda method, design: method.settings.get("df") == "satterthwaite",
+    ),
+)
+
+
+def corrected_since(known: int, experiment: Experiment, cell: int) -> Sequence[str]:
+    """Return what has been corrected in a cell that was run with only the first `known` corrections."""
+    design = experiment.designs[cell]
+    return [
+        correction.subject
+        for correction in CORRECTIONS[known:]
+        if isinstance(design, Design) and any(correction.applies(one, design) for one in experiment.methods)
+    ]

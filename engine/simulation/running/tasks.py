@@ -1,0 +1,85 @@
+"""A piece of a run that any thread or machine can compute, and the pool of threads that usually does."""
+
+import os
+import time
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from engine.progress import Work, current_work
+from engine.simulation.design.series import AnyDesign
+from engine.simulation.experiment import Header
+from engine.simulation.measures.tally import Tally
+from engine.simulation.running.block_fitter import Recorder, blocks_of
+from engine.simulation.running.tally_maker import Tallier
+
+THREAD_NAME = "rholab-block"
+
+# glibc keeps freed memory only up to twice the largest array that it has seen freed. With less than this,
+# every block would give its arrays back to the system and fault them in again, for a quarter of a run's time.
+np.empty(30_000_000, np.uint8)
+
+
+class Task(NamedTuple):
+    """A few blocks of one cell."""
+
+    header: Header
+    design: AnyDesign
+    start: int
+    stop: int
+
+
+class Done(NamedTuple):
+    tallies: list[Tally]  # One for each block.
+    seconds: float
+
+
+def compute(task: Task) -> Done:
+    (header, design, start, stop), began, tallies = task, time.perf_counter(), []
+    recorder = Recorder(header, design)
+    tallier = Tallier(header, recorder.methods, design)
+    for block, count in blocks_of(header, design).between(start, stop):
+        fits = list(recorder.fits(block, count))
+        tallies.append(tallier.tally(fits, count, block.start))
+    return Done(tallies, time.perf_counter() - began)
+
+
+class Pool(Protocol):
+    """Where tasks are computed. A run closes its pool when it ends."""
+
+    # Long enough to make handing a task over cheap, and short enough to share the work out.
+    task_seconds: float
+
+    def slots(self) -> int: ...
+
+    def submit(self, task: Task) -> Future[Done]: ...
+
+    def result(self, future: Future[Done]) -> Done: ...
+
+    def close(self) -> None: ...
+
+
+def available_threads() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Threads:
+    task_seconds = 0.03
+
+    def __init__(self, count: int | None = None) -> None:
+        self._count, self._work = count or available_threads(), Work(part_of=current_work())
+        self._executor = ThreadPoolExecutor(self._count, thread_name_prefix=THREAD_NAME)
+
+    def slots(self) -> int:
+        return self._count
+
+    def submit(self, task: Task) -> Future[Done]:
+        return self._executor.submit(self._work.run, compute, task)
+
+    def result(self, future: Future[Done]) -> Done:
+        return future.result()
+
+    def close(self) -> None:
+        self._work.stop()
+        self._executor.shutdown(cancel_futures=True)

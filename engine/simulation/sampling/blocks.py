@@ -1,0 +1,58 @@
+"""How a cell's samples are cut into streams, each from one seed, and streams into blocks of work.
+
+These shapes decide every digit of a run, and stored runs are resumed with them: they depend on the cell's own
+settings alone, and must not change between releases.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from engine.simulation.design.series import AnyDesign
+
+# Large enough that Python's share of a block is small, and small enough to stay in the cache.
+BLOCK_NUMBERS = 2**21
+MOST_TILES = 128
+LANES = 128
+LARGEST_TILE = 2**22
+# The first streams end at these fractions of a full one, so that a large grid shows all its cells at once.
+FIRST_STREAMS = (64, 8)
+
+
+class Block(NamedTuple):
+    start: int  # Its first sample, counted within the cell.
+    size: int
+    stream: int
+    skipped: int  # The tiles of its stream that come before it.
+    lanes: int
+
+
+class Blocks:
+    """Slow methods take a stream's samples in several blocks, so that their progress shows."""
+
+    def __init__(self, design: AnyDesign, effort: int) -> None:
+        numbers, self.lanes = design.footprint, LANES
+        while self.lanes > 2 and self.lanes * numbers > LARGEST_TILE:
+            self.lanes //= 2
+        self._tiles = min(MOST_TILES, 1 << (max(1, BLOCK_NUMBERS // (self.lanes * numbers)).bit_length() - 1))
+        self._starts = sorted({0, *(self._tiles // part for part in FIRST_STREAMS)})
+        self._longest = max(1, self._tiles // effort)
+        self.largest = self._longest * self.lanes
+
+    def holding(self, sample: int) -> Block:
+        tile, full = sample // self.lanes, self._tiles
+        if tile < full:
+            stream = sum(start <= tile for start in self._starts) - 1
+            begins, ends = [*self._starts, full][stream : stream + 2]
+        else:
+            stream, begins = len(self._starts) - 1 + tile // full, tile - tile % full
+            ends = begins + full
+        skipped = (tile - begins) // self._longest * self._longest
+        tiles = min(self._longest, ends - begins - skipped)
+        return Block((begins + skipped) * self.lanes, tiles * self.lanes, stream, skipped, self.lanes)
+
+    def between(self, start: int, stop: int) -> Iterator[tuple[Block, int]]:
+        """From a block's start on: each block, and how many of its samples come before `stop`."""
+        while start < stop:
+            block = self.holding(start)
+            yield block, min(block.size, stop - start)
+            start += block.size

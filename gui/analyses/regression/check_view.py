@@ -1,0 +1,156 @@
+"""The Analyse page's tab that checks a model on its own design."""
+
+from PySide6.QtCore import QSignalBlocker, Signal
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QSpinBox, QWidget
+
+from engine.analyses.answers import checked_so_far
+from engine.analyses.regression.check import plots as check_plots
+from engine.analyses.regression.check import report as check_report
+from engine.analyses.regression.check.compute import Checked
+from engine.analyses.requests import CheckSettings, RegressionRequest
+from engine.data.dataset import Dataset
+from engine.errors import InputError
+from gui.plots.figure import Figure
+from gui.widgets import layout
+from gui.widgets.deferring import DeferringWidget
+from gui.widgets.layout import STRETCH, Form, button, chooser, column, growing, heading, label, row
+from gui.widgets.notice import Notice
+from gui.widgets.result_table import ResultTable
+from gui.worker import Runner
+
+REPLICATIONS = (10_000, 100_000, 1_000_000)
+
+
+class CheckForm(QWidget):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._seed = CheckSettings.seed
+        self.innovations = chooser(
+            "Innovations", ((words, key) for key, words in check_report.INNOVATIONS.items())
+        )
+        self.ar, self.ma, self.replications = QSpinBox(maximum=24), QSpinBox(maximum=12), chooser("Samples")
+        fields = ("Innovations", self.innovations), ("AR order", self.ar), ("MA order", self.ma)
+        about = label("Errors beyond AR(1) are simulated as REML fits them.", "muted")
+        layout.fill(
+            self, column(heading("Errors to simulate"), Form(*fields, ("Samples", self.replications)), about)
+        )
+        for signal in (
+            self.innovations.currentIndexChanged,
+            self.replications.currentIndexChanged,
+            self.ar.valueChanged,
+            self.ma.valueChanged,
+        ):
+            signal.connect(self.changed)
+
+    @property
+    def settings(self) -> CheckSettings:
+        orders = self.ar.value(), self.ma.value()
+        return CheckSettings(
+            self.innovations.currentData(), *orders, self.replications.currentData(), self._seed
+        )
+
+    def show_settings(self, settings: CheckSettings) -> None:
+        counts, self._seed = dict.fromkeys([*REPLICATIONS, settings.replications]), settings.seed
+        with QSignalBlocker(self):
+            self.innovations.setCurrentIndex(self.innovations.findData(settings.innovations))
+            self.ar.setValue(settings.ar)
+            self.ma.setValue(settings.ma)
+            layout.refill(
+                self.replications, ((f"{one:,} for each ρ", one) for one in counts), settings.replications
+            )
+
+
+class CheckView(DeferringWidget):
+    design_chosen = Signal(object)  # An experiment's document.
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.runner = Runner(self)
+        self.checked: Checked | None = None
+        self._subject: tuple[Dataset, RegressionRequest] | None = None
+        self.term = chooser("Coefficient", width=16)
+        self.status = label(role="muted")
+        self.verdict = heading()
+        self.stop_button = button("Stop", self.runner.cancel, "link")
+        self.stop_button.setToolTip("Esc")
+        QShortcut(QKeySequence("Esc"), self.stop_button, self.stop_button.click)
+        self.again_button = button("Start again", self._start, "link")
+        self.designer_button = button("Open in designer", self._open_in_designer)
+        self.problem, self.warnings, self.table = Notice(), Notice("warning"), ResultTable("The check")
+        self.rates, self.intervals = Figure(height=220, title_scale=1), Figure(height=220, title_scale=1)
+        self.rates.legend.keep_level_with(self.intervals.legend)
+        self._plots = row(growing(self.rates), growing(self.intervals), spacing=16)
+        self._shown = column(self.verdict, self.warnings, self._plots, self.table, spacing=16)
+        self._veil = layout.Veil(self._shown)
+        self._choosing = row(label("Coefficient", wrap=False), self.term)
+        top = row(
+            self._choosing, growing(self.status), self.stop_button, self.again_button, self.designer_button
+        )
+        layout.fill(self, column(top, self.problem, self._shown, STRETCH, spacing=16))
+        self.term.currentIndexChanged.connect(self._show_term)
+        self.runner.result.connect(self._show_checked)
+        self.runner.failed.connect(self._show_problem)
+        self.runner.busy_changed.connect(self._show_state)
+        self.outdate()
+
+    def outdate(self) -> None:
+        self._subject = None
+        self.when_shown(None)
+        self.runner.cancel()
+        self.problem.say()
+        self._veil.show()
+        self._show_state()
+
+    def show_request(self, data: Dataset | None, request: RegressionRequest) -> None:
+        self._subject = (data, request) if data and request.methods else None
+        self.checked = self.checked if self._subject else None
+        self.when_shown(self._start)
+        self._show_state()
+
+    def _start(self) -> None:
+        if self._subject:
+            self.runner.start(checked_so_far, *self._subject)
+
+    def _show_state(self) -> None:
+        own, is_busy = self.checked if self._veil.isHidden() else None, self.runner.is_busy
+        is_settled = self.problem.text or (own and own.done == own.planned)
+        is_cut_short = bool(self._subject and not (is_busy or self.is_deferring or is_settled))
+        count = f"{own.done:,} of {own.planned:,} samples" if own else "your regressors"
+        stopped = f"Stopped at {count}. These results are partial." if own else "Stopped."
+        self.status.setText(f"Simulating {count}…" if is_busy else stopped * is_cut_short)
+        self.runner.is_quiet = own is not None  # Until there is a count here, the window shows the progress.
+        self.stop_button.setVisible(is_busy)
+        self.again_button.setVisible(is_cut_short)
+        self.designer_button.setEnabled(own is not None)
+        for part in (self._shown, self._choosing):
+            part.setVisible(self.checked is not None)
+
+    def _show_problem(self, problem: InputError) -> None:
+        self.checked = None
+        self.problem.say(problem)
+        self._show_state()
+
+    def _show_checked(self, checked: Checked) -> None:
+        if not self.checked or self.checked.model.names != checked.model.names:
+            layout.refill(
+                self.term, ((name, name) for name in dict.fromkeys([*check_report.slopes(checked), "const"]))
+            )
+        self.checked = checked
+        self.warnings.say_all(check_report.warnings(checked))
+        self.table.show_table(check_report.check_table(checked))
+        self._show_term()
+        self._veil.hide()
+        self._show_state()
+
+    def _show_term(self) -> None:
+        if checked := self.checked:
+            self.verdict.setText(check_report.verdict(checked, term := self.term.currentData()))
+            self.rates.show_chart(check_plots.rate_plot(checked, term))
+            self.intervals.show_chart(check_plots.interval_plot(checked, term))
+
+    def _open_in_designer(self) -> None:
+        if self.checked:
+            self.design_chosen.emit(self.checked.design.document)

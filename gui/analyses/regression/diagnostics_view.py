@@ -1,0 +1,104 @@
+"""The Analyse page's second tab: tests and plots of the residuals."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QSpinBox, QWidget
+
+from engine.analyses.regression.diagnostics.compute import (
+    MOST_LAGS,
+    Diagnosis,
+    diagnose,
+    diagnosis_table,
+    reading,
+)
+from engine.analyses.regression.diagnostics.plots import residual_charts
+from engine.analyses.regression.estimates.compute import Comparison
+from engine.errors import InputError
+from engine.report.chart import Chart
+from gui.plots.figure import Figure
+from gui.widgets import layout
+from gui.widgets.layout import STRETCH, column, growing, heading, label, row
+from gui.widgets.notice import Notice
+from gui.widgets.result_table import ResultTable
+from gui.worker import Runner
+
+
+class DiagnosticsView(QWidget):
+    summarised = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._comparison: Comparison | None = None
+        self._testing, self._plotting, self._finding = Runner(self), Runner(self), ""
+        self.problem, self.table = Notice(), ResultTable("Tests of the residuals")
+        self.lags = QSpinBox(maximum=MOST_LAGS)
+        self.lags.setSpecialValueText("Automatic")
+        self.lags.setAccessibleName("Lags tested")
+        self.method = layout.chooser("Method to plot", width=18)
+        self.residuals = layout.chooser(
+            "Residuals", [("Original residuals", False), ("Whitened residuals", True)], 14
+        )
+        self.cards: list[Figure] = []
+        self._grid = column(spacing=16)
+        self._plots = column(
+            row(growing(heading("Plots", layout.SECTION)), self.method, self.residuals), self._grid
+        )
+        tests = column(self.problem, self.table, row(label("Lags tested", wrap=False), self.lags, STRETCH))
+        layout.fill(self, column(tests, self._plots, spacing=24))
+        self.lags.valueChanged.connect(self._test)
+        self.method.currentIndexChanged.connect(self._plot)
+        self.residuals.currentIndexChanged.connect(self._plot)
+        self._testing.result.connect(self._show_diagnosis)
+        self._testing.failed.connect(self._show_problem)
+        self._plotting.result.connect(self._show_figures)
+        self._plotting.failed.connect(self.problem.say)
+
+    def show_comparison(self, comparison: Comparison | None, is_same_model: bool = False) -> None:
+        """The tests are of the model alone, so they stand when only the methods change."""
+        self._comparison, self._finding = comparison, self._finding * is_same_model
+        self._plotting.cancel()
+        self.summarised.emit(self._finding)
+        if not is_same_model:
+            self._testing.cancel()
+            self._test()
+        if comparison:
+            usable = comparison.tested_fits
+            choices = [(fit.method.title, fit.method.label) for fit in usable]
+            labels, chosen = [label for _, label in choices], self.method.currentData()
+            layout.refill(
+                self.method, choices, chosen if chosen in labels else labels[-1] if labels else None
+            )
+            self._plots.setVisible(bool(usable))
+            self._plot()
+
+    def _test(self) -> None:
+        if self._comparison:
+            self._testing.start(diagnose, self._comparison.model, self.lags.value() or None)
+
+    def _plot(self) -> None:
+        """Only while the tab is in view."""
+        if self._comparison and self.isVisible() and self.method.count():
+            fit = next(fit for fit in self._comparison.fits if fit.method.label == self.method.currentData())
+            self._plotting.start(residual_charts, self._comparison.model, fit, self.residuals.currentData())
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._plot()
+
+    def _show_problem(self, problem: InputError) -> None:
+        self.problem.say(problem)
+        self.table.hide()
+
+    def _show_diagnosis(self, diagnosis: Diagnosis) -> None:
+        self.problem.say()
+        self.table.show_table(diagnosis_table(diagnosis))
+        self.table.show()
+        self._finding = reading(diagnosis)
+        self.summarised.emit(self._finding)
+
+    def _show_figures(self, figures: list[Chart]) -> None:
+        # The plots are made when first needed, which keeps them out of the window's start-up.
+        while len(self.cards) < len(figures) and (rows := self._grid.layout()):
+            self.cards += (pair := [Figure(height=190, title_scale=1) for _ in range(2)])
+            rows.addWidget(row(*map(growing, pair), spacing=24))
+        for card, figure in zip(self.cards, figures, strict=True):
+            card.show_chart(figure)

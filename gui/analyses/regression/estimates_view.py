@@ -1,0 +1,54 @@
+"""The Analyse page's first tab: the methods side by side."""
+
+from PySide6.QtWidgets import QWidget
+
+from engine.analyses.regression.estimates import report
+from engine.analyses.regression.estimates.compute import Comparison
+from gui.plots.figure import Figure
+from gui.widgets import layout
+from gui.widgets.layout import column, label
+from gui.widgets.notice import Notice
+from gui.widgets.result_table import ResultTable
+
+
+class EstimatesView(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._comparison: Comparison | None = None
+        self.warnings, self.reading = Notice("warning"), label()
+        self.coefficients, self.errors, self.tests = map(
+            ResultTable, ("Coefficients", "Errors", "Further tests")
+        )
+        self._term = layout.chooser("Coefficient to plot", width=18)
+        self.plot = Figure(self._term, height=0)
+        self._intervals = column(self.plot, self.reading)
+        layout.fill(
+            self,
+            column(self.warnings, self._intervals, self.coefficients, self.errors, self.tests, spacing=24),
+        )
+        self._term.currentIndexChanged.connect(self._plot)
+
+    def clear(self) -> None:
+        self._comparison = None
+        self.coefficients.show_table(report.empty_coefficient_table())
+        self.warnings.say()
+        for part in (self._intervals, self.errors, self.tests):
+            part.hide()
+
+    def show_comparison(self, comparison: Comparison) -> None:
+        earlier, self._comparison, names = self._comparison, comparison, comparison.model.names
+        self.warnings.say_all(report.warnings(comparison, report.by_title))
+        self.coefficients.show_table(report.coefficient_table(comparison, report.by_title))
+        for view, make in ((self.errors, report.error_table), (self.tests, report.joint_test_table)):
+            view.show_table(table := make(comparison, report.by_title))
+            view.setVisible(bool(table.rows))
+        first_slope = next((name for name in names if name != "const"), names[0])
+        chosen = self._term.currentData() if earlier and earlier.model.names == names else first_slope
+        layout.refill(self._term, ((name, name) for name in names), chosen)
+        self._plot()
+        self._intervals.setVisible(bool(self.coefficients.table.rows))
+
+    def _plot(self) -> None:
+        if self._comparison:
+            self.plot.show_chart(report.interval_plot(self._comparison, self._term.currentData()))
+            self.reading.setText(report.reading(self._comparison, self._term.currentData()))
