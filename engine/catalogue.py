@@ -13,7 +13,7 @@ from engine.errors import InputError, listed, quoted, suggestion
 from engine.progress import stop_if_asked
 
 Value = str | float | int | bool | tuple[float, ...] | None
-Settings = Mapping[str, Any]
+OptionValues = Mapping[str, Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -125,17 +125,17 @@ class Method:
     recommended: bool
     # Roughly how many times slower than OLS it is, as a power of two. A slow method is run in smaller
     # pieces, which fixes the last digits of stored runs: so never change it for a released method.
-    effort: Callable[[Settings], int]
+    effort: Callable[[OptionValues], int]
     run: Callable[..., Any]
 
 
 @dataclass(frozen=True)
-class Chosen:
+class ConfiguredMethod:
     """A method with its options settled, under the label that the user gave it."""
 
     label: str
     method: Method
-    settings: Settings
+    settings: OptionValues
 
     @property
     def effort(self) -> int:
@@ -187,7 +187,7 @@ def method(
     options: tuple[Option, ...] = (),
     cannot: str = "",
     recommended: bool = False,
-    effort: Callable[[Settings], int] = lambda _: 1,
+    effort: Callable[[OptionValues], int] = lambda _: 1,
 ) -> Callable[[Function], Function]:
     """Register a function of a batch. Its docstring is one plain paragraph, then its formula."""
 
@@ -238,7 +238,7 @@ def _entry(name: str, kind: str | None, allows_faults: bool) -> Method:
     raise InputError(f"There is no method {quoted(name)}. {suggestion(name, entries)}", "methods")
 
 
-def choose(label: str, kind: str | None = "regression", allows_faults: bool = False) -> Chosen:
+def choose(label: str, kind: str | None = "regression", allows_faults: bool = False) -> ConfiguredMethod:
     """With no kind, a method of any."""
     name, pairs = split_label(label)
     entry, given = _entry(name, kind, allows_faults), dict[str, Any]()
@@ -263,10 +263,10 @@ def choose(label: str, kind: str | None = "regression", allows_faults: bool = Fa
     for option in (option for option in entry.options if isinstance(option, Coefficients)):
         if order := max((option.lag_of(key) or 0 for key in given), default=0):
             settings[option.name] = tuple(given.get(f"{option.name}{lag + 1}", 0.0) for lag in range(order))
-    return Chosen(label, entry, settings)
+    return ConfiguredMethod(label, entry, settings)
 
 
-def label_of(method: Method, settings: Settings) -> str:
+def label_of(method: Method, settings: OptionValues) -> str:
     """What `choose` reads back as these settings."""
     pairs: list[str] = []
     for option in (option for option in method.options if settings[option.name] != option.default):
@@ -276,7 +276,7 @@ def label_of(method: Method, settings: Settings) -> str:
     return f"{method.id}:{','.join(pairs)}" if pairs else method.id
 
 
-def described(chosen: Chosen) -> str:
+def described(chosen: ConfiguredMethod) -> str:
     """For a methods paragraph: its title, its errors, its choices, and the numbers that were set."""
     words, title, settings = [], chosen.method.title, dict(chosen.settings)
     if chosen.method.id in METHODS and "ar" in settings:

@@ -9,7 +9,7 @@ from gui.designer.draft import Draft, State
 from gui.viewer.session import Session
 
 
-class Desk(QObject):
+class DesignAndRun(QObject):
     restoring = Signal(object)  # The run that is about to be shown, as Opened, or None.
     restored = Signal()
 

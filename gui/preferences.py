@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from engine.files import own_folder
 
 
-class Settings:
+class Preferences:
     """A file that is damaged or cannot be written is passed over. All instances share the folder."""
 
     def __init__(self) -> None:

@@ -16,7 +16,7 @@ from engine.data.options import ReadOptions
 from engine.data.source import Source
 from engine.projects.content import origin_of
 from engine.simulation.editing.edits import first_document
-from gui.design_and_run import Desk
+from gui.design_and_run import DesignAndRun
 from gui.history import Step
 from gui.viewer.session import Session
 from gui.widgets.layout import without_mnemonic
@@ -44,10 +44,13 @@ class Project(QObject):
         self.periods = QStringListModel(self)
         self.regressors: list[str] = []  # Those ticked on the Analyse page.
         self.y: str | None = None  # The one that is chosen there.
-        self.experiment, self.table = Desk(self, first_document()), Desk(self, first_table(), checked_table)
-        self.desks = self.experiment, self.table
-        for desk in self.desks:
-            desk.session.turned.connect(partial(self._add_run, desk.session))
+        self.experiment, self.table = (
+            DesignAndRun(self, first_document()),
+            DesignAndRun(self, first_table(), checked_table),
+        )
+        self.designs = self.experiment, self.table
+        for design_and_run in self.designs:
+            design_and_run.session.turned.connect(partial(self._add_run, design_and_run.session))
 
     @property
     def data(self) -> Dataset | None:

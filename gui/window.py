@@ -27,11 +27,11 @@ from gui import theme
 from gui.file_writer import FileWriter
 from gui.pages.analyse_page import AnalysePage
 from gui.pages.data_page import DataPage
-from gui.preferences import Settings
+from gui.preferences import Preferences
 from gui.project import Project
 from gui.projects.data_steps import take_data
 from gui.projects.pages import Pages
-from gui.projects.project_file import Keeper
+from gui.projects.project_file import ProjectFile
 from gui.projects.reporter import Reporter
 from gui.shell.about import About
 from gui.shell.manual import Manual
@@ -42,7 +42,7 @@ from gui.theme import THEMES
 from gui.widgets.layout import STRETCH, column, fill, growing, row
 from gui.widgets.question import Answer, ask
 from gui.worker import Runner, wait_for_jobs
-from resources import FOLDER, Example, Ready
+from resources import FOLDER, Example, ReadyExperiment
 
 if TYPE_CHECKING:
     from gui.pages.critical_page import CriticalPage
@@ -71,15 +71,15 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.rail: dict[str, QToolButton] = {}
-        self.settings = Settings()
+        self.preferences = Preferences()
         theme.apply(self._theme)
         self.project = Project(self)
         self.data = DataPage(self.project)
         self.analyse = AnalysePage(self.project)
         self._stack = QStackedWidget()
         self._pages = Pages(self.project, self.analyse, self._selections)
-        self.keeper = Keeper(self, self._pages, self._page_on_show)
-        self.reporter = Reporter(self.keeper, self._pages)
+        self.project_file = ProjectFile(self, self._pages, self._page_on_show)
+        self.reporter = Reporter(self.project_file, self._pages)
         self._closes_unasked, self._accepted_losses = False, list[str]()
         self.banner, self.status = Banner(), Status(self)
         self.manual: Manual | None = None
@@ -88,12 +88,12 @@ class MainWindow(QMainWindow):
         self.status.floats_above = self.waiting
         pages = column(self.banner, growing(self._stack), self.waiting, spacing=0)
         self.setCentralWidget(row(self._build_rail(), growing(pages), spacing=0))
-        build_menus(self)
+        build_menus(self.menuBar(), self)
         self._dress()
         self.setWindowIcon(theme.icon("rholab"))
         self.setAcceptDrops(True)
         self.resize(QSize(1280, 720).boundedTo(self.screen().availableSize()))
-        self.settings.restore(self)
+        self.preferences.restore(self)
         self._stack.addWidget(self.analyse)  # Nearly always next, so that its first fit need not wait.
         self._stack.addWidget(self.data)
         self.show_page("Data")
@@ -102,18 +102,18 @@ class MainWindow(QMainWindow):
         self.data.analyse_requested.connect(partial(self.show_page, "Analyse"))
         self.analyse.regression.check.design_chosen.connect(self._show_design)
         self.data.welcome.path_chosen.connect(self.open)
-        self.keeper.changed.connect(self._show_title)
-        self.data.data_read.connect(partial(take_data, self.keeper, self._pages))
+        self.project_file.changed.connect(self._show_title)
+        self.data.data_read.connect(partial(take_data, self.project_file, self._pages))
         self.analyse.stepped.connect(partial(self.show_page, "Analyse"))
         self.analyse.said.connect(self._say)
-        for saver in (self.keeper, self.reporter):
+        for saver in (self.project_file, self.reporter):
             saver.said.connect(self._say)
             saver.failed.connect(self._show_problem)
         if isinstance(application := QGuiApplication.instance(), QGuiApplication):
             application.commitDataRequest.connect(self.end_session)
-        self.keeper.opened.connect(lambda page: self.show_page(page if page in self.rail else "Data"))
+        self.project_file.opened.connect(lambda page: self.show_page(page if page in self.rail else "Data"))
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply_theme)
-        self.banner.error_logged.connect(self.keeper.keep)
+        self.banner.error_logged.connect(self.project_file.keep)
         self._show_title()
 
     # These three pages are imported and made when first used, which keeps them out of the start.
@@ -126,7 +126,7 @@ class MainWindow(QMainWindow):
         page.open_requested.connect(self.ask_for_file)
         page.viewer.sample_saved.connect(self._open_sample)
         page.table_opened.connect(self._show_table)
-        self.keeper.settling.connect(page.file.settle)
+        self.project_file.settling.connect(page.file.settle)
         return page
 
     @cached_property
@@ -148,7 +148,7 @@ class MainWindow(QMainWindow):
         self.experiments.show_design(document)
         self.show_page("Experiments")
 
-    def _show_ready(self, ready: Ready) -> None:
+    def _show_ready(self, ready: ReadyExperiment) -> None:
         self.experiments.open_ready(ready)
         self.show_page("Experiments")
 
@@ -225,7 +225,7 @@ class MainWindow(QMainWindow):
 
     def ask_for_file(self) -> None:
         if name := QFileDialog.getOpenFileName(
-            self, "Open a project, data or an experiment", str(self.settings.folder), FILE_KINDS
+            self, "Open a project, data or an experiment", str(self.preferences.folder), FILE_KINDS
         )[0]:
             self.open(Path(name))
 
@@ -236,9 +236,9 @@ class MainWindow(QMainWindow):
     def open(self, path: Path) -> None:
         path = path.absolute()
         if not any(map(path.is_relative_to, (own_folder(), FOLDER))):
-            self.settings.folder = path.parent
+            self.preferences.folder = path.parent
         if path.suffix.lower() == SUFFIX:
-            self.keeper.open(path)
+            self.project_file.open(path)
         elif path.suffix.lower() == ".toml" or path.is_dir():
             self.show_page("Experiments")
             self.experiments.open(path)
@@ -247,12 +247,12 @@ class MainWindow(QMainWindow):
             self.data.open(path)
 
     def choose_theme(self, colours: theme.Theme | None) -> None:
-        self.settings.theme = next(name for name, own in THEMES.items() if own is colours)
+        self.preferences.theme = next(name for name, own in THEMES.items() if own is colours)
         self._apply_theme()
 
     @property
     def _theme(self) -> theme.Theme:
-        return THEMES.get(self.settings.theme) or theme.of_system()
+        return THEMES.get(self.preferences.theme) or theme.of_system()
 
     def _apply_theme(self) -> None:
         self.setStyleSheet("")  # It would hold on to the palette that it began with.
@@ -265,8 +265,8 @@ class MainWindow(QMainWindow):
             tab.setIcon(theme.icon(name.split()[0].lower(), theme.current().muted, theme.current().accent))
 
     def _show_title(self) -> None:
-        title = self.keeper.title + " •" * (not self.keeper.is_saved)
-        self.setWindowTitle(f"{title} – Rholab" if self.keeper.title else "Rholab")
+        title = self.project_file.title + " •" * (not self.project_file.is_saved)
+        self.setWindowTitle(f"{title} – Rholab" if self.project_file.title else "Rholab")
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:  # It comes here only if the page has no use of its own for it.
@@ -289,7 +289,7 @@ class MainWindow(QMainWindow):
             ask(self, "Quit and lose this work?", " ".join(losses), {Answer.Discard: "Quit"})
             == Answer.Discard
         )
-        if not (goes_on and self.keeper.may_leave()):
+        if not (goes_on and self.project_file.may_leave()):
             return False
         self._accepted_losses = losses  # Logging out asks first, and closes the window afterwards.
         return True
@@ -304,13 +304,13 @@ class MainWindow(QMainWindow):
 
     def end_session(self, manager: QSessionManager) -> None:
         """The user is logging out, and the process may be ended without its window being closed."""
-        self.keeper.keep_now()
+        self.project_file.keep_now()
         if manager.allowsInteraction():
             if not self.may_quit():
                 manager.cancel()
                 return
             manager.release()
-            self.keeper.keep_now()
+            self.project_file.keep_now()
 
     def close(self) -> bool:
         """Close without a question, as a signal to end asks for. Unsaved work is left to be recovered.
@@ -325,8 +325,8 @@ class MainWindow(QMainWindow):
             event.ignore()
             return
         self._closes_unasked = True
-        self.keeper.leave()
-        self.settings.save(self)
+        self.project_file.leave()
+        self.preferences.save(self)
         self.banner.stop_listening()
         if self.manual:
             self.manual.close()

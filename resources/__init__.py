@@ -60,7 +60,7 @@ EXAMPLES = (
 
 
 @dataclass(frozen=True)
-class Ready:
+class ReadyExperiment:
     """An experiment of the gallery, and the view of its results that makes its point."""
 
     name: str
@@ -76,29 +76,29 @@ class Ready:
 
 GALLERY = {
     "Start from a question": (
-        Ready("over-rejection"),
-        Ready("first-observation", measure="relative-mse"),
-        Ready("bias-of-rho", quantity="ar1", measure="bias"),
-        Ready("spurious-regression"),
-        Ready("lagged-y", measure="bias"),
-        Ready("changing-variance", measure="relative-mse"),
-        Ready("trend", "power"),
+        ReadyExperiment("over-rejection"),
+        ReadyExperiment("first-observation", measure="relative-mse"),
+        ReadyExperiment("bias-of-rho", quantity="ar1", measure="bias"),
+        ReadyExperiment("spurious-regression"),
+        ReadyExperiment("lagged-y", measure="bias"),
+        ReadyExperiment("changing-variance", measure="relative-mse"),
+        ReadyExperiment("trend", "power"),
     ),
     "Can I trust this p-value?": (
         *(
-            Ready(f"calibrated-{name}")
+            ReadyExperiment(f"calibrated-{name}")
             for name in ("trend", "step", "persistent", "gaps", "five", "assumptions")
         ),
-        Ready("median-unbiased", quantity="ar1", measure="above-truth"),
+        ReadyExperiment("median-unbiased", quantity="ar1", measure="above-truth"),
     ),
-    "Unit roots": (Ready("unit-root-power", "power"), Ready("noise-and-unit-roots")),
+    "Unit roots": (ReadyExperiment("unit-root-power", "power"), ReadyExperiment("noise-and-unit-roots")),
     "Jeong's (1996) misspecified regressions": (
-        Ready("jeong-i1-on-i2", quantity="r2"),
-        Ready("jeong-i2-on-i1", quantity="dw"),
-        Ready("jeong-i2-on-i2", quantity="r2"),
-        Ready("jeong-i2-as-quadratic", quantity="r2"),
-        Ready("jeong-quadratic-as-ar2", quantity="dw"),
-        Ready("jeong-i2-as-ar1", quantity="dw"),
-        Ready("jeong-quadratic-as-linear", quantity="r2"),
+        ReadyExperiment("jeong-i1-on-i2", quantity="r2"),
+        ReadyExperiment("jeong-i2-on-i1", quantity="dw"),
+        ReadyExperiment("jeong-i2-on-i2", quantity="r2"),
+        ReadyExperiment("jeong-i2-as-quadratic", quantity="r2"),
+        ReadyExperiment("jeong-quadratic-as-ar2", quantity="dw"),
+        ReadyExperiment("jeong-i2-as-ar1", quantity="dw"),
+        ReadyExperiment("jeong-quadratic-as-linear", quantity="r2"),
     ),
 }

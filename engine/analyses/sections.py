@@ -20,20 +20,20 @@ from engine.analyses.signals.compute import signals_table
 from engine.analyses.trends import report as trends_report
 from engine.analyses.trends.compute import fit_trends
 from engine.analyses.unit_roots import report as unit_root_report
-from engine.catalogue import Chosen, choose, described
+from engine.catalogue import ConfiguredMethod, choose, described
 from engine.data.dataset import Dataset
 from engine.data.model import Model
 from engine.data.seasons import is_seasonal
 from engine.errors import InputError, listed
-from engine.methods import citations as sources
+from engine.methods import citations
 from engine.progress import last_of
 from engine.report.document import Parts, Section
 
 GAPS = " Gaps in time kept their length, so errors d periods apart had correlation ρ^d under AR(1)."
 
 
-def _cited(methods: Iterable[Chosen]) -> list[str]:
-    unused = {"residual": sources.SATTERTHWAITE}
+def _cited(methods: Iterable[ConfiguredMethod]) -> list[str]:
+    unused = {"residual": citations.SATTERTHWAITE}
     works = (
         work for one in methods for work in one.method.cites if work != unused.get(one.settings.get("df", ""))
     )
@@ -94,7 +94,7 @@ def _check(data: Dataset, request: RegressionRequest) -> Section:
         check_report.warnings(found),
         [check_report.check_table(found), *(make(found, term) for term in terms for make in makers)],
         method,
-        [sources.ANDREWS],
+        [citations.ANDREWS],
     )
 
 
@@ -111,7 +111,7 @@ def _diagnostics(data: Dataset, request: RegressionRequest) -> Section:
     )
     parts: Parts = [diagnosis.diagnosis_table(found), *charts]
     return Section(
-        f"Diagnostics of {request.y}", [diagnosis.reading(found)], [], parts, method, sources.DIAGNOSTICS
+        f"Diagnostics of {request.y}", [diagnosis.reading(found)], [], parts, method, citations.DIAGNOSTICS
     )
 
 
@@ -122,7 +122,7 @@ def _orders(data: Dataset, request: RegressionRequest) -> Section:
         "likelihood, and compared by AIC and BIC."
     )
     return Section(
-        f"Order of the errors of {request.y}", [], [], [order_table(found)], method, sources.CRITERIA
+        f"Order of the errors of {request.y}", [], [], [order_table(found)], method, citations.CRITERIA
     )
 
 
@@ -170,7 +170,7 @@ def _trends(data: Dataset, request: TrendsRequest) -> Section:
         + _tests_words(request.level)
         + " A series was called increasing or decreasing where a zero slope was rejected."
     )
-    works = [*_cited([found.method]), *sources.ADJUSTMENTS.get(adjustment, ())]
+    works = [*_cited([found.method]), *citations.ADJUSTMENTS.get(adjustment, ())]
     parts: Parts = [trends_report.trends_table(found, with_warnings=False), trends_report.forest_plot(found)]
     return Section(found.request.title, [trends_report.reading(found)], found.warnings, parts, method, works)
 
@@ -188,7 +188,7 @@ def _interruption(data: Dataset, request: InterruptionRequest) -> Section:
         + _tests_words(request.level)
     )
     parts: Parts = [interruption_report.segmented_plot(found), interruption_report.interruption_table(found)]
-    works = [*sources.SEGMENTED, *_cited([found.fit.method])]
+    works = [*citations.SEGMENTED, *_cited([found.fit.method])]
     return Section(request.title, interruption_report.reading(found), found.cautions, parts, method, works)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from engine.catalogue import Choice, Chosen
+from engine.catalogue import Choice, ConfiguredMethod
 from engine.critical_values.statistic import DURBIN_WATSON
 from engine.errors import counted, listed
 from engine.simulation.design import keys
@@ -20,14 +20,14 @@ def _levels(value: Any) -> str:
     return listed(map(level_name, keys.levels_of(value)), "or")
 
 
-def _lags(test: Chosen) -> str:
+def _lags(test: ConfiguredMethod) -> str:
     lags, most = test.settings["lags"], test.settings.get("max_lags")
     if isinstance(lags, str):
         return f"lags by {lags.upper()}" + ("" if most is None else f" up to {most}")
     return "the default lags for each n" if lags is None else counted(lags, "lag") if lags else "no lags"
 
 
-def _options(test: Chosen) -> Iterator[str]:
+def _options(test: ConfiguredMethod) -> Iterator[str]:
     """The terms and the lags always, and any other option that is not at its default."""
     for option in test.method.options:
         name, value = option.name, test.settings[option.name]

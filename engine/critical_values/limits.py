@@ -7,7 +7,7 @@ is a limit is decided from the design and the method, and a design that is not k
 import math
 from typing import NamedTuple
 
-from engine.catalogue import Chosen
+from engine.catalogue import ConfiguredMethod
 from engine.critical_values.statistic import DURBIN_WATSON, Statistic
 from engine.methods.regression.feasible_gls import DEFAULT_BOUND
 from engine.methods.series.nulls import is_stationarity_test, knows_noise
@@ -77,13 +77,13 @@ def _shape(x: Regressor) -> str | None:
     return {"step": "persistent", "harmonic": "wave"}.get(x.process)
 
 
-def _default_bandwidth(test: Chosen) -> str:
+def _default_bandwidth(test: ConfiguredMethod) -> str:
     """The option whose default grows with n, if it is left at that."""
     option = {"newey-west": "lags", "ewc": "terms"}.get(test.method.id, "")
     return option if option and test.settings[option] is None else ""
 
 
-def _is_students(test: Chosen, design: AnyDesign) -> bool:
+def _is_students(test: ConfiguredMethod, design: AnyDesign) -> bool:
     """Whether the t ratio has Student's distribution exactly, whatever the regressors."""
     if not isinstance(design, Design) or design.errors.distribution != "normal":
         return False
@@ -92,11 +92,11 @@ def _is_students(test: Chosen, design: AnyDesign) -> bool:
     return _is_exact_gls(test)
 
 
-def _is_exact_gls(test: Chosen) -> bool:
+def _is_exact_gls(test: ConfiguredMethod) -> bool:
     return test.method.id == "gls" and test.settings["rho"] is None
 
 
-def _estimates_no_rho(test: Chosen) -> bool:
+def _estimates_no_rho(test: ConfiguredMethod) -> bool:
     """Whether the t ratio is computed without an estimate of ρ."""
     settings, name = test.settings, test.method.id
     return (
@@ -107,7 +107,7 @@ def _estimates_no_rho(test: Chosen) -> bool:
     )
 
 
-def _is_held_below_one(test: Chosen) -> bool:
+def _is_held_below_one(test: ConfiguredMethod) -> bool:
     """Whether an option keeps the estimate of ρ from a unit root."""
     highest = (
         test.settings["rho_max"] if test.method.id == "median-unbiased" else test.settings.get("bound", 1)
@@ -115,7 +115,7 @@ def _is_held_below_one(test: Chosen) -> bool:
     return bool(highest < DEFAULT_BOUND)
 
 
-def _with_integrated_errors(test: Chosen, shape: str, order: int) -> Limit:
+def _with_integrated_errors(test: ConfiguredMethod, shape: str, order: int) -> Limit:
     """A regression of one persistent series on another is spurious, unless the method removes the root."""
     is_persistent = shape in ("persistent", "smooth")
     if _is_exact_gls(test):
@@ -132,7 +132,7 @@ def _with_integrated_errors(test: Chosen, shape: str, order: int) -> Limit:
     return EXISTS if follows and order == 1 else UNKNOWN
 
 
-def _with_stationary_errors(test: Chosen, shape: str, errors: Series) -> Limit:
+def _with_stationary_errors(test: ConfiguredMethod, shape: str, errors: Series) -> Limit:
     if test.method.group == "Differences" and shape == "smooth":
         return VANISHES
     if test.method.id == "ewc" and test.settings["terms"] and shape == "wave":
@@ -142,7 +142,7 @@ def _with_stationary_errors(test: Chosen, shape: str, errors: Series) -> Limit:
     return EXISTS
 
 
-def _of_ratio(test: Chosen, design: Design, term: str) -> Limit:
+def _of_ratio(test: ConfiguredMethod, design: Design, term: str) -> Limit:
     """Of a term's t ratio, which the likelihood ratio follows."""
     regressors, order = design.regressors, _order_of_integration(design.errors)
     shapes = {name: _shape(x) for name, x in regressors.items()}
@@ -175,7 +175,7 @@ def _of_durbin_watson(design: Design) -> Limit:
     return Limit(0.5, 2 * (1 - float(errors.arma.autocorrelations(2)[1])))
 
 
-def _of_test(test: Chosen, design: SeriesDesign) -> Limit:
+def _of_test(test: ConfiguredMethod, design: SeriesDesign) -> Limit:
     if not SeriesTruth(design).is_null("tau", test):
         return UNKNOWN
     parts = [part for part in (design.signal, design.noise) if part and part.sd]
@@ -201,7 +201,7 @@ def _length_needed(design: AnyDesign) -> int:
     return math.ceil(round(MEMORIES / (1 - max((root for root in roots if root < 1), default=0)), 6))
 
 
-def limit_in_theory(test: Chosen, design: AnyDesign, statistic: Statistic) -> Limit:
+def limit_in_theory(test: ConfiguredMethod, design: AnyDesign, statistic: Statistic) -> Limit:
     if not isinstance(design, Design):
         return _of_test(test, design)
     if design.periods or any(x.process == "data" for x in design.regressors.values()):
@@ -216,7 +216,7 @@ def limit_in_theory(test: Chosen, design: AnyDesign, statistic: Statistic) -> Li
     return EXISTS if limit.grows_as_root_n else UNKNOWN if limit.diverges else VANISHES
 
 
-def limit_within_reach(test: Chosen, longest: AnyDesign, statistic: Statistic) -> Limit:
+def limit_within_reach(test: ConfiguredMethod, longest: AnyDesign, statistic: Statistic) -> Limit:
     """The limit, unless even a table's longest series is too short to show it."""
     limit, needed = limit_in_theory(test, longest, statistic), _length_needed(longest)
     is_known = limit.point is not None or _is_students(test, longest)

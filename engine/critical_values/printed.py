@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from engine.catalogue import Chosen
+from engine.catalogue import ConfiguredMethod
 from engine.critical_values.statistic import DURBIN_WATSON
 from engine.errors import listed
 from engine.methods.series.published import Printed, on_surface, printed
@@ -52,7 +52,7 @@ def _source(table: Printed | None, name: str = "", **reading: Any) -> list[_Sour
     return [_Source(name or table.source, table, **reading)] if table else []
 
 
-def _sources(test: Chosen, design: AnyDesign, quantity: str) -> list[_Source]:
+def _sources(test: ConfiguredMethod, design: AnyDesign, quantity: str) -> list[_Source]:
     name, trend = test.method.id, test.settings.get("trend", "")
     if isinstance(design, Design):
         count = len(design.regressors)
@@ -74,7 +74,7 @@ def _sources(test: Chosen, design: AnyDesign, quantity: str) -> list[_Source]:
     )
 
 
-def _assumptions_broken(test: Chosen, design: AnyDesign, is_limit: bool) -> list[str]:
+def _assumptions_broken(test: ConfiguredMethod, design: AnyDesign, is_limit: bool) -> list[str]:
     """What the published table assumes and this case lacks. A limit is the same for any lags and shocks."""
     if isinstance(design, Design):
         errors = design.errors
@@ -110,7 +110,7 @@ def published(experiment: Experiment, cell: int, quantity: str, is_limit: bool =
     return rows if quantity == DURBIN_WATSON else rows[:1]
 
 
-def _why_no_table(test: Chosen, quantity: str) -> str:
+def _why_no_table(test: ConfiguredMethod, quantity: str) -> str:
     if quantity == DURBIN_WATSON:
         counts = [str(count) for count in range(1, 10) if printed("dw_lower", "c", count)]
         return f"Rholab has Durbin and Watson's bounds for {listed(counts, 'or')} regressors only."

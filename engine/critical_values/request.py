@@ -22,7 +22,7 @@ from engine.simulation.editing import edits
 from engine.simulation.editing.edits import Document
 from engine.simulation.experiment import FORMAT, MOST_REPLICATIONS, Experiment, build_experiment
 from engine.simulation.measures.block_fit import likelihood_ratio_of, t_ratio_of
-from engine.simulation.running.block_fitter import Recorder
+from engine.simulation.running.block_fitter import BlockFitter
 from engine.simulation.running.runner import Snapshot
 from engine.simulation.sampling.blocks import Block
 
@@ -165,7 +165,7 @@ def checked_table(document: Document) -> Experiment:
                 f"{len(design.terms) + 2} or more.",
                 "n",
             )
-        for found in Recorder(experiment.header, design).fits(Block(0, 2, 0, 0, 2), 2):
+        for found in BlockFitter(experiment.header, design).fits(Block(0, 2, 0, 0, 2), 2):
             if isinstance(found, str):
                 raise InputError(f"At n = {design.n:,}: {found}", "methods")
     return experiment

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.catalogue import Chosen, label_of
+from engine.catalogue import ConfiguredMethod, label_of
 from engine.errors import InputError
 from engine.methods.series.batch import SeriesBatch, Statistics, term_count
 from engine.methods.series.noisy import LONGEST_LIKELIHOOD, stated_noise
@@ -39,7 +39,7 @@ class SimulatedNull(NamedTuple):
     signal_sd: float | None = None  # As fitted under the null, in units of the noise's innovations.
 
 
-def usual_replications(test: Chosen, n: int) -> int:
+def usual_replications(test: ConfiguredMethod, n: int) -> int:
     """As many as take about half a second at n = 200. The clock has no say, so results repeat."""
     order, terms = test.settings.get("ar", 0), term_count(test.settings.get("trend", "n"))
     cost = 16 * order**3 * (1 + terms**2) if test.method.id == "noisy-ml" else 2.5 * order or 1
@@ -47,7 +47,7 @@ def usual_replications(test: Chosen, n: int) -> int:
     return max(2000, int(round(min(max(2e7 / n, 20_000), 100_000) / cost, -3)))
 
 
-def _fitted_signal(test: Chosen, batch: SeriesBatch) -> dict[str, Any]:
+def _fitted_signal(test: ConfiguredMethod, batch: SeriesBatch) -> dict[str, Any]:
     """Rounded, so that the data's units move no seed."""
     noise = stated_noise(batch, test.settings["noise_sd"], test.settings["noise_ma"])
     terms, y = term_count(test.settings.get("trend", "n")), batch.y[:, :LONGEST_LIKELIHOOD]
@@ -78,7 +78,7 @@ def _simulate(text: str) -> SimulatedNull:
     )
 
 
-def at_simulated_length(test: Chosen, found: Statistics, n: int) -> tuple[Chosen, int]:
+def at_simulated_length(test: ConfiguredMethod, found: Statistics, n: int) -> tuple[ConfiguredMethod, int]:
     """Return the test and the length to simulate. A very long series is cut, and its lags in proportion."""
     settings, length = dict(test.settings), min(n, LONGEST_SIMULATED)
     if length < n and found.lags is not None:
@@ -88,7 +88,11 @@ def at_simulated_length(test: Chosen, found: Statistics, n: int) -> tuple[Chosen
 
 
 def simulate_null(
-    test: Chosen, batch: SeriesBatch, found: Statistics, replications: int | None = None, seed: int = SEED
+    test: ConfiguredMethod,
+    batch: SeriesBatch,
+    found: Statistics,
+    replications: int | None = None,
+    seed: int = SEED,
 ) -> SimulatedNull:
     """Return the test's distribution on series like this one, where its null is true."""
     test, n = at_simulated_length(test, found, batch.n)
@@ -98,7 +102,7 @@ def simulate_null(
     design: dict[str, Any] = {"signal": {"ar1": 0.0 if is_stationarity_test(test) else 1.0}}
     if knows_noise(test):
         design, settings = _fitted_signal(test, batch), settings | {"noise_sd": None, "noise_ma": None}
-    simulated = Chosen(label_of(test.method, settings), test.method, settings)
+    simulated = ConfiguredMethod(label_of(test.method, settings), test.method, settings)
     document = design | {
         "format": FORMAT,
         "kind": "unit-root",

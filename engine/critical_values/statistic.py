@@ -4,7 +4,7 @@ import math
 import re
 from typing import NamedTuple
 
-from engine.catalogue import Chosen
+from engine.catalogue import ConfiguredMethod
 from engine.errors import InputError
 from engine.methods.series.nulls import is_stationarity_test
 from engine.report.table import plain
@@ -61,7 +61,7 @@ class Observed(NamedTuple):
     tail: str | None = None
 
 
-def statistic_for(test: Chosen, quantity: str) -> Statistic:
+def statistic_for(test: ConfiguredMethod, quantity: str) -> Statistic:
     method = test.method.title
     if quantity == DURBIN_WATSON:
         return Statistic(quantity, quantity, "Durbin-Watson", "Durbin-Watson", "lower", least=0, most=4)

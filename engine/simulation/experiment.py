@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationError
 
-from engine.catalogue import Chosen, choose
+from engine.catalogue import ConfiguredMethod, choose
 from engine.data.decoding import decode
 from engine.errors import InputError, quoted, suggestion
 from engine.files import read_bytes
@@ -20,7 +20,7 @@ from engine.numerics.draws import stream_key
 from engine.simulation.design import keys
 from engine.simulation.design.checks import explain
 from engine.simulation.design.grid import Cell, Grid, Level
-from engine.simulation.design.regression import Design, Settings
+from engine.simulation.design.regression import Design, FrozenModel
 from engine.simulation.design.retyping import with_plain_punctuation
 from engine.simulation.design.series import AnyDesign, SeriesDesign, SeriesTruth
 from engine.simulation.measures.definitions import (
@@ -49,7 +49,7 @@ SLIPS = (
 )
 
 
-class Header(Settings):
+class RunSettings(FrozenModel):
     """The settings that are the same in every cell."""
 
     format: Literal[1]
@@ -87,8 +87,8 @@ class Header(Settings):
 
 @dataclass(frozen=True)
 class Experiment:
-    header: Header
-    methods: tuple[Chosen, ...]
+    header: RunSettings
+    methods: tuple[ConfiguredMethod, ...]
     factors: Mapping[str, Sequence[Level]]
     cells: tuple[Cell, ...]
     # What is run: the cells' designs, then any null that a measure needs and the grid lacks.
@@ -132,12 +132,12 @@ class Experiment:
             self.truth(cell)
 
 
-def _header(document: Mapping[str, Any]) -> Header:
-    given = {key: value for key, value in document.items() if key in Header.model_fields}
+def _header(document: Mapping[str, Any]) -> RunSettings:
+    given = {key: value for key, value in document.items() if key in RunSettings.model_fields}
     if isinstance(count := given.get("replications"), float) and count.is_integer():
         given["replications"] = int(count)  # TOML reads 1e6 as a float.
     try:
-        header = Header.model_validate(given)
+        header = RunSettings.model_validate(given)
     except ValidationError as error:
         raise explain(error) from None
     for key in ("methods", "measures", "statistics", "probabilities"):
@@ -167,7 +167,7 @@ def _header(document: Mapping[str, Any]) -> Header:
     return header
 
 
-def _refuse_unknown_noise(methods: Sequence[Chosen], designs: Sequence[AnyDesign]) -> None:
+def _refuse_unknown_noise(methods: Sequence[ConfiguredMethod], designs: Sequence[AnyDesign]) -> None:
     for method in (one for one in methods if knows_noise(one) and one.settings.get("noise_sd") is None):
         for design in (design for design in designs if isinstance(design, SeriesDesign)):
             if isinstance(cause := true_noise(design), str):
@@ -192,7 +192,7 @@ def build_experiment(document: Mapping[str, Any]) -> Experiment:
         )
     if not document:
         raise InputError("The experiment is empty. Save it again, or start from one in the window's gallery.")
-    keys.refuse_unknown_top_level(document, list(Header.model_fields))
+    keys.refuse_unknown_top_level(document, list(RunSettings.model_fields))
     settings, header = keys.with_defaults(document), _header(document)
     methods = tuple(choose(label, header.kind, allows_faults=True) for label in header.methods)
     grid = Grid(settings)

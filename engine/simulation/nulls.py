@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from engine.catalogue import Chosen
+from engine.catalogue import ConfiguredMethod
 from engine.errors import InputError
 from engine.methods.series.nulls import fuller_terms, is_stationarity_test
 from engine.methods.series.published import fuller_point
@@ -20,7 +20,7 @@ def replications_of_plain_null(replications: int) -> int:
     return max(replications, min(max(20 * replications, 50_000), 1_000_000))
 
 
-def null_name(method: Chosen, quantity: str, design: AnyDesign) -> str:
+def null_name(method: ConfiguredMethod, quantity: str, design: AnyDesign) -> str:
     """Of the null that size-adjusted power uses."""
     return (
         quantity if isinstance(design, Design) else STATIONARY if is_stationarity_test(method) else UNIT_ROOT
@@ -52,7 +52,7 @@ class Nulls:
         for cell, design in self._cells:
             self._place(cell, PLAIN, SeriesDesign(n=design.n, is_plain_null=True))
 
-    def add_own(self, methods: Sequence[Chosen]) -> None:
+    def add_own(self, methods: Sequence[ConfiguredMethod]) -> None:
         """A slope's or a root's null is added where the grid lacks it. Others are used if they are there."""
         for cell, design in self._cells:
             if isinstance(design, Design):
@@ -72,7 +72,7 @@ class Nulls:
                 self._place(cell, "ar1", design.changed(errors=independent), is_added=False)
 
 
-def refuse_without_fuller(methods: Sequence[Chosen], designs: Sequence[AnyDesign]) -> None:
+def refuse_without_fuller(methods: Sequence[ConfiguredMethod], designs: Sequence[AnyDesign]) -> None:
     remedy = 'Use critical_values = "simulated".'
     for method in (method for method in methods if not fuller_terms(method)):
         raise InputError(f"Fuller's table does not apply to {method.label}. {remedy}", "critical_values")

@@ -5,11 +5,11 @@ from functools import cache, partial
 import numpy as np
 
 from engine.catalogue import choose
-from engine.methods import citations as sources
+from engine.methods import citations
 from engine.methods.faulty.raw_scale import transformed_squares
 from engine.methods.regression.batch import Batch
 from engine.numerics.jit import Floats
-from engine.studies.results import Levels, Ours, Results, ratio_of_means
+from engine.studies.results import Levels, Reproduced, Results, ratio_of_means
 from engine.studies.study import NO_CAUSE, Finding, Printed, Recipe, Study
 
 RAW = "-raw-scale"
@@ -108,14 +108,14 @@ def _losses(batch: Batch) -> Floats:
     return np.array([*((fit.estimate[1:] ** 2).sum(axis=0) for fit in fits), *squares])
 
 
-def _joint_efficiency(cell: Printed, run: Results) -> Ours | None:
+def _joint_efficiency(cell: Printed, run: Results) -> Reproduced | None:
     if (products := run.kept(Results.cross_products, run.cell(_levels(cell)), _losses)) is None:
         return None
     ols = len(COMPARED) * cell["quantity"].startswith("ems")
     return ratio_of_means(products, ols + COMPARED.index(cell["method"]), ols)
 
 
-def _figure(cell: Printed, method: str, run: Results) -> Ours | None:
+def _figure(cell: Printed, method: str, run: Results) -> Reproduced | None:
     quantity = cell["quantity"]
     term = "ar1" if method == "reml-rho-lr" else TERMS.get(cell["term"], cell["term"])
     if quantity == "inadmissible-rho-count":
@@ -168,7 +168,7 @@ def _reason(cell: Printed) -> str:
 STUDY = Study(
     "alpargu",
     "Alpargu (2001)",
-    sources.ALPARGU,
+    citations.ALPARGU,
     "Which test of a slope can be trusted under AR(1) errors, and which estimate is the most precise? The "
     "thesis tries 31 tests on trends, white noise and AR(1) regressors, alone and in pairs. The answer "
     "depends most on the regressor.",

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from engine.simulation.experiment import Experiment, build_experiment, read_document
 from engine.simulation.running.runner import Snapshot
-from engine.studies.results import Judgement, Ours, Results
+from engine.studies.results import Judgement, Reproduced, Results
 from engine.studies.study import NO_CAUSE, Printed, Recipe, Study
 
 Status = Literal["agrees", "differs", "misprint", "unavailable"]
@@ -29,8 +29,8 @@ def verdict_of(status: Status, informative: bool) -> Verdict:
 
 class Compared(NamedTuple):
     printed: Printed
-    ours: Ours | None
-    corrected: Ours | None
+    ours: Reproduced | None
+    corrected: Reproduced | None
     status: Status | None  # None until its experiment has got that far.
     note: str
     informative: bool  # Whether the cell is evidence, for or against the print.
@@ -79,11 +79,11 @@ def decimals_of(text: str) -> int:
     return len(text.partition(".")[2])
 
 
-def _value(recipe: Recipe | None, runs: Runs) -> Ours | None:
+def _value(recipe: Recipe | None, runs: Runs) -> Reproduced | None:
     return recipe.value(runs[recipe.experiment]) if recipe and recipe.experiment in runs else None
 
 
-def _judgement(ours: Ours, text: str, theirs: int, decimals: int) -> Judgement:
+def _judgement(ours: Reproduced, text: str, theirs: int, decimals: int) -> Judgement:
     if ours.judge:
         return ours.judge(text, theirs)
     printed, rounding = float(text), 0.5 * 10.0**-decimals * (1 + 1e-9)
@@ -96,7 +96,9 @@ def compare(study: Study, cells: Sequence[Printed], runs: Runs) -> list[Compared
     for cell in cells:
         decimals[cell["table"]] = max(decimals[cell["table"]], decimals_of(cell["printed"]))
 
-    def judged(cell: Printed, recipe: Recipe | None, ours: Ours | None) -> tuple[Status | None, str, bool]:
+    def judged(
+        cell: Printed, recipe: Recipe | None, ours: Reproduced | None
+    ) -> tuple[Status | None, str, bool]:
         if cell["misprint"]:
             return "misprint", study.misprint(cell), False
         if recipe is None:

@@ -16,7 +16,7 @@ from engine.report.writers import for_spreadsheets
 from engine.simulation.running.folder import COMPARISON, Notify, stored_run
 from engine.studies.comparison import Compared, compare
 from engine.studies.index import STUDIES
-from engine.studies.results import Ours, Results
+from engine.studies.results import Reproduced, Results
 from engine.studies.study import Study
 
 Record = Mapping[str, str | float | bool | None]
@@ -38,7 +38,7 @@ def _by_key(study: Study, rows: Sequence[Record]) -> dict[Key, Record]:
 def as_records(found: Sequence[Compared]) -> list[Record]:
     """Return the rows of comparison.csv."""
 
-    def number(ours: Ours | None, field: str = "value") -> float | None:
+    def number(ours: Reproduced | None, field: str = "value") -> float | None:
         return float(value) if ours and math.isfinite(value := getattr(ours, field)) else None
 
     return [

@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from engine.methods import citations as sources
+from engine.methods import citations
 from engine.methods.regression.rho_formulas import mean_of_ml
 from engine.numerics.jit import Floats
 from engine.simulation.design.regression import Design
 from engine.simulation.sampling.fitted_model import frame_of
 from engine.studies.comparison import decimals_of
-from engine.studies.results import Judgement, Ours, Results
+from engine.studies.results import Judgement, Reproduced, Results
 from engine.studies.study import NO_CAUSE, Finding, Printed, Recipe, Study
 
 REPLICATIONS = 300
@@ -27,27 +27,27 @@ def _phi(run: Results) -> Floats:
     return mean_of_ml(frame_of(design, run.experiment.header.seed).fixed, RHO).ravel()
 
 
-def _of_phi(cell: Printed, run: Results) -> Ours:
+def _of_phi(cell: Printed, run: Results) -> Reproduced:
     phi, quantity = run.kept(_phi), cell["quantity"]
     if cell["rho"]:
-        return Ours(
+        return Reproduced(
             float(np.interp(float(cell["rho"]), RHO, phi if quantity == "phi" else np.gradient(phi, RHO)))
         )
     gap = phi - RHO
     if quantity == "phi-fixed-point":
         around = int(np.argmax(gap < 0)) - np.arange(2)
-        return Ours(float(np.interp(0, gap[around], RHO[around])))
-    return Ours(float((RHO if quantity == "phi-extreme-at" else gap)[np.abs(gap).argmax()]))
+        return Reproduced(float(np.interp(0, gap[around], RHO[around])))
+    return Reproduced(float((RHO if quantity == "phi-extreme-at" else gap)[np.abs(gap).argmax()]))
 
 
-def _z_test(cell: Printed, run: Results) -> Ours | None:
+def _z_test(cell: Printed, run: Results) -> Reproduced | None:
     """The bias over the standard error that 300 samples give it. P-values are compared on that scale."""
     bias, sd = (
         run.row({"errors.ar1": float(cell["rho"])}, cell["method"], "ar1", one) for one in ("bias", "sd")
     )
     if not (bias and sd):
         return None
-    z = Ours.of(bias, math.sqrt(REPLICATIONS) / sd.value)
+    z = Reproduced.of(bias, math.sqrt(REPLICATIONS) / sd.value)
     z = z._replace(mcse=math.hypot(z.mcse, z.value * sd.mcse / sd.value))
     if cell["quantity"] == "bias-z":
         return z
@@ -61,10 +61,10 @@ def _z_test(cell: Printed, run: Results) -> Ours | None:
         return Judgement(fits, ANY_P if tolerance >= least else "")
 
     density = math.exp(-(z.value**2) / 2) / math.sqrt(2 * math.pi)
-    return Ours(float(2 * special.ndtr(-abs(z.value))), 2 * density * z.mcse, z.samples, judge=judge)
+    return Reproduced(float(2 * special.ndtr(-abs(z.value))), 2 * density * z.mcse, z.samples, judge=judge)
 
 
-def _moment(cell: Printed, run: Results) -> Ours | None:
+def _moment(cell: Printed, run: Results) -> Reproduced | None:
     return run.figure(
         {"errors.ar1": float(cell["rho"])}, cell["method"], "ar1", cell["quantity"].removesuffix("-rho")
     )
@@ -92,7 +92,7 @@ def _reason(cell: Printed) -> str:
 STUDY = Study(
     "hildreth-dent",
     "Hildreth and Dent (1971)",
-    sources.HILDRETH_DENT,
+    citations.HILDRETH_DENT,
     "In a short series, maximum likelihood puts a positive ρ too low. This paper works out roughly how low "
     "for the regressors in hand, φ(ρ), and undoes it. It tries that on 22 designs. We have regressors for "
     "four: the versions of their series that fit the paper's Table 4 best.",

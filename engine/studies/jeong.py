@@ -11,7 +11,7 @@ from engine.methods.series.published import fuller_point
 from engine.simulation.measures.block_fit import t_ratio_of
 from engine.simulation.measures.definitions import quantile_with_error
 from engine.simulation.running.summary import distribution_in
-from engine.studies.results import Ours, Results
+from engine.studies.results import Reproduced, Results
 from engine.studies.study import NO_CAUSE, Finding, Printed, Recipe, Study
 
 FORMS, LEVELS, LENGTHS = ("coefficient", "tau"), ("1%", "5%", "10%"), (25, 50, 100, 250)
@@ -56,7 +56,7 @@ BEYOND_THE_SLIPS: dict[str, dict[str, tuple[int, ...]]] = {
 }
 
 
-def _of_test(cell: Printed, label: str, run: Results) -> Ours | None:
+def _of_test(cell: Printed, label: str, run: Results) -> Reproduced | None:
     """Rejections are read from the statistic's distribution, so that one run serves all three levels."""
     levels = {
         "n": float(cell["n"]),
@@ -70,12 +70,12 @@ def _of_test(cell: Printed, label: str, run: Results) -> Ours | None:
     if not (own := distribution_in(run.snapshot, run.cell(levels), method, form, "estimate")):
         return None
     if cell["quantity"].startswith("quantile"):
-        return Ours(*quantile_with_error(own, level), int(own.count))
+        return Reproduced(*quantile_with_error(own, level), int(own.count))
     point = np.array([fuller_point(form, "n", int(cell["n"]), level)])
-    return Ours.rate(1 - own.shares_above(point).item(), int(own.count), 100)
+    return Reproduced.rate(1 - own.shares_above(point).item(), int(own.count), 100)
 
 
-def _of_regression(cell: Printed, run: Results) -> Ours | None:
+def _of_regression(cell: Printed, run: Results) -> Reproduced | None:
     name, terms = cell["quantity"].removeprefix("mean-"), run.experiment.designs[0].terms
     term = STATISTICS.get(name) or terms[int(name[1])]
     scale = 2 if name == "b2" and term == "trend^2" else 1  # The thesis's regressor is t²/2.

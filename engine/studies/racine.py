@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 
 from engine.catalogue import choose
-from engine.methods import citations as sources
+from engine.methods import citations
 from engine.methods.regression.batch import Batch
 from engine.numerics.jit import Floats
 from engine.numerics.severity import severity
-from engine.studies.results import Judgement, Levels, Ours, Results, ratio_of_means
+from engine.studies.results import Judgement, Levels, Reproduced, Results, ratio_of_means
 from engine.studies.study import Finding, Printed, Recipe, Study
 
 LABELS = {
@@ -28,13 +28,13 @@ def _levels(cell: Printed) -> Levels:
     return {"errors.ar1": float(cell["rho"]), "errors.variance_power": float(cell["gamma"])}
 
 
-def _severity(cell: Printed, run: Results) -> Ours:
-    return Ours(
+def _severity(cell: Printed, run: Results) -> Reproduced:
+    return Reproduced(
         severity(np.array(run.experiment.document["regressors"]["x"]["values"]), float(cell["gamma"]))
     )
 
 
-def _beats_ols(cell: Printed, run: Results) -> Ours | None:
+def _beats_ols(cell: Printed, run: Results) -> Reproduced | None:
     """1 or 0. A printed verdict fits unless the ratio of the MSEs rules it out."""
     if not (ratio := run.figure(_levels(cell), "harvey", "x", "relative-mse")):
         return None
@@ -44,14 +44,14 @@ def _beats_ols(cell: Printed, run: Results) -> Ours | None:
             return Judgement((ratio.value < 1) == (text == "1"))
         return Judgement(True, "The tolerance allows either answer.")
 
-    return Ours(float(ratio.value < 1), np.nan, ratio.samples, judge=judge)
+    return Reproduced(float(ratio.value < 1), np.nan, ratio.samples, judge=judge)
 
 
 def _squared_errors(batch: Batch) -> Floats:
     return np.array([(choose(label).run(batch).estimate[1] - SLOPE) ** 2 for label in LABELS.values()])
 
 
-def _rank(cell: Printed, run: Results) -> Ours | None:
+def _rank(cell: Printed, run: Results) -> Reproduced | None:
     """A printed rank fits unless the paired ratios of the MSEs rule it out."""
     if (products := run.kept(Results.cross_products, run.cell(_levels(cell)), _squared_errors)) is None:
         return None
@@ -65,10 +65,10 @@ def _rank(cell: Printed, run: Results) -> Ours | None:
         doubt = "The tolerance allows every rank." if maybe - surely == len(ratios) else ""
         return Judgement(surely < int(text) <= maybe + 1, doubt)
 
-    return Ours(1.0 + sum(one.value < 1 for one in ratios), np.nan, ratios[0].samples, judge=judge)
+    return Reproduced(1.0 + sum(one.value < 1 for one in ratios), np.nan, ratios[0].samples, judge=judge)
 
 
-def _moment(cell: Printed, run: Results) -> Ours | None:
+def _moment(cell: Printed, run: Results) -> Reproduced | None:
     measure, _, name = cell["quantity"].partition("-")
     return run.figure(_levels(cell), LABELS[cell["method"]], QUANTITIES[name], measure)
 
@@ -98,7 +98,7 @@ def _caveat(cell: Printed) -> str:
 STUDY = Study(
     "racine",
     "Racine (1983)",
-    sources.RACINE,
+    citations.RACINE,
     "When the errors are autocorrelated and their variance grows too, which fault is worth correcting? The "
     "thesis compares five procedures on 25 points. Its regressor is not printed, so ours is a "
     "reconstruction, fitted to the printed means and variances of OLS and Prais-Winsten. Those cells are no "

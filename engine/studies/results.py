@@ -26,7 +26,7 @@ class Judgement(NamedTuple):
     doubt: str = ""
 
 
-class Ours(NamedTuple):
+class Reproduced(NamedTuple):
     value: float
     mcse: float = 0.0
     samples: int = 0
@@ -35,11 +35,11 @@ class Ours(NamedTuple):
     judge: Callable[[str, int], Judgement] | None = None
 
     @classmethod
-    def of(cls, row: Row, scale: float = 1.0) -> "Ours":
+    def of(cls, row: Row, scale: float = 1.0) -> "Reproduced":
         return cls(scale * row.value, abs(scale) * row.mcse, row.replications - row.failed)
 
     @classmethod
-    def rate(cls, share: float, count: int, whole: float = 1.0) -> "Ours":
+    def rate(cls, share: float, count: int, whole: float = 1.0) -> "Reproduced":
         return cls(whole * share, whole * math.sqrt(share * (1 - share) / count), count, whole)
 
     def tolerance(self, theirs: int, printed: float = math.nan) -> float:
@@ -79,15 +79,15 @@ class Results:
 
     def figure(
         self, levels: Levels, method: str, quantity: str, measure: str, scale: float = 1.0
-    ) -> Ours | None:
+    ) -> Reproduced | None:
         if not (row := self.row(levels, method, quantity, "sd" if measure == "variance" else measure)):
             return None
         if measure in ("rejection", "on-bound"):
-            return Ours.rate(row.value, row.replications - row.failed, scale)
+            return Reproduced.rate(row.value, row.replications - row.failed, scale)
         return (
-            Ours.of(row, scale)
+            Reproduced.of(row, scale)
             if measure != "variance"
-            else Ours.of(row, 2 * row.value)._replace(value=row.value**2)
+            else Reproduced.of(row, 2 * row.value)._replace(value=row.value**2)
         )
 
     def cross_products(self, cell: int, losses: Callable[[Batch], Floats]) -> Floats | None:
@@ -107,11 +107,11 @@ class Results:
         return np.asarray(sum(blocks()))
 
 
-def ratio_of_means(products: Floats, above: int, below: int) -> Ours:
+def ratio_of_means(products: Floats, above: int, below: int) -> Reproduced:
     """Of two of the losses in `cross_products`, with the delta method's error."""
     a, b, count = above + 1, below + 1, products[0, 0]
     ratio = products[0, a] / products[0, b]
     squares = max(products[a, a] - 2 * ratio * products[a, b] + ratio**2 * products[b, b], 0)
-    return Ours(
+    return Reproduced(
         float(ratio), float(math.sqrt(squares * count / max(count - 1, 1)) / products[0, b]), int(count)
     )

@@ -2,7 +2,7 @@
 
 import math
 
-from engine.methods import citations as sources
+from engine.methods import citations
 from engine.studies.study import NO_CAUSE, Finding, Printed, Recipe, Study
 
 LABELS = {"prais-winsten": "prais-winsten:rho=inner"}
@@ -81,7 +81,7 @@ def _across(cell: Printed) -> tuple[str, ...]:
 STUDY = Study(
     "siebrasse",
     "Siebrasse (1987)",
-    sources.SIEBRASSE,
+    citations.SIEBRASSE,
     "What should an AR(1) correction do with the first observation? Cochrane-Orcutt drops it, Prais-Winsten "
     "and ML scale it, and this thesis proposes keeping it as it is. It compares the four on 25 points of a "
     "trending regressor.",

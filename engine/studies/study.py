@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from engine.errors import InputError, quoted, suggestion
-from engine.studies.results import Ours, Results
-from resources import FOLDER, Ready
+from engine.studies.results import Reproduced, Results
+from resources import FOLDER, ReadyExperiment
 
 Printed = Mapping[str, str]  # A row of the study's printed.csv.
 # It opens every note that goes on to offer a guess.
@@ -23,7 +23,7 @@ class Recipe(NamedTuple):
     """Our value of a cell, from one of the study's experiments."""
 
     experiment: str
-    value: Callable[[Results], Ours | None]
+    value: Callable[[Results], Reproduced | None]
 
 
 class Finding(NamedTuple):
@@ -67,10 +67,10 @@ class Study:
         """The first with a cell that can be recomputed."""
         return next(cell["table"] for cell in self.cells if self.recipe(cell))
 
-    def ready(self, experiment: str) -> Ready:
+    def ready(self, experiment: str) -> ReadyExperiment:
         own = FOLDER / "experiments" / f"{experiment}.toml"
         folder = "experiments" if own.exists() else f"studies/{self.id}"
-        return Ready(experiment, *self.follow_ups.get(experiment, ("curves", "", "")), folder)
+        return ReadyExperiment(experiment, *self.follow_ups.get(experiment, ("curves", "", "")), folder)
 
     def cells_of(self, tables: Sequence[str] = ()) -> list[Printed]:
         """Of every table, if none is named."""

@@ -10,7 +10,7 @@ from engine.errors import counted, listed
 from engine.report.table import DASH, MARK, Cell, Column, Table, fixed, number
 from engine.studies.comparison import OFF, VERDICTS, Compared, Verdict, decimals_of
 from engine.studies.names import MEANINGS, heading_of, place_of, shown_text, varying_keys
-from engine.studies.results import MARGIN, Ours
+from engine.studies.results import MARGIN, Reproduced
 from engine.studies.study import Study
 
 RULE = (
@@ -51,19 +51,19 @@ def _aligned(text: str, decimals: int) -> str:
     return text + "\u2008" * ("." not in text and decimals > 0) + "\u2007" * (decimals - decimals_of(text))
 
 
-def _ours_beside(one: Compared, ours: Ours | None, decimals: int) -> str:
+def _ours_beside(one: Compared, ours: Reproduced | None, decimals: int) -> str:
     if ours is None:
         return DASH if one.status else ""
     is_verdict = ours.judge and math.isnan(ours.mcse)  # A rank, or a yes or no.
     return _aligned(_like(one.printed["printed"], ours.value, 0 if is_verdict else decimals), decimals)
 
 
-def _has_error(ours: Ours | None) -> bool:
+def _has_error(ours: Reproduced | None) -> bool:
     """Ranks, verdicts and exact figures have no standard error to show."""
     return ours is not None and ours.samples > 0 and math.isfinite(ours.mcse)
 
 
-def _error_beside(ours: Ours | None, beside: str, decimals: int) -> str:
+def _error_beside(ours: Reproduced | None, beside: str, decimals: int) -> str:
     """It is written like the figure beside it, and is never rounded to zero."""
     if ours is None or not _has_error(ours):
         return ""
@@ -115,7 +115,7 @@ def _notes(study: Study, found: Sequence[Compared], keys: Sequence[str], is_corr
 def printed_table(study: Study, found: Sequence[Compared], is_corrected: bool = False) -> PrintedTable:
     """Each printed figure has ours beside it, and then the standard error of ours."""
 
-    def ours_of(one: Compared) -> Ours | None:
+    def ours_of(one: Compared) -> Reproduced | None:
         return one.corrected if is_corrected and one.corrected else one.ours
 
     name, across = found[0].printed["table"], study.across(found[0].printed)

@@ -10,7 +10,7 @@ from engine.critical_values import request
 from engine.critical_values.statistic import DURBIN_WATSON
 from engine.critical_values.switching import Switcher
 from engine.errors import InputError
-from engine.simulation.editing import field_text as typed
+from engine.simulation.editing import field_text
 from gui.designer.draft import Draft
 from gui.designer.parts import DocumentForm
 from gui.project import Project
@@ -91,7 +91,7 @@ class TableForm(DocumentForm):
     def wanted_precision(self) -> float | None:
         """None if none is asked for, and zero if what is typed cannot be one."""
         try:
-            value = typed.read_numbers(text) if (text := self.precision.text().strip()) else None
+            value = field_text.read_numbers(text) if (text := self.precision.text().strip()) else None
         except InputError:
             value = 0
         is_faulty = value is not None and not (isinstance(value, float | int) and value > 0)

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from engine.critical_values.statistic import Observed, Statistic
 from engine.errors import InputError
-from engine.simulation.editing import field_text as typed
+from engine.simulation.editing import field_text
 from gui.widgets.layout import chooser, fill, label, row
 
 TAILS = ("Lower tail", "lower"), ("Upper tail", "upper"), ("Both tails", "both")
@@ -35,7 +35,7 @@ class ObservedField(QWidget):
     @property
     def value(self) -> Observed | None:
         try:
-            number = typed.read_numbers(self.line.text())
+            number = field_text.read_numbers(self.line.text())
         except InputError:
             return None
         is_number = isinstance(number, float | int) and math.isfinite(number)

@@ -10,8 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QMenu, QWidget
 from engine.errors import InputError
 from engine.simulation.design import keys
 from engine.simulation.design.keys import Address
-from engine.simulation.editing import edits
-from engine.simulation.editing import field_text as typed
+from engine.simulation.editing import edits, field_text
 from engine.simulation.names import setting_name
 from gui.designer.draft import Draft
 from gui.project import Project
@@ -87,8 +86,8 @@ class TextField(Field):
         draft: Draft,
         address: Address,
         default: str,
-        read: Callable[[str], Any] = typed.read_numbers,
-        write: Callable[[Any], str] = typed.write_numbers,
+        read: Callable[[str], Any] = field_text.read_numbers,
+        write: Callable[[Any], str] = field_text.write_numbers,
         *below: QWidget,
     ) -> None:
         self.line = ElidingLine(placeholderText=default, maxLength=2**24)
@@ -131,7 +130,10 @@ class TextField(Field):
 
 
 def list_field(draft: Draft, address: Address, default: str, *below: QWidget) -> TextField:
-    read, write = partial(typed.read_numbers, is_list=True), partial(typed.write_numbers, is_list=True)
+    read, write = (
+        partial(field_text.read_numbers, is_list=True),
+        partial(field_text.write_numbers, is_list=True),
+    )
     return TextField(draft, address, default, read, write, *below)
 
 

@@ -6,8 +6,7 @@ from typing import Any
 from PySide6.QtWidgets import QMenu, QWidget
 
 from engine.simulation.design import keys
-from engine.simulation.editing import edits
-from engine.simulation.editing import field_text as typed
+from engine.simulation.editing import edits, field_text
 from engine.simulation.measures.definitions import (
     DEFAULT_MEASURES,
     DEFAULT_PROBABILITIES,
@@ -92,7 +91,7 @@ class DesignForm(DocumentForm):
                 draft,
                 ("fit",),
                 "the true regressors",
-                typed.read_terms,
+                field_text.read_terms,
                 _write_terms,
                 row(STRETCH, self.add_term),
             ),

@@ -12,11 +12,11 @@ from engine.simulation.running.kept_runs import recent_runs, run_name
 from gui.project import Project
 from gui.widgets import layout
 from gui.widgets.layout import STRETCH, button, column, fill, growing, heading, label, row
-from resources import GALLERY, Ready
+from resources import GALLERY, ReadyExperiment
 
 
 class Gallery(QWidget):
-    ready_chosen = Signal(Ready)
+    ready_chosen = Signal(ReadyExperiment)
     path_chosen = Signal(Path)
 
     def __init__(self, project: Project) -> None:
@@ -38,7 +38,7 @@ class Gallery(QWidget):
         cards += [growing(QWidget())] * (len(cards) % 2)
         return column(heading(name), *(row(*cards[i : i + 2]) for i in range(0, len(cards), 2)))
 
-    def _card(self, ready: Ready) -> QPushButton:
+    def _card(self, ready: ReadyExperiment) -> QPushButton:
         document = read_document(ready.path)
         card = layout.card(
             document["title"], document["about"], partial(self.ready_chosen.emit, ready), lines=5

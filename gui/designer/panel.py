@@ -5,7 +5,7 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QFrame, QWidget
 
 from engine.errors import InputError
-from engine.simulation.editing.cost_estimate import Outlook, look_ahead
+from engine.simulation.editing.cost_estimate import CostEstimate, look_ahead
 from gui.designer.draft import Draft
 from gui.designer.parts import DocumentForm
 from gui.history import undo_links
@@ -30,7 +30,7 @@ class DesignPanel(DeferringWidget):
         super().__init__()
         self._draft, self._session, self._form, self._checker = draft, session, form, Runner(self)
         self._pause = QTimer(self, singleShot=True, interval=PAUSE_BEFORE_CHECKING_MS)
-        self.outlook: Outlook | None = None
+        self.cost: CostEstimate | None = None
         self.undo_button, self.redo_button = undo_links(draft.history)
         top = row(
             heading(title, layout.SECTION), STRETCH, self.undo_button, self.redo_button, *links, spacing=4
@@ -80,17 +80,17 @@ class DesignPanel(DeferringWidget):
         is_timed = not self._session.is_running  # A trial would slow the run, and misjudge the time.
         self._checker.start(look_ahead, self._draft.document, is_timed, self._session.build)
 
-    def _show_outlook(self, outlook: Outlook) -> None:
-        if self.outlook is None or outlook.experiment is not self.outlook.experiment:
+    def _show_outlook(self, cost: CostEstimate) -> None:
+        if self.cost is None or cost.experiment is not self.cost.experiment:
             self._form.show_problem(None)
             self.problem.say()
-            self.checked.emit(outlook.experiment)
-        self.outlook = outlook
-        self.size_words.setText(outlook.size)
-        self.precision_words.setText(outlook.precision)
+            self.checked.emit(cost.experiment)
+        self.cost = cost
+        self.size_words.setText(cost.size)
+        self.precision_words.setText(cost.precision)
 
     def _show_problem(self, problem: InputError) -> QWidget | None:
-        self.outlook, field = None, self._form.show_problem(problem)
+        self.cost, field = None, self._form.show_problem(problem)
         self.problem.say("" if field else problem)
         self.size_words.setText("The design cannot be run yet.")
         self.precision_words.setText(

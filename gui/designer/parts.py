@@ -6,9 +6,8 @@ from PySide6.QtWidgets import QLabel, QWidget
 
 from engine.errors import InputError
 from engine.simulation.design import keys
-from engine.simulation.editing import edits
-from engine.simulation.editing import field_text as typed
-from engine.simulation.experiment import Header
+from engine.simulation.editing import edits, field_text
+from engine.simulation.experiment import RunSettings
 from engine.simulation.measures.definitions import DEFAULT_PROBABILITIES
 from gui.designer.draft import Draft
 from gui.designer.fields import Field, TextField, list_field
@@ -28,20 +27,20 @@ class DocumentForm(QWidget):
     def __init__(self, draft: Draft, project: Project, hidden: Collection[str] = ()) -> None:
         """`hidden` are the series' settings that are not offered, as signal.ar1 or regressors.coefficient."""
         super().__init__()
-        self.draft, self._project, self._hidden, usual = draft, project, hidden, Header.model_fields
+        self.draft, self._project, self._hidden, usual = draft, project, hidden, RunSettings.model_fields
         self.cards: dict[str, RegressorCard] = {}
         self.fields: dict[str, Field] = {}
         self.add_fields(
             TextField(draft, ("n",), ""),
-            list_field(draft, ("probabilities",), typed.write_numbers(list(DEFAULT_PROBABILITIES))),
+            list_field(draft, ("probabilities",), field_text.write_numbers(list(DEFAULT_PROBABILITIES))),
             TextField(
                 draft,
                 ("replications",),
                 _write_count(usual["replications"].default),
-                typed.read_count,
+                field_text.read_count,
                 _write_count,
             ),
-            TextField(draft, ("seed",), str(usual["seed"].default), typed.read_count, str),
+            TextField(draft, ("seed",), str(usual["seed"].default), field_text.read_count, str),
         )
         self.faults: dict[str, QLabel] = {key: label(role="error") for key in ("regressors", "methods")}
         self.errors, self.signal, self.noise = (

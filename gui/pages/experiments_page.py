@@ -25,7 +25,7 @@ from gui.widgets.file_dialog import ask_for_path
 from gui.widgets.layout import button, column, growing, heading, label, row
 from gui.widgets.notice import Notice
 from gui.worker import Runner
-from resources import FOLDER, Ready
+from resources import FOLDER, ReadyExperiment
 
 
 class ExperimentsPage(QWidget):
@@ -123,7 +123,7 @@ class ExperimentsPage(QWidget):
             self.session.start(self.draft.document)
             self.show_side("Results")
 
-    def open_ready(self, ready: Ready) -> None:
+    def open_ready(self, ready: ReadyExperiment) -> None:
         self.viewer.begin_with(Selection(ready.view, quantity=ready.quantity, measure=ready.measure))
         self.open(ready.path)
 

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF, QTran
 
 from engine.all_methods import CATALOGUE
 from engine.analyses.requests import USUAL_METHODS
-from engine.catalogue import FAULTY, Chosen
+from engine.catalogue import FAULTY, ConfiguredMethod
 from engine.report.chart import Curve
 from gui.theme import Theme
 
@@ -43,14 +43,14 @@ def pen(colour: str, width: float = 1, dashes: Sequence[float] = ()) -> QPen:
     return made
 
 
-def _usual_place(chosen: Chosen) -> int:
+def _usual_place(chosen: ConfiguredMethod) -> int:
     """Among the methods of its kind, the usual ones first."""
     entries = next(own for own in (*CATALOGUE.values(), *FAULTY.values()) if chosen.method.id in own)
     names = sorted(entries, key=lambda name: not (entries[name].recommended or name in USUAL_METHODS))
     return names.index(chosen.method.id)
 
 
-def method_looks(methods: Sequence[Chosen], colours: Theme) -> list[Look]:
+def method_looks(methods: Sequence[ConfiguredMethod], colours: Theme) -> list[Look]:
     """A method keeps its colour, dash and marker everywhere, and its further variants take the next dashes.
 
     There are more methods than colours, so one whose colour is taken has a free one while those last.

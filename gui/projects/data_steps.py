@@ -7,7 +7,7 @@ from engine.analyses.requests import Request
 from gui.history import Step, undo_words
 from gui.project import Read
 from gui.projects.pages import Pages
-from gui.projects.project_file import Keeper
+from gui.projects.project_file import ProjectFile
 
 
 class _Work(NamedTuple):
@@ -20,8 +20,8 @@ class _Work(NamedTuple):
 class _DataChange:
     """It holds the work that is not on show: the earlier work at first, and the later after Undo."""
 
-    def __init__(self, keeper: Keeper, pages: Pages, is_new: bool) -> None:
-        self._keeper, self._project, self._analyse = keeper, pages.project, pages.analyse
+    def __init__(self, project_file: ProjectFile, pages: Pages, is_new: bool) -> None:
+        self._project_file, self._project, self._analyse = project_file, pages.project, pages.analyse
         # Other data begin another project, so that Save cannot put them over this one's.
         self.leaves_project = is_new and self._project.read is not None
         self._held = self._on_show()
@@ -33,7 +33,7 @@ class _DataChange:
 
     def set_aside(self) -> None:
         if self.leaves_project:
-            self._kept_file = self._keeper.leave()
+            self._kept_file = self._project_file.leave()
 
     def _swap(self) -> None:
         work, self._held = self._held, self._on_show()
@@ -45,20 +45,20 @@ class _DataChange:
     def undo(self) -> None:
         self._swap()
         if self._kept_file:
-            self._keeper.take_over(self._kept_file)
+            self._project_file.take_over(self._kept_file)
 
     def redo(self) -> None:
         self.set_aside()
         self._swap()
 
 
-def take_data(keeper: Keeper, pages: Pages, step: str, read: Read, is_new: bool) -> None:
+def take_data(project_file: ProjectFile, pages: Pages, step: str, read: Read, is_new: bool) -> None:
     """Show data that were just read. `is_new` says that they are other data, and not the same read again."""
-    project, title = pages.project, keeper.title
+    project, title = pages.project, project_file.title
     if not is_new and project.read and project.read[:2] == read[:2]:
         project.set_data(read, is_new)
         return
-    change, had_work = _DataChange(keeper, pages, is_new), not keeper.is_saved
+    change, had_work = _DataChange(project_file, pages, is_new), not project_file.is_saved
     change.set_aside()
     if change.leaves_project:
         project.set_path(None)
@@ -66,4 +66,4 @@ def take_data(keeper: Keeper, pages: Pages, step: str, read: Read, is_new: bool)
     project.history.push(Step(step, change.undo, change.redo))
     if change.leaves_project:
         what = f"your work on {title}" if had_work else title
-        keeper.said.emit(f"These data begin a new project. {undo_words()} brings back {what}.")
+        project_file.said.emit(f"These data begin a new project. {undo_words()} brings back {what}.")

@@ -70,7 +70,10 @@ class Pages:
             replace(one, parts=()) if isinstance(one, RegressionRequest) else one
             for one in self.analyse.analyses
         ]
-        designed = [(desk.draft.state, desk.session.turns) for desk in self.project.desks]
+        designed = [
+            (design_and_run.draft.state, design_and_run.session.turns)
+            for design_and_run in self.project.designs
+        ]
         return read and read[:2], analyses, self.project.runs, designed
 
     def content(self, page_on_show: str) -> Callable[[], Content]:
@@ -80,8 +83,11 @@ class Pages:
         content = replace(content, analysis_on_show=self.analyse.tabs.currentIndex())
         content = replace(content, source=read.source, options=read.options) if read else content
         states = [
-            (None if desk.draft.is_untouched else desk.draft.state, desk.session.folder)
-            for desk in self.project.desks
+            (
+                None if design_and_run.draft.is_untouched else design_and_run.draft.state,
+                design_and_run.session.folder,
+            )
+            for design_and_run in self.project.designs
         ]
 
         def make() -> Content:
@@ -103,8 +109,10 @@ class Pages:
         self.project.set_data(loaded.read, is_new=False)
         self.analyse.show_analyses(loaded.content.analyses, loaded.content.analysis_on_show)
         stored = loaded.content.experiment, loaded.content.table
-        for desk, (design, run), own in zip(self.project.desks, loaded.designed, stored, strict=True):
-            desk.restore(design, run, own.unread)
+        for design_and_run, (design, run), own in zip(
+            self.project.designs, loaded.designed, stored, strict=True
+        ):
+            design_and_run.restore(design, run, own.unread)
 
     def analyses(self) -> Callable[[], Iterator[Section]]:
         """Computed afresh from the settings, so never from results that are out of date."""
@@ -118,7 +126,10 @@ class Pages:
         data, analyses = self.project.data, self.analyses()
         pairs = zip((experiment_section, table_section), self.selections(), strict=True)
         makers = [partial(make, selection=selection) for make, selection in pairs]
-        runs = [(make, desk.session.snapshot) for make, desk in zip(makers, self.project.desks, strict=True)]
+        runs = [
+            (make, design_and_run.session.snapshot)
+            for make, design_and_run in zip(makers, self.project.designs, strict=True)
+        ]
 
         def make() -> list[Section]:
             found = list(analyses())

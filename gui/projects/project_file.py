@@ -32,7 +32,7 @@ def _take_over(keep: Callable[[], None], recovered: Path) -> None:
     discard(recovered)
 
 
-class Keeper(QObject):
+class ProjectFile(QObject):
     changed = Signal()  # The project's name, or whether it is saved.
     said = Signal(str)
     failed = Signal(object)
@@ -62,7 +62,9 @@ class Keeper(QObject):
             runner.failed.connect(self.failed)
         self._project.data_changed.connect(self._follow_data)
         edits = [
-            signal for desk in self._project.desks for signal in (desk.draft.changed, desk.session.turned)
+            signal
+            for design_and_run in self._project.designs
+            for signal in (design_and_run.draft.changed, design_and_run.session.turned)
         ]
         for signal in (*edits, pages.analyse.changed, self._project.runs_changed, self._project.path_changed):
             signal.connect(self._edited)
@@ -95,7 +97,7 @@ class Keeper(QObject):
             and read
             and read.source.path
             and is_only_data
-            and all(desk.draft.is_untouched for desk in self._project.desks)
+            and all(design_and_run.draft.is_untouched for design_and_run in self._project.designs)
         ):
             self._without_work.append(self._pages.state())
         self._edited()

@@ -8,7 +8,7 @@ from engine.errors import InputError
 from engine.report.document import Section
 from gui.file_writer import FileWriter
 from gui.projects.pages import Pages
-from gui.projects.project_file import Keeper
+from gui.projects.project_file import ProjectFile
 from gui.projects.report import SUFFIXES, save_report
 
 
@@ -16,14 +16,14 @@ class Reporter(QObject):
     said = Signal(str)
     failed = Signal(object)
 
-    def __init__(self, keeper: Keeper, pages: Pages) -> None:
-        super().__init__(keeper)
-        self._keeper, self._pages = keeper, pages
+    def __init__(self, project_file: ProjectFile, pages: Pages) -> None:
+        super().__init__(project_file)
+        self._project_file, self._pages = project_file, pages
 
     def save(self) -> None:
         """Each report has a runner of its own, so that asking for a second does not drop the first."""
-        if path := self._keeper.ask_where("Save the report", SUFFIXES):
-            make, title = self._pages.report(), self._keeper.title or "Rholab report"
+        if path := self._project_file.ask_where("Save the report", SUFFIXES):
+            make, title = self._pages.report(), self._project_file.title or "Rholab report"
             runner = FileWriter(self)
             self.said.emit(f"Making {path.name}…")
             runner.result.connect(lambda sections: self._write(title, sections, path))

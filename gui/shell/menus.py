@@ -1,23 +1,48 @@
 """The window's menus."""
 
 from functools import partial
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import Protocol
 
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoGroup
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QMenuBar, QToolButton
 
 from engine.projects.recovery import forget_recent_files, recent_files, unsaved_work
-from gui.theme import THEMES
+from gui.pages.data_page import DataPage
+from gui.preferences import Preferences
+from gui.project import Project
+from gui.projects.project_file import ProjectFile
+from gui.projects.reporter import Reporter
+from gui.theme import THEMES, Theme
 from gui.widgets.layout import without_mnemonic
-from resources import EXAMPLES
-
-if TYPE_CHECKING:
-    from gui.window import MainWindow
+from resources import EXAMPLES, Example
 
 Keys = QKeySequence.StandardKey
 
 
-def _list_files(window: "MainWindow", recent_menu: QMenu, unsaved_menu: QMenu) -> None:
+class Shell(Protocol):
+    """This is all that the menus need of the window."""
+
+    project: Project
+    project_file: ProjectFile
+    reporter: Reporter
+    preferences: Preferences
+    data: DataPage
+    rail: dict[str, QToolButton]
+
+    def open(self, path: Path) -> None: ...
+    def open_example(self, example: Example) -> None: ...
+    def ask_for_file(self) -> None: ...
+    def ask_for_run(self) -> None: ...
+    def show_page(self, name: str) -> None: ...
+    def show_help(self, topic: str = "") -> None: ...
+    def show_about(self) -> None: ...
+    def choose_theme(self, colours: Theme | None) -> None: ...
+    def may_quit(self) -> bool: ...
+    def close(self) -> bool: ...
+
+
+def _list_files(window: Shell, recent_menu: QMenu, unsaved_menu: QMenu) -> None:
     recent = {path: f"{path.name}  ({path.parent.name})" for path in recent_files()}
     for menu, files in ((recent_menu, recent), (unsaved_menu, unsaved_work())):
         menu.clear()
@@ -28,9 +53,9 @@ def _list_files(window: "MainWindow", recent_menu: QMenu, unsaved_menu: QMenu) -
     recent_menu.addAction("Clear the list", forget_recent_files)
 
 
-def _file(window: "MainWindow", menu: QMenu) -> None:
-    keeper, project = window.keeper, window.project
-    menu.addAction("&New project", Keys.New, keeper.new)
+def _file(window: Shell, menu: QMenu) -> None:
+    project_file, project = window.project_file, window.project
+    menu.addAction("&New project", Keys.New, project_file.new)
     menu.addAction("&Open…", Keys.Open, window.ask_for_file)
     recent, examples = menu.addMenu("Open re&cent"), menu.addMenu("Open an &example")
     for example in EXAMPLES:
@@ -45,39 +70,39 @@ def _file(window: "MainWindow", menu: QMenu) -> None:
     reload.setEnabled(False)
     project.data_changed.connect(lambda: reload.setEnabled(bool(project.read and project.read.source.path)))
     menu.addSeparator()
-    menu.addAction("&Save the project", Keys.Save, lambda: keeper.save())
-    menu.addAction("Save the project &as…", QKeySequence("Ctrl+Shift+S"), keeper.save_as)
+    menu.addAction("&Save the project", Keys.Save, lambda: project_file.save())
+    menu.addAction("Save the project &as…", QKeySequence("Ctrl+Shift+S"), project_file.save_as)
     menu.addAction("Save &report…", QKeySequence("Ctrl+E"), window.reporter.save)
     menu.addSeparator()
     leave = menu.addAction("&Quit", QKeySequence("Ctrl+Q"), lambda: window.may_quit() and window.close())
     leave.setMenuRole(QAction.MenuRole.QuitRole)
 
 
-def _edit(window: "MainWindow", menu: QMenu) -> None:
-    edits = QUndoGroup(window)
+def _edit(window: Shell, menu: QMenu) -> None:
+    edits = QUndoGroup(menu)
     edits.addStack(window.project.history)
-    for desk in window.project.desks:
-        edits.addStack(desk.draft.history)
+    for design_and_run in window.project.designs:
+        edits.addStack(design_and_run.draft.history)
     for action, keys in (
-        (edits.createUndoAction(window, "&Undo"), Keys.Undo),
-        (edits.createRedoAction(window, "&Redo"), Keys.Redo),
+        (edits.createUndoAction(menu, "&Undo"), Keys.Undo),
+        (edits.createRedoAction(menu, "&Redo"), Keys.Redo),
     ):
         action.setShortcuts(keys)
         menu.addAction(action)
 
 
-def _view(window: "MainWindow", menu: QMenu) -> None:
+def _view(window: Shell, menu: QMenu) -> None:
     for number, name in enumerate(window.rail, start=1):
         menu.addAction(name, QKeySequence(f"Ctrl+{number}"), partial(window.show_page, name))
     menu.addSeparator()
-    group = QActionGroup(window)
+    group = QActionGroup(menu)
     for name, colours in THEMES.items():
         action = group.addAction(menu.addAction(name, partial(window.choose_theme, colours)))
         action.setCheckable(True)
-        action.setChecked(colours is THEMES.get(window.settings.theme))
+        action.setChecked(colours is THEMES.get(window.preferences.theme))
 
 
-def _help(window: "MainWindow", menu: QMenu) -> None:
+def _help(window: Shell, menu: QMenu) -> None:
     menu.addAction("&Help on this page", Keys.HelpContents, lambda: window.show_help())
     for words, topic in (
         ("&Walk-throughs", "walk-throughs"),
@@ -89,6 +114,6 @@ def _help(window: "MainWindow", menu: QMenu) -> None:
     menu.addAction("&About Rholab", window.show_about).setMenuRole(QAction.MenuRole.AboutRole)
 
 
-def build_menus(window: "MainWindow") -> None:
+def build_menus(bar: QMenuBar, window: Shell) -> None:
     for title, fill in (("&File", _file), ("&Edit", _edit), ("&View", _view), ("&Help", _help)):
-        fill(window, window.menuBar().addMenu(title))
+        fill(window, bar.addMenu(title))

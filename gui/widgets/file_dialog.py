@@ -5,13 +5,13 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from gui.preferences import Settings
+from gui.preferences import Preferences
 
 
 def ask_for_path(parent: QWidget, title: str, name: str, suffixes: Sequence[str]) -> Path | None:
     """A name typed without one of the suffixes gets that of the kind chosen."""
     kinds = [f"{suffix[1:].upper()} (*{suffix})" for suffix in suffixes]
-    settings = Settings()
+    settings = Preferences()
     typed, kind = QFileDialog.getSaveFileName(parent, title, str(settings.folder / name), ";;".join(kinds))
     if not typed:
         return None
@@ -24,5 +24,5 @@ def ask_for_path(parent: QWidget, title: str, name: str, suffixes: Sequence[str]
 
 
 def ask_for_folder(parent: QWidget, title: str) -> Path | None:
-    name = QFileDialog.getExistingDirectory(parent, title, str(Settings().folder))
+    name = QFileDialog.getExistingDirectory(parent, title, str(Preferences().folder))
     return Path(name) if name else None

@@ -14,7 +14,7 @@ from engine.data.model import Model
 from engine.data.timeline import Timeline
 from engine.simulation.experiment import read_experiment
 from engine.simulation.running.summary import cell_rows
-from resources import Ready
+from resources import ReadyExperiment
 from tests.support import finished
 
 POWER_AT = (-0.9, -0.5, 0.0, 0.3, 0.5, 0.7, 0.9, 0.97, 1.0)
@@ -33,7 +33,7 @@ DESIGNS = {
 
 def results(name):
     """Each row of a gallery experiment's summary, with its cell's levels."""
-    snapshot = finished(plan := read_experiment(Ready(name).path))
+    snapshot = finished(plan := read_experiment(ReadyExperiment(name).path))
     return [
         dict(zip(plan.factors, cell.levels, strict=True))
         | row._asdict()

@@ -83,9 +83,9 @@ class _Watched:
         return ticks
 
     def start(self, document):
-        self.page.panel.outlook = None
+        self.page.panel.cost = None
         self.page.draft.edit("", {**document, "seed": time.time_ns()})
-        self.until(lambda: self.page.panel.outlook and self.page.panel.outlook.seconds)
+        self.until(lambda: self.page.panel.cost and self.page.panel.cost.seconds)
         began = time.perf_counter()
         self.page.panel.run_button.click()
         return began
@@ -150,7 +150,7 @@ def save_an_example(file):
     window.open_example(EXAMPLES[0])
     watched.until(lambda: window.analyse.regression.comparison)
     window.show_page("Analyse")
-    window.keeper.save(Path(file))
+    window.project_file.save(Path(file))
     watched.until(Path(file).exists)
 
 

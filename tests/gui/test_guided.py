@@ -160,5 +160,5 @@ def test_a_model_is_checked_and_carried_to_the_designer(window, click, until, re
     assert "partial" in view.status.text()
     click(view.designer_button)
     assert window.experiments.isVisible()
-    until(lambda: window.experiments.panel.outlook)
+    until(lambda: window.experiments.panel.cost)
     assert window.experiments.draft.document == view.checked.design.document

@@ -33,7 +33,12 @@ def form(window, until, click, saved, short_simulations):
 
 
 def work_in(window):
-    return window.project.read, list(window.analyse.analyses), window.project.path, window.keeper.is_saved
+    return (
+        window.project.read,
+        list(window.analyse.analyses),
+        window.project.path,
+        window.project_file.is_saved,
+    )
 
 
 def save(window, until, save_as):
@@ -78,7 +83,7 @@ def test_undo_brings_back_the_project_that_other_data_replaced(window, form, unt
     from_menu(window, f"Undo {step}")
     assert work_in(window) == before
     assert form.terms.ticked == ("trend", "income")
-    until(lambda: not window.keeper.keeping.is_busy)
+    until(lambda: not window.project_file.keeping.is_busy)
     assert not unsaved_work()
     from_menu(window, f"Redo {step}")
     assert (work_in(window), len(unsaved_work())) == (after, 1)
@@ -160,12 +165,12 @@ def test_work_given_up_for_a_project_that_does_not_open_is_still_unsaved(
 
 def test_save_asks_before_it_replaces_what_another_window_saved(window, form, until, save_as, questions):
     path = save(window, until, save_as)
-    until(lambda: not window.keeper.saving.is_busy)
+    until(lambda: not window.project_file.saving.is_busy)
     path.write_bytes(b"saved elsewhere")
     questions.answers.append(Answer.Cancel)
     from_menu(window, "Save the project")
     assert questions == ["mine.rholab has been changed outside this window."]
-    assert not window.keeper.saving.is_busy
+    assert not window.project_file.saving.is_busy
 
 
 def test_recovered_work_is_discarded_only_after_a_question(window, form, until, click, questions):

@@ -71,7 +71,7 @@ def test_from_a_titled_workbook_to_a_report_and_a_project_that_reopens(window, c
     until(lambda: is_fitted(pane))
     assert pane.isVisible()
     assert as_csv(pane.estimates.coefficients.table) == as_csv(table)
-    assert window.keeper.is_saved
+    assert window.project_file.is_saved
 
 
 @pytest.mark.parametrize("seen_before", [(), ("Experiments", "Critical values")])
@@ -126,7 +126,7 @@ def test_pasted_data_are_saved_and_their_command_reads_the_project(
     assert pane.comparison.fits[-1].ar[0] == pytest.approx(EXPECTED["ar1"], rel=1e-5)
     save_as("pasted.rholab")
     from_menu(window, "Save the project")
-    until(lambda: window.keeper.is_saved)
+    until(lambda: window.project_file.is_saved)
     assert pane.command.text.startswith("rholab fit pasted.rholab ")
     tick(pane.form.terms, "income")
     monkeypatch.setattr(QMessageBox, "exec", lambda _: QMessageBox.StandardButton.Cancel)
@@ -160,7 +160,7 @@ def test_work_is_recovered_after_a_crash(window, click, until, saved):
     click(window.data.welcome.unsaved[0])
     until(lambda: window.analyse.regression.comparison)
     assert window.analyse.regression.request.y == "income"
-    assert not window.keeper.is_saved
+    assert not window.project_file.is_saved
 
 
 def test_a_name_with_a_dot_replaces_no_project_unasked(window, until, saved, monkeypatch):

@@ -76,7 +76,7 @@ def test_the_theme_the_size_and_the_folder_are_remembered(window, qtbot, saved, 
     theme.apply(theme.THEMES["Light"])
     qtbot.addWidget(again := MainWindow())
     assert theme.current() == theme.THEMES["Dark"]
-    assert (again.height(), again.settings.folder) == (600, path.parent)
+    assert (again.height(), again.preferences.folder) == (600, path.parent)
 
 
 def test_a_save_dialog_begins_in_the_users_folders_and_then_where_it_was_left(window, monkeypatch, tmp_path):
@@ -92,9 +92,9 @@ def test_a_save_dialog_begins_in_the_users_folders_and_then_where_it_was_left(wi
         ask_for_path(window, "Save", "table.csv", [".csv"])
     assert begun[0].parent != tmp_path
     assert begun[0].parent.is_dir()
-    assert (begun[1], window.settings.folder) == (kept / "table.csv", kept)
+    assert (begun[1], window.preferences.folder) == (kept / "table.csv", kept)
     kept.rmdir()
-    assert window.settings.folder == begun[0].parent
+    assert window.preferences.folder == begun[0].parent
 
 
 def test_an_unexpected_error_is_shown_can_be_copied_and_loses_no_work(window, until, click, caplog):
@@ -154,9 +154,9 @@ def test_a_hidden_page_tries_out_its_design_only_when_it_is_shown(window, click,
     panel = window.critical.panel
     window.critical.draft.set("change the seed", ("seed",), 5)
     qtbot.wait(600)
-    assert panel.outlook is None
+    assert panel.cost is None
     click(window.rail["Critical values"])
-    until(lambda: panel.outlook and panel.outlook.experiment.header.seed == 5)
+    until(lambda: panel.cost and panel.cost.experiment.header.seed == 5)
 
 
 @pytest.mark.parametrize("name", ["Data", "Analyse", "Experiments", "Critical values", "Studies"])

@@ -9,7 +9,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QColor, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QLabel
 
-from engine.catalogue import METHODS, Chosen
+from engine.catalogue import METHODS, ConfiguredMethod
 from gui import theme
 from gui.worker import wait_for_jobs
 from resources import EXAMPLES
@@ -25,9 +25,9 @@ def tick(form, term):
 def test_from_an_example_to_a_fit_to_a_run_that_is_watched_stopped_and_closed(
     window, click, until, monkeypatch
 ):
-    threads, run = set(), Chosen.run
+    threads, run = set(), ConfiguredMethod.run
     monkeypatch.setattr(
-        Chosen, "run", lambda *arguments: threads.add(threading.current_thread()) or run(*arguments)
+        ConfiguredMethod, "run", lambda *arguments: threads.add(threading.current_thread()) or run(*arguments)
     )
 
     click(window.data.example_buttons[0])

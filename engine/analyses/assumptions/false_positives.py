@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.analyses.assumptions.innovations import Ar1Fit
-from engine.catalogue import Chosen, choose, label_of
+from engine.catalogue import ConfiguredMethod, choose, label_of
 from engine.data.seasons import is_seasonal
 from engine.errors import InputError, listed
 from engine.methods.regression.batch import Batch, Regressors, TrueErrors
@@ -97,7 +97,7 @@ def ar1_tiles(periods: Integers, rho: float, tiles: int) -> Floats:
     return np.ascontiguousarray(y.reshape(-1, tiles, LANES).swapaxes(0, 1))
 
 
-def _rates(batch: Batch, method: Chosen, rho: float, samples: int) -> Floats:
+def _rates(batch: Batch, method: ConfiguredMethod, rho: float, samples: int) -> Floats:
     """Return how often each coefficient's test rejects its true value of zero."""
     x = batch.regressors
     errors = TrueErrors(Arma((rho,), (), False), x.spacing.periods)
@@ -111,7 +111,7 @@ def _rates(batch: Batch, method: Chosen, rho: float, samples: int) -> Floats:
     return np.asarray((rejects & is_fitted).sum(axis=(1, 2)) / max(1, is_fitted.sum()))
 
 
-def _quick_form(method: Chosen) -> Chosen | None:
+def _quick_form(method: ConfiguredMethod) -> ConfiguredMethod | None:
     if method.effort <= MOST_EFFORT:
         return method
     if "ma" not in method.settings:
@@ -121,7 +121,7 @@ def _quick_form(method: Chosen) -> Chosen | None:
 
 def false_positives(
     batch: Batch,
-    method: Chosen,
+    method: ConfiguredMethod,
     found: Estimates,
     terms: Sequence[int] = (),
     shared: Rates | None = None,
@@ -142,7 +142,7 @@ def false_positives(
     samples = samples if shared is None else min(samples, MOST_SAMPLES // 4)  # There are many to make.
     simulated = x.remembered(_no_rates_yet) if shared is None else shared
 
-    def by_simulation(i: int, quick: Chosen) -> Excess | None:
+    def by_simulation(i: int, quick: ConfiguredMethod) -> Excess | None:
         for rho in (float(highest[i]), float(GRID[_nearest(fit.rho[i : i + 1])[0]])):
             if (quick.label, rho) not in simulated:
                 simulated[quick.label, rho] = _rates(batch, quick, rho, samples)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.analyses.assumptions.regressors import measured_slopes
-from engine.catalogue import Chosen
+from engine.catalogue import ConfiguredMethod
 from engine.errors import InputError
 from engine.methods.diagnostics.residual_tests import DIAGNOSTICS, Residuals, usual_lags
 from engine.methods.regression.batch import Batch
@@ -35,7 +35,7 @@ def _p_of_independent_errors(batch: Batch) -> float:
         return 1.0
 
 
-def method_warnings(batch: Batch, method: Chosen, found: Estimates) -> list[str]:
+def method_warnings(batch: Batch, method: ConfiguredMethod, found: Estimates) -> list[str]:
     """Return what is wrong with this method in particular."""
     if found.allows_for_lag_of_y:
         warnings = (

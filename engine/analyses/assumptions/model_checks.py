@@ -17,7 +17,7 @@ from engine.analyses.assumptions.signs import (
     outliers,
 )
 from engine.analyses.common.prepared import Prepared
-from engine.catalogue import Chosen
+from engine.catalogue import ConfiguredMethod
 from engine.data.timeline import Timeline
 from engine.methods.regression import heteroscedastic, robust
 from engine.methods.regression.batch import Batch
@@ -56,7 +56,7 @@ def has_own_order(found: Estimates) -> bool:
 
 
 @np.errstate(all="ignore")
-def signs_against(method: Chosen, found: Estimates, batch: Batch, signs: list[Sign]) -> list[Sign]:
+def signs_against(method: ConfiguredMethod, found: Estimates, batch: Batch, signs: list[Sign]) -> list[Sign]:
     """Return those of a series' signs that tell against this method and not against all."""
     p, q = (0 if part is None else len(part) for part in (found.ar, found.ma))
     spared = set()
@@ -97,11 +97,11 @@ class ModelChecks:
         if batch.lag_of_y:
             self.warnings.append(lagged_y.model_warning(batch))
 
-    def excess_of(self, method: Chosen, found: Estimates) -> Excess | None:
+    def excess_of(self, method: ConfiguredMethod, found: Estimates) -> Excess | None:
         """Return the method's false positives on these regressors, if they may be too many."""
         return false_positives(self._batch, method, found)[0] if self.has_errors else None
 
-    def warnings_for(self, method: Chosen, found: Estimates) -> list[str]:
+    def warnings_for(self, method: ConfiguredMethod, found: Estimates) -> list[str]:
         """Return the warnings that one method's result needs, beyond those of the model."""
         if not self.has_errors:
             return []

@@ -14,7 +14,7 @@ from engine.analyses.assumptions.regressors import NEARLY_EXACT, nearly_exact_fi
 from engine.analyses.assumptions.signs import LEVEL
 from engine.analyses.common.prepared import prepare
 from engine.analyses.common.series import OF_FORMULA, changes_in, follows_a_formula
-from engine.catalogue import Chosen
+from engine.catalogue import ConfiguredMethod
 from engine.critical_values.series_nulls import at_simulated_length
 from engine.data.model import Model
 from engine.errors import InputError
@@ -52,7 +52,9 @@ def _shift_in_variance(innovations: Floats) -> tuple[int, float] | None:
     return (row, ratio) if is_shown and not 2 / 3 < ratio < 3 / 2 else None
 
 
-def _too_persistent(test: Chosen, found: Statistics, n: int, rho: float, critical: float) -> list[str]:
+def _too_persistent(
+    test: ConfiguredMethod, found: Statistics, n: int, rho: float, critical: float
+) -> list[str]:
     """Say how often a test of stationarity rejects a stationary series as autocorrelated as this one."""
     test, length = at_simulated_length(test, found, n)
     rho = min(rho, HIGHEST_STATIONARY)
@@ -67,7 +69,7 @@ def _too_persistent(test: Chosen, found: Statistics, n: int, rho: float, critica
     ]
 
 
-def _as_regression(test: Chosen, model: Model) -> Model:
+def _as_regression(test: ConfiguredMethod, model: Model) -> Model:
     if test.settings.get("trend") != "ct":
         return model
     return replace(
@@ -76,7 +78,9 @@ def _as_regression(test: Chosen, model: Model) -> Model:
 
 
 @np.errstate(all="ignore")
-def series_warnings(test: Chosen, model: Model, found: Statistics, p: float, critical: float) -> list[str]:
+def series_warnings(
+    test: ConfiguredMethod, model: Model, found: Statistics, p: float, critical: float
+) -> list[str]:
     """Return what would make this test's p-value wrong. `critical` is its 5% point."""
     n = len(model.y)
     if np.count_nonzero(np.diff(model.y)) < FEW_CHANGES * (n - 1):

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from engine.catalogue import Chosen
+from engine.catalogue import ConfiguredMethod
 from engine.critical_values.series_nulls import SimulatedNull
 from engine.methods.series.batch import Statistics
 from engine.numerics.jit import Floats
@@ -12,7 +12,7 @@ from engine.numerics.outcome import Outcome
 WEAK_SIGNAL = 60  # The length times the signal's SD over the noise's.
 
 
-def _share_of_noise(test: Chosen, y: Floats) -> float | None:
+def _share_of_noise(test: ConfiguredMethod, y: Floats) -> float | None:
     """Return the variance of the series' changes over that of the noise's, if it is significantly below 1."""
     weights = np.convolve([1.0, *(test.settings["noise_ma"] or ())], [1.0, -1.0])
     covariances, changes = np.correlate(weights, weights, "full"), np.diff(y) / test.settings["noise_sd"]
@@ -22,7 +22,7 @@ def _share_of_noise(test: Chosen, y: Floats) -> float | None:
     return share if special.chdtr(df, df * share) < 0.001 else None
 
 
-def noise_warnings(test: Chosen, found: Statistics, null: SimulatedNull, y: Floats) -> list[str]:
+def noise_warnings(test: ConfiguredMethod, found: Statistics, null: SimulatedNull, y: Floats) -> list[str]:
     """Return what does not fit between the stated noise, the test and the data."""
     warnings, trend = [], test.settings.get("trend", "n")
     if found.outcome.item() == Outcome.NO_SIGNAL:

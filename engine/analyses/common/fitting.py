@@ -10,7 +10,7 @@ import numpy as np
 from engine.analyses.assumptions.false_positives import Excess
 from engine.analyses.assumptions.model_checks import ModelChecks
 from engine.analyses.common.prepared import Prepared
-from engine.catalogue import Chosen
+from engine.catalogue import ConfiguredMethod
 from engine.errors import InputError, counted
 from engine.methods.regression.estimates import Estimates
 from engine.numerics.jit import Floats
@@ -47,7 +47,7 @@ class JointTest:
 
 @dataclass(frozen=True)
 class Fit:
-    method: Chosen
+    method: ConfiguredMethod
     error: str | None = None
     nobs: int | None = None
     coefficients: Sequence[Coefficient] = ()
@@ -126,7 +126,7 @@ def _notes(result: Estimates, ar: list[float], ma: list[float]) -> list[str]:
     return notes + result.cautions() + result.design_cautions()
 
 
-def _joint_tests(method: Chosen, prepared: Prepared, result: Estimates) -> list[JointTest]:
+def _joint_tests(method: ConfiguredMethod, prepared: Prepared, result: Estimates) -> list[JointTest]:
     """Return the tests that have a statistic. Where the terms add up to a constant, that is not tested."""
     makers = dict(result.tests)
     if prepared.with_constant and makers.pop("overall", None):
@@ -154,7 +154,9 @@ def _r_squared(prepared: Prepared, result: Estimates) -> float | None:
 
 
 @np.errstate(all="ignore")
-def fit_by(method: Chosen, prepared: Prepared, level: float = 0.05, checks: ModelChecks | None = None) -> Fit:
+def fit_by(
+    method: ConfiguredMethod, prepared: Prepared, level: float = 0.05, checks: ModelChecks | None = None
+) -> Fit:
     """Return the method's fit, or why there is none. With `checks`, its assumptions are checked too."""
     batch, names, units = prepared.batch, prepared.model.names, prepared.y_unit / prepared.x_units
     try:

@@ -12,7 +12,7 @@ from engine.analyses.assumptions.false_positives import Rates
 from engine.analyses.common.prepared import safe_unit
 from engine.analyses.requests import Adjustment, TrendsRequest, check_level
 from engine.analyses.trends.doubts import Doubt, doubt_warnings, doubts_of, wider_warnings
-from engine.catalogue import Chosen, choose
+from engine.catalogue import ConfiguredMethod, choose
 from engine.data.dataset import Dataset, Rows, Variable
 from engine.data.seasons import season_columns, seasons, seasons_note
 from engine.data.terms import parse_term
@@ -55,7 +55,7 @@ class Trend:
 @dataclass(frozen=True)
 class Trends:
     request: TrendsRequest
-    method: Chosen
+    method: ConfiguredMethod
     per: str
     rows: Sequence[Trend]
     has_gaps: bool
@@ -140,7 +140,12 @@ def _regressors(time: Timeline, origin: int, unit: float, has_seasons: bool) -> 
 
 @np.errstate(all="ignore")
 def _fitted(
-    values: Floats, x: Regressors, time: Timeline, method: Chosen, level: float, shared: Rates | None
+    values: Floats,
+    x: Regressors,
+    time: Timeline,
+    method: ConfiguredMethod,
+    level: float,
+    shared: Rates | None,
 ) -> list[tuple[dict[str, Any], list[Doubt]]]:
     """Return the fields of a `Trend` for each of values[series, time], and what is doubtful in it."""
     units = np.array([safe_unit(row) for row in values])

@@ -11,7 +11,7 @@ from engine.analyses.assumptions.cycles import TURN_ON_SEASONS, CycleRemedies
 from engine.analyses.assumptions.model_checks import has_own_order, is_of_model, signs_against, signs_in
 from engine.analyses.assumptions.regressors import nearly_exact_fits
 from engine.analyses.assumptions.signs import Sign
-from engine.catalogue import Chosen
+from engine.catalogue import ConfiguredMethod
 from engine.data.seasons import YEARLY_TERM
 from engine.data.timeline import Timeline
 from engine.errors import listed
@@ -58,7 +58,9 @@ def _of_sign(sign: Sign) -> Doubt:
     return Doubt(f"the residuals suggest {sign.noun}", sign.advice, sign.detail)
 
 
-def _against_method(batch: Batch, i: int, method: Chosen, found: Estimates, signs: list[Sign]) -> list[Sign]:
+def _against_method(
+    batch: Batch, i: int, method: ConfiguredMethod, found: Estimates, signs: list[Sign]
+) -> list[Sign]:
     if has_own_order(found) and batch.size > 1:  # Only a batch of one gives its innovations.
         batch = Batch.of_one(batch.y[0, :, i], batch.regressors)
         found = method.run(batch)
@@ -66,7 +68,7 @@ def _against_method(batch: Batch, i: int, method: Chosen, found: Estimates, sign
 
 
 def doubts_of(
-    batch: Batch, time: Timeline, method: Chosen, found: Estimates, shared: rates.Rates | None
+    batch: Batch, time: Timeline, method: ConfiguredMethod, found: Estimates, shared: rates.Rates | None
 ) -> list[list[Doubt]]:
     """Return the doubts of each series in a batch. `shared` has the false positives of like designs."""
     excesses, remedy = rates.false_positives(batch, method, found, [1], shared), rates.remedy_for(batch)
@@ -87,7 +89,7 @@ def doubts_of(
     return doubts
 
 
-def _too_often(doubts: Sequence[Doubt], method: Chosen) -> str:
+def _too_often(doubts: Sequence[Doubt], method: ConfiguredMethod) -> str:
     worst = max((one.excess for one in doubts if one.excess), key=lambda one: (one.rate or 1, one.rho))
     words = f"the errors' autocorrelation may be as high as {rates.rho_words(worst)}"
     if worst.rate is None:
@@ -96,7 +98,7 @@ def _too_often(doubts: Sequence[Doubt], method: Chosen) -> str:
     return f"{words}. A 5% test by {method.title} would then wrongly find a trend {share} of the time"
 
 
-def doubt_warnings(series: Sequence[tuple[str, Sequence[Doubt]]], method: Chosen) -> list[str]:
+def doubt_warnings(series: Sequence[tuple[str, Sequence[Doubt]]], method: ConfiguredMethod) -> list[str]:
     """Return a warning for each kind of doubt, from the name and the doubts of every series."""
     kinds: dict[tuple[str, str], list[tuple[str, Doubt]]] = {}
     for name, doubts in series:
@@ -114,7 +116,7 @@ def doubt_warnings(series: Sequence[tuple[str, Sequence[Doubt]]], method: Chosen
     return warnings
 
 
-def wider_warnings(method: Chosen, widest: float, rho: Sequence[float]) -> list[str]:
+def wider_warnings(method: ConfiguredMethod, widest: float, rho: Sequence[float]) -> list[str]:
     """Explain a calibrated interval that is `widest` times that of REML, where that is much."""
     rho_max = method.settings.get("rho_max")
     if rho_max is None or not MUCH_WIDER < widest < math.inf:

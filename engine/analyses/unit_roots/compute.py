@@ -12,7 +12,7 @@ from engine.analyses.assumptions.of_series import series_warnings
 from engine.analyses.assumptions.stated_noise import noise_warnings
 from engine.analyses.common.series import unbroken_series
 from engine.analyses.unit_roots.statistics import series_batch, statistics_of, with_settings
-from engine.catalogue import Chosen, choose
+from engine.catalogue import ConfiguredMethod, choose
 from engine.critical_values.series_nulls import SEED, SimulatedNull, simulate_null
 from engine.data.dataset import Dataset
 from engine.data.model import Model
@@ -38,7 +38,7 @@ class Verdict(NamedTuple):
 
 @dataclass(frozen=True)
 class Result:
-    test: Chosen
+    test: ConfiguredMethod
     series: Model | None = None
     verdicts: Mapping[str, Verdict] = field(default_factory=dict)  # Of tau, and of the coefficient form.
     root: float = math.nan
@@ -61,7 +61,7 @@ def _verdict(statistic: float, null: Distribution, rejects_above: bool) -> Verdi
     return Verdict(statistic, p, math.sqrt(p * (1 - p) / null.count), critical)
 
 
-def _lag_warnings(test: Chosen, batch: SeriesBatch, found: Statistics, tau: Verdict) -> list[str]:
+def _lag_warnings(test: ConfiguredMethod, batch: SeriesBatch, found: Statistics, tau: Verdict) -> list[str]:
     if found.lags is None:
         return []
     lags, terms = int(np.asarray(found.lags).item()), term_count(test.settings["trend"])
@@ -83,7 +83,7 @@ def _lag_warnings(test: Chosen, batch: SeriesBatch, found: Statistics, tau: Verd
     return []
 
 
-def _cointegration_warnings(test: Chosen, model: Model, tau: Verdict) -> list[str]:
+def _cointegration_warnings(test: ConfiguredMethod, model: Model, tau: Verdict) -> list[str]:
     """Say where the residuals would be stationary even if y and the regressors were unrelated."""
     if model.lag_of_y:
         return [
@@ -104,7 +104,12 @@ def _cointegration_warnings(test: Chosen, model: Model, tau: Verdict) -> list[st
 
 
 def _cautions(
-    test: Chosen, batch: SeriesBatch, model: Model, found: Statistics, null: SimulatedNull, tau: Verdict
+    test: ConfiguredMethod,
+    batch: SeriesBatch,
+    model: Model,
+    found: Statistics,
+    null: SimulatedNull,
+    tau: Verdict,
 ) -> list[str]:
     own = (
         noise_warnings(test, found, null, model.y)
@@ -124,7 +129,11 @@ def _cautions(
 
 
 def apply_test(
-    test: Chosen, model: Model, replications: int | None = None, seed: int = SEED, is_checked: bool = True
+    test: ConfiguredMethod,
+    model: Model,
+    replications: int | None = None,
+    seed: int = SEED,
+    is_checked: bool = True,
 ) -> Result:
     """Return a test's result, with warnings about its assumptions unless `is_checked` is false."""
     applied, found = statistics_of(test, batch := series_batch(test, model), model)

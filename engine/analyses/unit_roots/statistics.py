@@ -12,7 +12,7 @@ from engine.analyses.common.series import (
     is_deterministic,
     is_straight,
 )
-from engine.catalogue import Chosen
+from engine.catalogue import ConfiguredMethod
 from engine.data.model import Model
 from engine.errors import InputError, listed, quoted
 from engine.methods.series.batch import SeriesBatch, Statistics, detrended, term_count
@@ -28,7 +28,7 @@ def _tile(values: Floats, is_rescaled: bool = True) -> Floats:
     return np.array(values[None, :, None] / (safe_unit(values) if is_rescaled else 1.0), order="C")
 
 
-def series_batch(test: Chosen, model: Model) -> SeriesBatch:
+def series_batch(test: ConfiguredMethod, model: Model) -> SeriesBatch:
     """Return the model's series as a batch of one, if the test can take them."""
 
     def companions(stated: int | None) -> list[Floats]:
@@ -52,12 +52,14 @@ def series_batch(test: Chosen, model: Model) -> SeriesBatch:
     return SeriesBatch(_tile(model.y, is_rescaled=not knows_noise(test)), companions)
 
 
-def with_settings(test: Chosen, **changes: object) -> Chosen:
+def with_settings(test: ConfiguredMethod, **changes: object) -> ConfiguredMethod:
     """Return the test with some settings changed, under the label that the user gave it."""
     return replace(test, settings={**test.settings, **changes})
 
 
-def _fewer_lags_that_work(test: Chosen, batch: SeriesBatch, found: Statistics) -> tuple[str, int] | None:
+def _fewer_lags_that_work(
+    test: ConfiguredMethod, batch: SeriesBatch, found: Statistics
+) -> tuple[str, int] | None:
     """Return the option that sets the lags, and its highest value that gives a statistic, if there is one."""
     option = "lags" if found.most_lags is None else "max_lags"
     tried = int(np.asarray(found.lags or 0).item()) if found.most_lags is None else found.most_lags
@@ -67,7 +69,9 @@ def _fewer_lags_that_work(test: Chosen, batch: SeriesBatch, found: Statistics) -
     return None
 
 
-def statistics_of(test: Chosen, batch: SeriesBatch, model: Model) -> tuple[Chosen, Statistics]:
+def statistics_of(
+    test: ConfiguredMethod, batch: SeriesBatch, model: Model
+) -> tuple[ConfiguredMethod, Statistics]:
     """Return the test as it was applied, and its statistics. A default search leaves out lags that fail."""
     try:
         found: Statistics = test.run(batch)
@@ -98,7 +102,7 @@ def _refuse_formula(model: Model) -> None:
         raise InputError(f"{quoted(model.y_name)} {OF_FORMULA}") from None
 
 
-def _refuse_exact_combination(test: Chosen, model: Model) -> None:
+def _refuse_exact_combination(test: ConfiguredMethod, model: Model) -> None:
     terms, names = term_count(test.settings["trend"]), [*model.names[1:], model.y_name]
     series = np.column_stack([model.x[:, 1:], model.y])
     rests = detrended((series / np.abs(series).max(axis=0))[None], terms)[0]

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.catalogue import Choice, Number, Settings, method
+from engine.catalogue import Choice, Number, OptionValues, method
 from engine.errors import InputError
-from engine.methods import citations as sources
+from engine.methods import citations
 from engine.methods.regression import rowwise
 from engine.methods.regression.batch import Batch
 from engine.methods.regression.estimates import Estimates
@@ -79,7 +79,7 @@ def banded_fit(batch: Batch, screened: bool, iterated: bool) -> Banded:
     return Banded(correlations, fit, fits, repaired, squares)
 
 
-def _effort(settings: Settings) -> int:
+def _effort(settings: OptionValues) -> int:
     return (
         1 if settings.get("correlation", "banded") != "banded" else 64 if settings["iterate"] == "yes" else 16
     )
@@ -89,7 +89,7 @@ def _effort(settings: Settings) -> int:
     "banded",
     title="Banded GLS",
     group=GROUP,
-    cites=(sources.ALPARGU,),
+    cites=(citations.ALPARGU,),
     options=(SCREENED, ITERATE),
     cannot=LIMITS,
     effort=_effort,
@@ -164,7 +164,7 @@ def _ols_under(
     "sandwich",
     title="Sandwich",
     group=GROUP,
-    cites=(sources.ALPARGU,),
+    cites=(citations.ALPARGU,),
     options=CORRELATION_OPTIONS,
     cannot=LIMITS,
     effort=_effort,
@@ -188,7 +188,7 @@ def sandwich(batch: Batch, correlation: str, screened: str, iterate: str, rho: f
     "box",
     title="Box's df",
     group=GROUP,
-    cites=(sources.BOX, sources.ALPARGU),
+    cites=(citations.BOX, citations.ALPARGU),
     options=CORRELATION_OPTIONS,
     cannot=LIMITS,
     effort=_effort,

@@ -8,7 +8,7 @@ from scipy import special
 
 from engine.catalogue import Number, method
 from engine.errors import listed
-from engine.methods import citations as sources
+from engine.methods import citations
 from engine.methods.regression.batch import Batch
 from engine.methods.regression.calibration import LADDER, Calibration, log_t
 from engine.methods.regression.estimates import Estimates
@@ -104,7 +104,7 @@ def _wider(batch: Batch, fit: Estimates, rho_max: float, level: float, units: Fl
     "calibrated",
     title="Calibrated",
     group=GROUP,
-    cites=(sources.PATTERSON_THOMPSON, sources.ELLIOTT_MULLER_WATSON),
+    cites=(citations.PATTERSON_THOMPSON, citations.ELLIOTT_MULLER_WATSON),
     options=(RHO_MAX,),
     cannot=LIMITS,
     effort=lambda _: 4,

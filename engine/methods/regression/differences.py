@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from engine.catalogue import Choice, method
-from engine.methods import citations as sources
+from engine.methods import citations
 from engine.methods.regression import rowwise
 from engine.methods.regression.batch import Batch
 from engine.methods.regression.estimates import Estimates
@@ -70,7 +70,7 @@ def _mean_ratio(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     "first-difference",
     title="First differences",
     group=GROUP,
-    cites=(sources.ALPARGU,),
+    cites=(citations.ALPARGU,),
     options=(Choice("partial", "Each slope apart", {"no": "No", "yes": "Yes"}),),
     cannot=NO_GAPS,
 )
@@ -96,7 +96,7 @@ def first_difference(batch: Batch, partial: str) -> Estimates:
     "difference-ratio",
     title="Difference ratios",
     group=GROUP,
-    cites=(sources.ALPARGU,),
+    cites=(citations.ALPARGU,),
     cannot=f"A regressor must change between every two rows. {NO_GAPS}",
 )
 def difference_ratio(batch: Batch) -> Estimates:

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.catalogue import method
 from engine.errors import InputError, counted
-from engine.methods import citations as sources
+from engine.methods import citations
 from engine.methods.regression import rowwise
 from engine.methods.regression.banded import LIMITS, SCREENED, require_band
 from engine.methods.regression.batch import Batch
@@ -22,7 +22,7 @@ def _entry(id: str, title: str, *cites: str) -> Callable[[Any], Any]:
         id,
         title=title,
         group="Effective sample size",
-        cites=(*cites, sources.ALPARGU),
+        cites=(*cites, citations.ALPARGU),
         options=(SCREENED,),
         cannot=cannot,
     )
@@ -51,7 +51,7 @@ def _test(
     )
 
 
-@_entry("clifford", "Clifford", sources.CLIFFORD)
+@_entry("clifford", "Clifford", citations.CLIFFORD)
 def clifford(batch: Batch, screened: str) -> Estimates:
     """Counts the rows as fewer when x and y are both autocorrelated; it helps little with a persistent x.
 
@@ -66,7 +66,7 @@ def clifford(batch: Batch, screened: str) -> Estimates:
     return _test(batch, screened, x_is_residual=False, y_is_residual=False)
 
 
-@_entry("dutilleul", "Dutilleul", sources.DUTILLEUL)
+@_entry("dutilleul", "Dutilleul", citations.DUTILLEUL)
 def dutilleul(batch: Batch, screened: str) -> Estimates:
     """Clifford's test, corrected for the estimated means; it too helps little with a persistent x.
 

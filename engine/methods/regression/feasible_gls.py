@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.catalogue import Choice, Number, Settings, method
+from engine.catalogue import Choice, Number, OptionValues, method
 from engine.errors import InputError, counted
-from engine.methods import citations as sources
+from engine.methods import citations
 from engine.methods.regression import rowwise
 from engine.methods.regression.batch import Batch
 from engine.methods.regression.estimates import Estimates
@@ -132,7 +132,7 @@ def _feasible_gls(
     return result
 
 
-def _effort(settings: Settings) -> int:
+def _effort(settings: OptionValues) -> int:
     return 1 if settings["ar"] == 1 else 4
 
 
@@ -140,7 +140,7 @@ def _effort(settings: Settings) -> int:
     "prais-winsten",
     title="Prais-Winsten",
     group=GROUP,
-    cites=(sources.PRAIS_WINSTEN, sources.SIEBRASSE, sources.ALPARGU),
+    cites=(citations.PRAIS_WINSTEN, citations.SIEBRASSE, citations.ALPARGU),
     options=OPTIONS,
     cannot=NEEDS_NEIGHBOURS,
     effort=_effort,
@@ -177,7 +177,7 @@ def prais_winsten(batch: Batch, rho: str, iterate: str, ar: int, bound: float) -
     "cochrane-orcutt",
     title="Cochrane-Orcutt",
     group=GROUP,
-    cites=(sources.COCHRANE_ORCUTT, sources.SIEBRASSE),
+    cites=(citations.COCHRANE_ORCUTT, citations.SIEBRASSE),
     options=OPTIONS,
     cannot=NEEDS_NEIGHBOURS,
     effort=_effort,
@@ -195,7 +195,7 @@ def cochrane_orcutt(batch: Batch, rho: str, iterate: str, ar: int, bound: float)
     "nonstationary-start",
     title="Nonstationary start",
     group=GROUP,
-    cites=(sources.SIEBRASSE,),
+    cites=(citations.SIEBRASSE,),
     options=(ORDER,),
     cannot=NEEDS_NEIGHBOURS,
     effort=_effort,

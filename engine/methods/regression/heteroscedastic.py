@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.catalogue import Choice, ColumnName, method
 from engine.errors import InputError, quoted
-from engine.methods import citations as sources
+from engine.methods import citations
 from engine.methods.regression import rowwise
 from engine.methods.regression.batch import Batch
 from engine.methods.regression.estimates import Estimates
@@ -82,7 +82,7 @@ class VarianceColumn:
     "harvey",
     title="Harvey",
     group=GROUP,
-    cites=(sources.HARVEY, sources.RACINE),
+    cites=(citations.HARVEY, citations.RACINE),
     options=(BY,),
     cannot=POSITIVE,
 )
@@ -102,7 +102,7 @@ def harvey(batch: Batch, by: str | None) -> Estimates:
     "ar1-then-harvey",
     title="AR(1), then Harvey",
     group=GROUP,
-    cites=(sources.RACINE,),
+    cites=(citations.RACINE,),
     options=(BY, Choice("update", "Update", {"no": "Nothing", "yes": "ρ", "both": "ρ, then the power"})),
     cannot=f"{POSITIVE} {NO_GAPS}",
 )

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.catalogue import Number, method
 from engine.errors import InputError
-from engine.methods import citations as sources
+from engine.methods import citations
 from engine.methods.regression import rowwise
 from engine.methods.regression.batch import Batch, TrueErrors
 from engine.methods.regression.estimates import Estimates
@@ -17,7 +17,7 @@ from engine.numerics.arma import exact_gls, state_space
 GROUP = "Least squares"
 
 
-@method("ols", title="OLS", group=GROUP, cites=(sources.ALPARGU,), recommended=True)
+@method("ols", title="OLS", group=GROUP, cites=(citations.ALPARGU,), recommended=True)
 def ols(batch: Batch) -> Estimates:
     """Ordinary least squares ignores autocorrelation, so its intervals are usually too narrow.
 
@@ -34,7 +34,7 @@ def ols(batch: Batch) -> Estimates:
     "gls",
     title="GLS",
     group=GROUP,
-    cites=(sources.AITKEN, sources.ALPARGU),
+    cites=(citations.AITKEN, citations.ALPARGU),
     options=(Number("rho", "Known ρ", None, -1, 1, unset="the true errors, in an experiment"),),
     cannot="On data it needs a value of ρ.",
 )

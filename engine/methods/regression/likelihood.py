@@ -1,7 +1,7 @@
 """Exact and restricted maximum likelihood."""
 
-from engine.catalogue import Choice, Number, Settings, method
-from engine.methods import citations as sources
+from engine.catalogue import Choice, Number, OptionValues, method
+from engine.methods import citations
 from engine.methods.regression.batch import Batch
 from engine.methods.regression.estimates import Estimates
 from engine.methods.regression.likelihood_maximum import likelihood_fit
@@ -11,7 +11,7 @@ ORDERS = (Number("ar", "AR order", 1, 0, 24, whole=True), Number("ma", "MA order
 LIMITS = "Beyond AR(1) it cannot be used across gaps, and it needs three rows for each AR or MA coefficient."
 
 
-def _effort(settings: Settings) -> int:
+def _effort(settings: OptionValues) -> int:
     return 128 if settings["ma"] else 1 if settings["ar"] <= 1 else 32 if settings.get("test") == "lr" else 8
 
 
@@ -19,7 +19,7 @@ def _effort(settings: Settings) -> int:
     "ml",
     title="ML",
     group=GROUP,
-    cites=(sources.BEACH_MACKINNON, sources.HILDRETH_DENT, sources.ALPARGU),
+    cites=(citations.BEACH_MACKINNON, citations.HILDRETH_DENT, citations.ALPARGU),
     options=(*ORDERS, Choice("test", "Test", {"t": "t test", "z": "z test", "lr": "Likelihood ratio"})),
     cannot=LIMITS,
     effort=_effort,
@@ -52,7 +52,7 @@ def ml(batch: Batch, ar: int, ma: int, test: str) -> Estimates:
     "reml",
     title="REML",
     group=GROUP,
-    cites=(sources.PATTERSON_THOMPSON, sources.SATTERTHWAITE, sources.ALPARGU),
+    cites=(citations.PATTERSON_THOMPSON, citations.SATTERTHWAITE, citations.ALPARGU),
     options=(
         *ORDERS,
         Choice("df", "Degrees of freedom", {"residual": "Residual, n − k", "satterthwaite": "Satterthwaite"}),

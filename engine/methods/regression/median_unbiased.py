@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from engine.catalogue import method
-from engine.methods import citations as sources
+from engine.methods import citations
 from engine.methods.regression.batch import Batch, Regressors
 from engine.methods.regression.calibrated import GROUP, RHO_MAX
 from engine.methods.regression.estimates import Estimates
@@ -86,7 +86,7 @@ class Quantiles:
     "median-unbiased",
     title="Median-unbiased",
     group=GROUP,
-    cites=(sources.ANDREWS, sources.HILDRETH_DENT),
+    cites=(citations.ANDREWS, citations.HILDRETH_DENT),
     options=(RHO_MAX,),
     cannot=LIMITS,
     effort=lambda _: 4,

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.catalogue import method
 from engine.errors import InputError
-from engine.methods import citations as sources
+from engine.methods import citations
 from engine.methods.regression.batch import Batch, Regressors
 from engine.methods.regression.estimates import Estimates
 from engine.methods.regression.feasible_gls import DEFAULT_BOUND, GROUP
@@ -32,7 +32,7 @@ def _gls_at_clipped(batch: Batch, rho: Floats, outcome: Integers) -> Estimates:
     return gls_at(batch, clipped, STATIONARY_START, outcome, ar=rho[None])
 
 
-@method("hildreth-lu", title="Hildreth-Lu", group=GROUP, cites=(sources.HILDRETH_LU,))
+@method("hildreth-lu", title="Hildreth-Lu", group=GROUP, cites=(citations.HILDRETH_LU,))
 def hildreth_lu(batch: Batch) -> Estimates:
     """Searches all ρ for the best Cochrane-Orcutt fit, so it cannot stop at a local minimum.
 
@@ -49,7 +49,7 @@ def hildreth_lu(batch: Batch) -> Estimates:
     "theil-nagar",
     title="Theil-Nagar",
     group=OTHER_RHO,
-    cites=(sources.THEIL_NAGAR, sources.HILDRETH_DENT),
+    cites=(citations.THEIL_NAGAR, citations.HILDRETH_DENT),
     cannot=NO_GAPS,
 )
 def theil_nagar(batch: Batch) -> Estimates:
@@ -67,7 +67,11 @@ def theil_nagar(batch: Batch) -> Estimates:
 
 
 @method(
-    "durbin", title="Durbin", group=OTHER_RHO, cites=(sources.DURBIN, sources.HILDRETH_DENT), cannot=NO_GAPS
+    "durbin",
+    title="Durbin",
+    group=OTHER_RHO,
+    cites=(citations.DURBIN, citations.HILDRETH_DENT),
+    cannot=NO_GAPS,
 )
 def durbin(batch: Batch) -> Estimates:
     """Takes ρ from a regression of y on its own lag, the regressors and their lags.
@@ -102,7 +106,7 @@ def mean_of_ml(x: Regressors, values: Floats = TABULATED) -> Floats:
     return np.array(means)
 
 
-@method("adjusted-ml", title="Adjusted ML", group=OTHER_RHO, cites=(sources.HILDRETH_DENT,), cannot=NO_GAPS)
+@method("adjusted-ml", title="Adjusted ML", group=OTHER_RHO, cites=(citations.HILDRETH_DENT,), cannot=NO_GAPS)
 def adjusted_ml(batch: Batch) -> Estimates:
     """Removes about two thirds of the bias in ML's ρ, at the price of more variance.
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.catalogue import Number, method
 from engine.errors import InputError, counted
-from engine.methods import citations as sources
+from engine.methods import citations
 from engine.methods.regression.batch import Batch
 from engine.methods.regression.estimates import Estimates, Test
 from engine.methods.regression.requirements import NO_GAPS, require_no_gaps, require_rows
@@ -27,7 +27,7 @@ def _whole_part(value: float) -> int:
     "hc3",
     title="OLS with HC3",
     group=GROUP,
-    cites=(sources.MACKINNON_WHITE,),
+    cites=(citations.MACKINNON_WHITE,),
     cannot="No row may be fitted exactly, as one with its own dummy is.",
 )
 def hc3(batch: Batch) -> Estimates:
@@ -59,7 +59,7 @@ def hc3(batch: Batch) -> Estimates:
     "newey-west",
     title="Newey-West",
     group=GROUP,
-    cites=(sources.NEWEY_WEST,),
+    cites=(citations.NEWEY_WEST,),
     options=(Number("lags", "Lags", None, 0, 10_000, whole=True, unset="⌊4 (n/100)^(2/9)⌋"),),
 )
 def newey_west(batch: Batch, lags: int | None) -> Estimates:
@@ -88,7 +88,7 @@ def newey_west(batch: Batch, lags: int | None) -> Estimates:
     "ewc",
     title="Equal-weighted cosine",
     group=GROUP,
-    cites=(sources.LAZARUS,),
+    cites=(citations.LAZARUS,),
     options=(Number("terms", "Cosine terms", None, 1, 1_000_000, whole=True, unset="⌊0.4 n^(2/3)⌋"),),
     cannot=NO_GAPS,
 )

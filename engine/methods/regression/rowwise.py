@@ -6,8 +6,7 @@ import numpy as np
 
 from engine.methods.regression.batch import Batch
 from engine.methods.regression.estimates import Df, Estimates, Test
-from engine.numerics import autoregression
-from engine.numerics import small_linalg as small
+from engine.numerics import autoregression, small_linalg
 from engine.numerics.jit import Floats, Integers
 
 
@@ -31,7 +30,7 @@ def overall_tests(
     """Return the test of all slopes. A variance under the share `vanished` of the whole counts as zero."""
 
     def test() -> Test:
-        small.wald(point, covariance, batch.first_slope, vanished, statistic := np.empty(batch.size))
+        small_linalg.wald(point, covariance, batch.first_slope, vanished, statistic := np.empty(batch.size))
         return Test.of_slopes(statistic.reshape(batch.shape), batch.slopes, df)
 
     return {"overall": test} if batch.slopes else {}
@@ -40,7 +39,7 @@ def overall_tests(
 def estimates(batch: Batch, fit: BasisFit, df: Df, nobs: int | None = None, **details: Any) -> Estimates:
     rows, (estimate, se) = batch.rows, np.zeros((2, batch.k, batch.size))
     point, outcome = rows.coordinates + fit.shift, fit.outcome.copy()
-    small.leave_basis(
+    small_linalg.leave_basis(
         rows.inverse, point, fit.covariance, details.get("first_term", 0), estimate, se, outcome
     )
     tests = overall_tests(batch, point, fit.covariance, df) | details.pop("tests", {})
@@ -86,7 +85,7 @@ def filtered(
 
 def residuals_of(batch: Batch, fit: BasisFit) -> Floats:
     """y − X b, untransformed."""
-    small.all_residuals_after(
+    small_linalg.all_residuals_after(
         batch.rows.basis, batch.rows.residuals, fit.shift, out := np.empty_like(batch.rows.residuals)
     )
     return out

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from engine.catalogue import Choice, Number, Settings, method
+from engine.catalogue import Choice, Number, OptionValues, method
 from engine.errors import InputError, counted
 from engine.methods.series.batch import (
     NO_GAPS,
@@ -44,7 +44,7 @@ def _by_length(n: int, multiple: int) -> int:
     return math.floor(multiple * math.pow(n / 100, 0.25) + 1e-9)
 
 
-def _effort(settings: Settings) -> int:
+def _effort(settings: OptionValues) -> int:
     lags = settings["lags"] if isinstance(settings["lags"], int) else settings.get("max_lags")
     return 1 if lags is None or lags < 32 else 8
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.catalogue import Coefficients, Number, Settings, method
+from engine.catalogue import Coefficients, Number, OptionValues, method
 from engine.errors import InputError
 from engine.methods.series.batch import (
     NO_GAPS,
@@ -98,11 +98,11 @@ def _restricted(batch: SeriesBatch, curvature: int, p: int, noise: KnownNoise) -
     )
 
 
-def _effort(settings: Settings) -> int:
+def _effort(settings: OptionValues) -> int:
     return 1 if settings["ar"] < 4 else 4
 
 
-def _likelihood_effort(settings: Settings) -> int:
+def _likelihood_effort(settings: OptionValues) -> int:
     return 1 << min(6, int(settings["ar"]) + 1)
 
 

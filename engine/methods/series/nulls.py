@@ -1,6 +1,6 @@
 """What each test takes as its null, and where its critical values come from."""
 
-from engine.catalogue import Chosen, choose
+from engine.catalogue import ConfiguredMethod, choose
 from engine.methods.series.noisy import GROUP as WITH_NOISE
 
 TESTED = ("tau", "coefficient")
@@ -13,24 +13,24 @@ NULLS = {
 }
 
 
-def is_cointegration_test(test: Chosen) -> bool:
+def is_cointegration_test(test: ConfiguredMethod) -> bool:
     return test.method.group == "Cointegration"
 
 
-def is_stationarity_test(test: Chosen) -> bool:
+def is_stationarity_test(test: ConfiguredMethod) -> bool:
     """Then large values reject, and small ones otherwise."""
     return test.method.group == "Stationarity"
 
 
-def sign_against_null(test: Chosen) -> float:
+def sign_against_null(test: ConfiguredMethod) -> float:
     return 1.0 if is_stationarity_test(test) else -1.0
 
 
-def knows_noise(test: Chosen) -> bool:
+def knows_noise(test: ConfiguredMethod) -> bool:
     return test.method.group == WITH_NOISE
 
 
-def without_noise(test: Chosen) -> Chosen:
+def without_noise(test: ConfiguredMethod) -> ConfiguredMethod:
     """The test whose distribution on a plain random walk gives this one's critical values.
 
     With terms, the likelihood ratio does not have Dickey and Fuller's limit, so it is its own counterpart.
@@ -43,7 +43,7 @@ def without_noise(test: Chosen) -> Chosen:
     )
 
 
-def fuller_terms(test: Chosen) -> str | None:
+def fuller_terms(test: ConfiguredMethod) -> str | None:
     """The terms of Fuller's table that has this test's limit, if any. A level removed by GLS is as none."""
     trend: str = test.settings.get("trend", "n")
     if test.method.id in ("adf", "pp"):

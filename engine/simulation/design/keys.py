@@ -12,8 +12,8 @@ from engine.simulation.design.regression import (
     LONGEST_SERIES,
     Design,
     Errors,
+    FrozenModel,
     Regressor,
-    Settings,
 )
 from engine.simulation.design.series import SeriesDesign, SeriesFromZero
 
@@ -51,7 +51,7 @@ def dotted(address: Address) -> str:
     return ".".join(address)
 
 
-def model_at(place: Address) -> type[Settings]:
+def model_at(place: Address) -> type[FrozenModel]:
     if place and place[0] in OWN_KEYS["unit-root"]:
         return SeriesFromZero
     return Design if not place else Errors if place[0] == "errors" else Regressor

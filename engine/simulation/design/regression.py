@@ -16,7 +16,7 @@ Magnitude = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
 Coefficients = tuple[Annotated[float, Field(ge=-1e6, le=1e6)], ...]
 
 
-class Settings(BaseModel):
+class FrozenModel(BaseModel):
     model_config = ConfigDict(frozen=True, strict=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     def departures(self, *ignored: str) -> dict[str, Any]:
@@ -28,7 +28,7 @@ class Settings(BaseModel):
         return type(self)(**{name: getattr(self, name) for name in self.model_fields_set} | values)
 
 
-class Series(Settings):
+class Series(FrozenModel):
     """u_t = Σ ar_i u_(t−i) + a_t + Σ ma_j a_(t−j), summed `integrated` times. A file has ar1, ar2, …."""
 
     ar: Coefficients = ()
@@ -89,7 +89,7 @@ class Regressor(Series):
         return self.changed(coefficient=0.0)
 
 
-class Design(Settings):
+class Design(FrozenModel):
     n: Annotated[int, Field(ge=2, le=LONGEST_SERIES)]
     intercept: Magnitude = 1.0
     level: Annotated[float, Field(gt=0, lt=1)] = 0.05

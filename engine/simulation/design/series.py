@@ -6,18 +6,18 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from engine.catalogue import Chosen
+from engine.catalogue import ConfiguredMethod
 from engine.methods.series.nulls import TESTED, is_stationarity_test
 from engine.numerics.arma import largest_root
 from engine.numerics.draws import stream_key
-from engine.simulation.design.regression import LONGEST_SERIES, Design, Magnitude, Series, Settings
+from engine.simulation.design.regression import LONGEST_SERIES, Design, FrozenModel, Magnitude, Series
 
 
 class SeriesFromZero(Series):
     start: Literal["stationary", "zero"] = "zero"
 
 
-class SeriesDesign(Settings):
+class SeriesDesign(FrozenModel):
     n: Annotated[int, Field(ge=4, le=LONGEST_SERIES)]
     intercept: Magnitude = 0.0
     level: Annotated[float, Field(gt=0, lt=1)] = 0.05
@@ -91,10 +91,10 @@ class SeriesTruth:
     def of(self, quantity: str) -> float | None:
         return self._known.get(quantity)
 
-    def is_null(self, quantity: str, method: Chosen) -> bool:
+    def is_null(self, quantity: str, method: ConfiguredMethod) -> bool:
         holds = self._design.is_stationary if is_stationarity_test(method) else self._design.unit_roots > 0
         return holds and quantity in TESTED
 
-    def is_estimated_by(self, quantity: str, method: Chosen, _: object) -> bool:
+    def is_estimated_by(self, quantity: str, method: ConfiguredMethod, _: object) -> bool:
         has_room = method.settings.get("ar", 1) >= len(self._design.signal.arma.ar)
         return quantity in self._known and (quantity == "ar1" or has_room)

@@ -15,8 +15,8 @@ from engine.simulation.design.regression import Design
 from engine.simulation.editing.edits import Document
 from engine.simulation.experiment import Experiment, build_experiment
 from engine.simulation.nulls import PLAIN
-from engine.simulation.running.block_fitter import Recorder, blocks_of, sampler_of
-from engine.simulation.running.tally_maker import Tallier
+from engine.simulation.running.block_fitter import BlockFitter, blocks_of, sampler_of
+from engine.simulation.running.tally_maker import TallyMaker
 from engine.simulation.running.tasks import available_threads
 from engine.simulation.sampling.blocks import Block, Blocks
 from engine.simulation.views.selection import titled
@@ -30,7 +30,7 @@ Build = Callable[[Document], Experiment]
 
 
 @dataclass(frozen=True)
-class Outlook:
+class CostEstimate:
     experiment: Experiment
     seconds: float | None = None
 
@@ -67,13 +67,13 @@ def duration(seconds: float) -> str:
 def _trial(experiment: Experiment, cell: int) -> tuple[float, float]:
     """The seconds that a block takes whatever its size, and those of each sample."""
     design, header = experiment.designs[cell], experiment.header
-    blocks, recorder = blocks_of(header, design), Recorder(header, design)
-    tallier = Tallier(header, recorder.methods, design)
+    blocks, fitter = blocks_of(header, design), BlockFitter(header, design)
+    tally_maker = TallyMaker(header, fitter.methods, design)
 
     def seconds_for(count: int) -> float:
         began = time.thread_time()
-        fits = recorder.fits(Block(0, count, 0, 0, min(count, blocks.lanes)), count)
-        tallier.tally(list(fits), count).after(None)
+        fits = fitter.fits(Block(0, count, 0, 0, min(count, blocks.lanes)), count)
+        tally_maker.tally(list(fits), count).after(None)
         return time.thread_time() - began
 
     least, count = min(seconds_for(2), seconds_for(2)), 2  # The first may have to compile.
@@ -107,11 +107,11 @@ def checked(document: Document) -> Experiment:
 
 def look_ahead(
     document: Document, is_timed: bool = True, build: Build = checked
-) -> Generator[Outlook, None, None]:
+) -> Generator[CostEstimate, None, None]:
     """The size at once, and then the time."""
-    yield (outlook := Outlook(build(document)))
+    yield (cost := CostEstimate(build(document)))
     if is_timed:
-        yield replace(outlook, seconds=seconds_needed(outlook.experiment))
+        yield replace(cost, seconds=seconds_needed(cost.experiment))
 
 
 def preview(experiment: Experiment, cell: int) -> Chart:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.catalogue import Chosen
+from engine.catalogue import ConfiguredMethod
 from engine.errors import InputError
 from engine.methods.regression.batch import Batch
 from engine.methods.regression.estimates import Estimates, Test
@@ -19,7 +19,7 @@ from engine.methods.series.nulls import TESTED, sign_against_null
 from engine.numerics.jit import Floats
 
 
-class Recorded(NamedTuple):
+class BlockFit(NamedTuple):
     fit: Estimates
     names: list[str]  # The coefficients, then the errors' parameters, then the statistics.
     values: Floats  # [quantity, sample]
@@ -38,11 +38,11 @@ def likelihood_ratio_of(term: str) -> str:
     return f"lr({term})"
 
 
-def tests_by_likelihood_ratio(method: Chosen) -> bool:
+def tests_by_likelihood_ratio(method: ConfiguredMethod) -> bool:
     return method.settings.get("test") == "lr"
 
 
-def record(method: Chosen, batch: Batch, statistics: Sequence[str]) -> Recorded | str:
+def record(method: ConfiguredMethod, batch: Batch, statistics: Sequence[str]) -> BlockFit | str:
     """A method that does not apply gives its reason."""
     try:
         fit = method.run(batch)
@@ -61,10 +61,12 @@ def record(method: Chosen, batch: Batch, statistics: Sequence[str]) -> Recorded 
             further |= {name: found[name] for name in statistics if name in found}
     if further:
         values = np.concatenate([values, *(row[None] for row in further.values())])
-    return Recorded(fit, [*terms, *further], values.reshape(len(values), -1), len(terms))
+    return BlockFit(fit, [*terms, *further], values.reshape(len(values), -1), len(terms))
 
 
-def record_test(method: Chosen, batch: SeriesBatch, critical: Mapping[str, float]) -> Recorded | str:
+def record_test(
+    method: ConfiguredMethod, batch: SeriesBatch, critical: Mapping[str, float]
+) -> BlockFit | str:
     """A unit-root test, as a fit with no coefficients. Its tests are turned so that large values reject."""
     try:
         found: Statistics = method.run(batch)
@@ -77,4 +79,4 @@ def record_test(method: Chosen, batch: SeriesBatch, critical: Mapping[str, float
 
     tests = {name: partial(test, name) for name in TESTED if name in found.values}
     fit = Estimates(none, none, math.inf, batch.n, found.outcome, tests=tests)
-    return Recorded(fit, list(found.values), np.array([own.ravel() for own in found.values.values()]), 0)
+    return BlockFit(fit, list(found.values), np.array([own.ravel() for own in found.values.values()]), 0)

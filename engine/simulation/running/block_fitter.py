@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.catalogue import Chosen, choose
+from engine.catalogue import ConfiguredMethod, choose
 from engine.methods.series.nulls import TESTED, fuller_terms, is_stationarity_test, without_noise
 from engine.methods.series.published import fuller_point
 from engine.simulation.design.regression import Design
 from engine.simulation.design.series import AnyDesign, SeriesDesign
-from engine.simulation.experiment import Header
-from engine.simulation.measures.block_fit import Recorded, record, record_test
+from engine.simulation.experiment import RunSettings
+from engine.simulation.measures.block_fit import BlockFit, record, record_test
 from engine.simulation.sampling.blocks import Block, Blocks
 from engine.simulation.sampling.regression import Sampler
 from engine.simulation.sampling.series import SeriesSampler
@@ -22,35 +22,35 @@ def sampler_of(design: AnyDesign, seed: int) -> Sampler | SeriesSampler:
     return Sampler(design, seed) if isinstance(design, Design) else SeriesSampler(design, seed)
 
 
-def methods_in(header: Header, design: AnyDesign) -> list[Chosen]:
+def methods_in(header: RunSettings, design: AnyDesign) -> list[ConfiguredMethod]:
     methods = [choose(label, header.kind, allows_faults=True) for label in header.methods]
     is_plain_null = isinstance(design, SeriesDesign) and design.is_plain_null
     return list(map(without_noise, methods)) if is_plain_null else methods
 
 
-def blocks_of(header: Header, design: AnyDesign) -> Blocks:
+def blocks_of(header: RunSettings, design: AnyDesign) -> Blocks:
     return Blocks(design, max(method.effort for method in methods_in(header, design)))
 
 
-class Recorder:
-    def __init__(self, header: Header, design: AnyDesign) -> None:
+class BlockFitter:
+    def __init__(self, header: RunSettings, design: AnyDesign) -> None:
         self._header = header
         self.methods = methods_in(header, design)
         self.sampler = sampler_of(design, header.seed)
 
-    def _printed_points(self, method: Chosen) -> dict[str, float]:
+    def _printed_points(self, method: ConfiguredMethod) -> dict[str, float]:
         design, terms = self.sampler.design, self._header.critical_values == "fuller" and fuller_terms(method)
         return {
             name: fuller_point(name, terms, design.n, design.level) if terms else math.nan for name in TESTED
         }
 
-    def fits(self, block: Block, count: int) -> Iterator[Recorded | str]:
+    def fits(self, block: Block, count: int) -> Iterator[BlockFit | str]:
         """Yield each method's record of the block, or its reason for refusing the design."""
         if isinstance(sampler := self.sampler, Sampler):
             batch = sampler.batch(block, count)
             yield from (record(method, batch, self._header.statistics) for method in self.methods)
             return
-        series, found = sampler.batch(block, count), dict[str, Recorded | str]()
+        series, found = sampler.batch(block, count), dict[str, BlockFit | str]()
         for method in self.methods:
             if method.label not in found:
                 takes_shocks = sampler.design.is_plain_null and is_stationarity_test(method)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from engine.catalogue import Chosen
+from engine.catalogue import ConfiguredMethod
 from engine.simulation.design.regression import Design
 from engine.simulation.experiment import Experiment
 from engine.simulation.sampling.fitted_model import lag_of_y_in
@@ -15,7 +15,7 @@ class Correction(NamedTuple):
     """One change to the numbers of a method."""
 
     subject: str
-    applies: Callable[[Chosen, Design], bool]
+    applies: Callable[[ConfiguredMethod, Design], bool]
 
 
 # A checkpoint stores how many of these it was made with, so add to the end and never remove one.

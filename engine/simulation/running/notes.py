@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.catalogue import Chosen
+from engine.catalogue import ConfiguredMethod
 from engine.errors import counted, listed
 from engine.numerics.outcome import FAILED, WORDS, Outcome
 from engine.simulation.design.regression import Design
@@ -24,7 +24,7 @@ REMEDIES = {
 }
 
 
-def outcome_words(method: Chosen, code: Outcome) -> str:
+def outcome_words(method: ConfiguredMethod, code: Outcome) -> str:
     is_ar1 = (method.settings.get("ar", 1), method.settings.get("ma", 0)) == (1, 0)
     return "ρ is on its bound" if code == Outcome.ON_BOUND and is_ar1 else WORDS[code]
 
@@ -106,7 +106,7 @@ def gap_notes(experiment: Experiment) -> list[str]:
     ]
 
 
-def _not_its_test(method: Chosen) -> str:
+def _not_its_test(method: ConfiguredMethod) -> str:
     """What the method's t ratio is, where its test does not compare that ratio with one fixed number."""
     name, settings = method.method.id, method.settings
     if tests_by_likelihood_ratio(method):

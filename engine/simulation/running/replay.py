@@ -17,8 +17,8 @@ from engine.numerics.outcome import FAILED, Outcome
 from engine.report.table import Column, Table
 from engine.report.writers import plain_cell
 from engine.simulation.experiment import Experiment
-from engine.simulation.measures.block_fit import Recorded
-from engine.simulation.running.block_fitter import Recorder, blocks_of, sampler_of
+from engine.simulation.measures.block_fit import BlockFit
+from engine.simulation.running.block_fitter import BlockFitter, blocks_of, sampler_of
 from engine.simulation.sampling.blocks import Block
 from engine.simulation.sampling.regression import Sampler
 
@@ -30,7 +30,7 @@ DRAW_COLUMNS = ("sample", "method", "quantity", "true", "estimate", "se", "df", 
 class Draws:
     """One quantity by one method, in the samples picked. What it does not have is NaN."""
 
-    found: Recorded
+    found: BlockFit
     name: str
     picked: NDArray[np.intp]
 
@@ -73,7 +73,7 @@ class Draws:
 class Replayed:
     block: Block
     count: int
-    fits: Sequence[Recorded | str]
+    fits: Sequence[BlockFit | str]
 
     def of(self, method: int, quantity: str) -> Draws | None:
         """In the samples that gave a result."""
@@ -86,9 +86,9 @@ class Replayed:
 def replay(experiment: Experiment, cell: int, start: int, stop: int) -> Iterator[Replayed]:
     """The blocks from the one that holds sample `start`, cut at sample `stop`."""
     design, header = experiment.designs[cell], experiment.header
-    recorder, blocks = Recorder(header, design), blocks_of(header, design)
+    fitter, blocks = BlockFitter(header, design), blocks_of(header, design)
     for block, count in blocks.between(blocks.holding(start).start, stop):
-        yield Replayed(block, count, list(recorder.fits(block, count)))
+        yield Replayed(block, count, list(fitter.fits(block, count)))
 
 
 def sample_table(experiment: Experiment, cell: int, sample: int) -> Table:

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.catalogue import Chosen
+from engine.catalogue import ConfiguredMethod
 from engine.methods.regression.estimates import Test
 from engine.numerics.jit import Floats, Integers
 from engine.numerics.outcome import CODES, FAILED, Outcome
 from engine.simulation.design.series import AnyDesign, SeriesDesign
-from engine.simulation.experiment import Header
+from engine.simulation.experiment import RunSettings
 from engine.simulation.measures import sums as at
-from engine.simulation.measures.block_fit import Recorded
+from engine.simulation.measures.block_fit import BlockFit
 from engine.simulation.measures.definitions import MEASURES, WHOLE_FIT
 from engine.simulation.measures.sums import FIELDS, sum_block
 from engine.simulation.measures.tally import NEVER, Key, Tally
@@ -19,7 +19,7 @@ from engine.simulation.sampling.truth import truth_of
 
 NO_ROWS, NO_INTEGERS = np.empty((0, 0)), np.empty(0, np.int64)
 
-Fits = Sequence[Recorded | str]
+Fits = Sequence[BlockFit | str]
 
 
 def _surprise(p: Floats) -> Floats:
@@ -31,8 +31,8 @@ def _evidence(test: Test) -> Floats:
     return test.statistic if isinstance(test.residual_df, float | int) else _surprise(test.p_values())
 
 
-class Tallier:
-    def __init__(self, header: Header, methods: Sequence[Chosen], design: AnyDesign) -> None:
+class TallyMaker:
+    def __init__(self, header: RunSettings, methods: Sequence[ConfiguredMethod], design: AnyDesign) -> None:
         self._methods, self._design, self._truth = methods, design, truth_of(design, header.seed)
         self._measures, self._baseline = header.measures, header.baseline
         self._needs = {need for name in header.measures for need in MEASURES[name].needs}
@@ -40,7 +40,7 @@ class Tallier:
         self._kept = {"test"} if is_plain_null else header.distributions
         self._keys: dict[int, tuple[list[Key], Floats]] = {}
 
-    def _layout(self, index: int, found: Recorded | str) -> tuple[list[Key], Floats]:
+    def _layout(self, index: int, found: BlockFit | str) -> tuple[list[Key], Floats]:
         """A method's keys, its recorded quantities first, and what their sums are taken about."""
         terms, fit = self._design.terms, None if isinstance(found, str) else found.fit
         has: dict[str, tuple[str, ...]] = {}
@@ -72,7 +72,7 @@ class Tallier:
             np.array([rows.get(name, -1) for name in names], np.int64),
         )
 
-    def _test_each_sample(self, found: Recorded, good: Integers, sums: Floats) -> None:
+    def _test_each_sample(self, found: BlockFit, good: Integers, sums: Floats) -> None:
         """For coefficients with no critical value in common, such as those whose df vary."""
         fit, level, rows = found.fit, self._design.level, sums[: found.terms]
         truth = np.array([self._truth.of(term) or 0.0 for term in self._design.terms])
@@ -122,7 +122,7 @@ class Tallier:
             steps = fit.iterations.ravel()[good]
             sums[-1, [at.COUNT, at.MEAN, at.M2]] = len(steps), steps.mean(), len(steps) * steps.var()
 
-    def _sorted_values(self, index: int, found: Recorded, count: int) -> dict[tuple[int, str], Floats]:
+    def _sorted_values(self, index: int, found: BlockFit, count: int) -> dict[tuple[int, str], Floats]:
         fit, rows = found.fit, dict[tuple[int, str], Floats]()
         if "estimate" in self._kept:
             rows |= {(row, "estimate"): values for row, values in enumerate(found.values)}

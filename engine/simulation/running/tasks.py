@@ -9,10 +9,10 @@ import numpy as np
 
 from engine.progress import Work, current_work
 from engine.simulation.design.series import AnyDesign
-from engine.simulation.experiment import Header
+from engine.simulation.experiment import RunSettings
 from engine.simulation.measures.tally import Tally
-from engine.simulation.running.block_fitter import Recorder, blocks_of
-from engine.simulation.running.tally_maker import Tallier
+from engine.simulation.running.block_fitter import BlockFitter, blocks_of
+from engine.simulation.running.tally_maker import TallyMaker
 
 THREAD_NAME = "rholab-block"
 
@@ -24,7 +24,7 @@ np.empty(30_000_000, np.uint8)
 class Task(NamedTuple):
     """A few blocks of one cell."""
 
-    header: Header
+    header: RunSettings
     design: AnyDesign
     start: int
     stop: int
@@ -37,11 +37,11 @@ class Done(NamedTuple):
 
 def compute(task: Task) -> Done:
     (header, design, start, stop), began, tallies = task, time.perf_counter(), []
-    recorder = Recorder(header, design)
-    tallier = Tallier(header, recorder.methods, design)
+    fitter = BlockFitter(header, design)
+    tally_maker = TallyMaker(header, fitter.methods, design)
     for block, count in blocks_of(header, design).between(start, stop):
-        fits = list(recorder.fits(block, count))
-        tallies.append(tallier.tally(fits, count, block.start))
+        fits = list(fitter.fits(block, count))
+        tallies.append(tally_maker.tally(fits, count, block.start))
     return Done(tallies, time.perf_counter() - began)
 
 

@@ -1,6 +1,6 @@
 """The true value of each quantity in a cell, where it has one."""
 
-from engine.catalogue import Chosen
+from engine.catalogue import ConfiguredMethod
 from engine.data.terms import Term
 from engine.methods.regression.estimates import Estimates
 from engine.numerics.arma import largest_root
@@ -54,7 +54,7 @@ class Truth:
             return float(lags[int(lag[2]) - 1]) if int(lag[2]) <= len(lags) else 0.0
         return self._known.get(quantity)
 
-    def is_null(self, quantity: str, _: Chosen) -> bool:
+    def is_null(self, quantity: str, _: ConfiguredMethod) -> bool:
         """Whether the test that it is zero tests something true, so that its rejections are its size."""
         if quantity == "overall":
             return self._has_true_errors and not any(x.coefficient for x in self._design.regressors.values())
@@ -62,7 +62,7 @@ class Truth:
             return self._has_true_errors and not self._design.errors.arma.ar + self._design.errors.ma
         return self.of(quantity) == 0
 
-    def is_estimated_by(self, quantity: str, method: Chosen, fit: Estimates | None) -> bool:
+    def is_estimated_by(self, quantity: str, method: ConfiguredMethod, fit: Estimates | None) -> bool:
         """An AR(1) fit to AR(2) errors does not estimate their first coefficient, so it has no bias."""
         errors = self._design.errors
         if quantity == "variance_power":

@@ -4,13 +4,13 @@ from scipy import stats
 
 from engine.methods.regression.estimates import Estimates
 from engine.numerics.outcome import FAILED, Outcome
-from engine.simulation.measures.block_fit import Recorded
+from engine.simulation.measures.block_fit import BlockFit
 from engine.simulation.measures.definitions import DEFAULT_PROBABILITIES, MEASURES, STATISTICS
 from engine.simulation.running.notes import outcome_notes
 from engine.simulation.running.replay import replay
 from engine.simulation.running.runner import CellState, Snapshot
 from engine.simulation.running.summary import Row, cell_rows, is_off_nominal, summary_table
-from engine.simulation.running.tally_maker import Tallier
+from engine.simulation.running.tally_maker import TallyMaker
 from tests import dense
 from tests.support import (
     assert_within_error,
@@ -37,8 +37,8 @@ def test_streamed_measures_equal_those_of_all_the_draws_at_once():
     tally = None
     design = plan.cells[0].design
     for *fits, size in blocks:
-        recorded = [Recorded(fit, ["const", "x"], fit.estimate[:, 0], 2) for fit in fits]
-        tally = Tallier(plan.header, plan.methods, design).tally(recorded, size).after(tally)
+        recorded = [BlockFit(fit, ["const", "x"], fit.estimate[:, 0], 2) for fit in fits]
+        tally = TallyMaker(plan.header, plan.methods, design).tally(recorded, size).after(tally)
     first, b, se = (
         np.concatenate([getattr(block[m], name)[0, 0, : block[2]] for block in blocks])
         for m, name in ((0, "estimate"), (1, "estimate"), (1, "se"))

@@ -17,7 +17,7 @@ from engine.simulation.running.summary import summary_table
 from engine.studies.comparison import Compared, compare, plans_for, run_study
 from engine.studies.index import STUDIES
 from engine.studies.names import in_words
-from engine.studies.results import Ours
+from engine.studies.results import Reproduced
 from engine.studies.tables import agreement_table, printed_table, summary
 from engine.studies.view import make_study_view
 from resources import EXAMPLES, FOLDER
@@ -174,8 +174,8 @@ def test_a_faulty_variant_is_never_offered_for_data(rholab, kind, name):
 
 
 def test_the_tolerance_is_three_and_a_half_combined_standard_errors():
-    assert Ours(1.0, 0.01, 4000).tolerance(1000) == pytest.approx(3.5 * np.hypot(0.01, 0.02))
-    assert Ours.rate(0.06, 1000, 100).tolerance(1000, 4.0) == pytest.approx(
+    assert Reproduced(1.0, 0.01, 4000).tolerance(1000) == pytest.approx(3.5 * np.hypot(0.01, 0.02))
+    assert Reproduced.rate(0.06, 1000, 100).tolerance(1000, 4.0) == pytest.approx(
         350 * np.sqrt(0.05 * 0.95 * 0.002)
     )
 
@@ -321,7 +321,7 @@ def test_ids_are_shown_as_words(name, words):
 def test_a_small_figure_of_ours_keeps_its_digits():
     study = STUDIES["siebrasse"]
     cell = min(study.cells_of(["13"]), key=lambda one: abs(float(one["printed"])))
-    found = [Compared(cell, Ours(3.94e-5, 1e-6, 500), None, "agrees", "", True)]
+    found = [Compared(cell, Reproduced(3.94e-5, 1e-6, 500), None, "agrees", "", True)]
     assert [text.strip() for text in printed_table(study, found).shown()[0][-2:]] == ["3.94e−05", "1.0e−06"]
 
 

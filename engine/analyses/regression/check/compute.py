@@ -13,7 +13,7 @@ from engine.analyses.common.prepared import Prepared, prepare
 from engine.analyses.regression.check.design import MEASURES, CheckDesign, design_of
 from engine.analyses.regression.check.sensitivity import Sensitivity, sensitivity
 from engine.analyses.requests import CheckSettings, check_level
-from engine.catalogue import Chosen, choose
+from engine.catalogue import ConfiguredMethod, choose
 from engine.data.model import Model
 from engine.errors import InputError
 from engine.methods.regression.calibrated import GROUP as SIMULATING
@@ -49,7 +49,7 @@ class Checked:
     model: Model
     level: float
     settings: CheckSettings
-    methods: Sequence[Chosen]
+    methods: Sequence[ConfiguredMethod]
     design: CheckDesign
     sensitivity: Sensitivity
     found: Mapping[tuple[str, str, int], Performance]
@@ -57,13 +57,13 @@ class Checked:
     done: int
     planned: int
 
-    def of(self, method: Chosen, term: str) -> list[Performance]:
+    def of(self, method: ConfiguredMethod, term: str) -> list[Performance]:
         """In every cell, or none."""
         own = [self.found.get((method.label, term, cell)) for cell in range(len(self.design.rho))]
         return [one for one in own if one] if all(own) else []
 
 
-def _moves_with_the_slopes(method: Chosen, prepared: Prepared, design: CheckDesign) -> bool:
+def _moves_with_the_slopes(method: ConfiguredMethod, prepared: Prepared, design: CheckDesign) -> bool:
     """Whether adding X b to y adds b to its intervals, so that one true value stands for all."""
     if method.method.group == SIMULATING:
         return True

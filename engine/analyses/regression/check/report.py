@@ -6,7 +6,7 @@ from typing import Any
 from engine.analyses.regression.check.compute import Checked, Figure
 from engine.analyses.regression.check.design import HEAVY_DF
 from engine.analyses.regression.estimates.report import percent
-from engine.catalogue import Chosen
+from engine.catalogue import ConfiguredMethod
 from engine.data.seasons import is_seasonal
 from engine.errors import listed
 from engine.report.table import Cell, Column, Table, decimals_for, fixed, number
@@ -25,12 +25,12 @@ def slopes(checked: Checked) -> list[str]:
     return sorted(names[1:], key=is_seasonal) or list(names)
 
 
-def _rates(checked: Checked, method: Chosen, term: str) -> list[Figure]:
+def _rates(checked: Checked, method: ConfiguredMethod, term: str) -> list[Figure]:
     own = checked.of(method, term)
     return [own[cell].false_positive_rate for cell in checked.design.allowed if own]
 
 
-def _holds(checked: Checked, method: Chosen, term: str) -> bool:
+def _holds(checked: Checked, method: ConfiguredMethod, term: str) -> bool:
     return all(rate - MARGIN * error <= checked.level for rate, error in _rates(checked, method, term))
 
 
@@ -39,7 +39,7 @@ def _span(checked: Checked, rates: list[Figure]) -> str:
     return " to ".join(dict.fromkeys(f"{one(rates).value:.{decimals}%}" for one in (min, max)))
 
 
-def _name(method: Chosen) -> str:
+def _name(method: ConfiguredMethod) -> str:
     return "the calibrated test" if method.label == "calibrated" else method.title
 
 
@@ -180,12 +180,12 @@ def check_table(checked: Checked, by_label: bool = False) -> Table:
 def as_json(checked: Checked) -> dict[str, Any]:
     design = checked.design
 
-    def figures(method: Chosen, term: str, cell: int) -> dict[str, Any]:
+    def figures(method: ConfiguredMethod, term: str, cell: int) -> dict[str, Any]:
         *named, (_, failed) = checked.of(method, term)[cell]._asdict().items()
         pairs = (pair for name, own in named for pair in ((name, own.value), (f"{name}_mcse", own.mcse)))
         return {"rho": design.rho[cell], **dict(pairs), "failed": failed}
 
-    def coefficient(method: Chosen, term: str) -> dict[str, Any]:
+    def coefficient(method: ConfiguredMethod, term: str) -> dict[str, Any]:
         rates = _rates(checked, method, term)
         return {"term": term, **figures(method, term, design.likeliest)} | {
             "false_positive_range": [min(rates).value, max(rates).value],

@@ -9,7 +9,7 @@ from engine.analyses.assumptions.spurious import spurious_warnings
 from engine.analyses.common.fitting import Fit, fit_by
 from engine.analyses.common.prepared import prepare
 from engine.analyses.requests import check_level
-from engine.catalogue import Chosen, choose
+from engine.catalogue import ConfiguredMethod, choose
 from engine.data.dataset import Dataset
 from engine.data.model import Model, build_model
 from engine.methods.regression.calibrated import GROUP as SIMULATING
@@ -25,7 +25,7 @@ class Comparison:
     model: Model
     level: float
     fits: Sequence[Fit]
-    awaited: Sequence[Chosen] = ()
+    awaited: Sequence[ConfiguredMethod] = ()
     cautions: Sequence[str] = ()  # The warnings that hold for every method.
     remedy: str = ""  # For a method that has too many false positives.
     has_constant: bool = True  # As a term, or as a sum of terms.
@@ -37,7 +37,9 @@ class Comparison:
         return sorted(fits, key=lambda fit: fit.method.method.group != SIMULATING)
 
 
-def compare_in_stages(model: Model, methods: Sequence[Chosen], level: float) -> Iterator[Comparison]:
+def compare_in_stages(
+    model: Model, methods: Sequence[ConfiguredMethod], level: float
+) -> Iterator[Comparison]:
     """Yield the comparison without the methods that must simulate, if there are others, and then with all.
 
     A fault of the model is raised. A method that cannot run says why in its own entry.
@@ -56,7 +58,7 @@ def compare_in_stages(model: Model, methods: Sequence[Chosen], level: float) -> 
     yield replace(found, fits=[fits[one.label] for one in methods])
 
 
-def compare(model: Model, methods: Sequence[Chosen], level: float = 0.05) -> Comparison:
+def compare(model: Model, methods: Sequence[ConfiguredMethod], level: float = 0.05) -> Comparison:
     """Return the finished comparison."""
     return last_of(compare_in_stages(model, methods, level))
 
