@@ -1,5 +1,6 @@
 """What the pages share."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -10,10 +11,12 @@ from PySide6.QtGui import QUndoStack
 from PySide6.QtWidgets import QMenu
 
 from engine.analyses.command_lines import Origin
+from engine.catalogue.registry import offer_users_methods
 from engine.critical_values.request import checked_table, first_table
 from engine.data.dataset import Dataset
 from engine.data.options import ReadOptions
 from engine.data.source import Source
+from engine.methods.user_trials import Trial
 from engine.projects.content import origin_of
 from engine.simulation.editing.edits import first_document
 from gui.design_and_run import DesignAndRun
@@ -34,6 +37,9 @@ class Project(QObject):
     data_changed = Signal(bool)  # Whether they are other data, and not the same ones read again.
     runs_changed = Signal()
     path_changed = Signal()
+    methods_changed = Signal()  # The user's own methods have changed.
+    observed_changed = Signal()
+    own_methods_requested = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -41,6 +47,8 @@ class Project(QObject):
         self.path: Path | None = None
         self.runs: tuple[Path, ...] = ()
         self.history = QUndoStack(self)  # Of the data and the analyses. Each design has its own.
+        self.plugins: tuple[Trial, ...] = ()
+        self.observed: dict[str, tuple[str, str]] = {}  # These are kept as `Content.observed` is.
         self.periods = QStringListModel(self)
         self.regressors: list[str] = []  # Those ticked on the Analyse page.
         self.y: str | None = None  # The one that is chosen there.
@@ -77,6 +85,20 @@ class Project(QObject):
     def set_path(self, path: Path | None) -> None:
         self.path = path
         self.path_changed.emit()
+
+    def set_plugins(self, plugins: Sequence[Trial]) -> None:
+        if (plugins := tuple(plugins)) != self.plugins:
+            self.plugins = plugins
+            offer_users_methods(method for one in plugins for method in one.methods)
+            self.methods_changed.emit()
+            for design_and_run in self.designs:
+                design_and_run.draft.changed.emit()
+
+    def change_plugins(self, step: str, plugins: Sequence[Trial]) -> None:
+        """Set the user's own files, as a step that Undo takes back."""
+        undo, redo = partial(self.set_plugins, self.plugins), partial(self.set_plugins, plugins)
+        redo()
+        self.history.push(Step(step, undo, redo))
 
     def _add_run(self, session: Session) -> None:
         if session.snapshot and session.folder not in self.runs:

@@ -114,6 +114,8 @@ QPushButton[role="link"]:hover, QPushButton[role="link"]:focus {{ border-color: 
 QPushButton[role="link"]:disabled {{ color: {outline}; }}
 QPushButton::menu-indicator {{ subcontrol-position: right center; right: 4px; }}
 QPushButton[role="link"]::menu-indicator {{ width: 0; image: none; }}
+QPushButton[role="entry"] {{ border-color: transparent; background: transparent; padding: 0; }}
+QPushButton[role="entry"]:hover, QPushButton[role="entry"]:focus {{ border-color: {accent}; }}
 QPushButton[role="card"] {{ border-color: {line}; background: {panel}; padding: 0; }}
 QPushButton[role="card"]:hover, QPushButton[role="card"]:focus {{ border-color: {accent}; }}
 QCheckBox::indicator, QListView::indicator {{

@@ -48,6 +48,7 @@ if TYPE_CHECKING:
     from gui.pages.critical_page import CriticalPage
     from gui.pages.experiments_page import ExperimentsPage
     from gui.pages.studies_page import StudiesPage
+    from gui.shell.own_methods import OwnMethods
 
 # Each page's name on the rail, and the window's attribute that holds it.
 PAGES = {
@@ -100,7 +101,8 @@ class MainWindow(QMainWindow):
 
         self.data.open_requested.connect(self.ask_for_file)
         self.data.analyse_requested.connect(partial(self.show_page, "Analyse"))
-        self.analyse.regression.check.design_chosen.connect(self._show_design)
+        self.analyse.design_chosen.connect(self._show_design)
+        self.project.own_methods_requested.connect(self.show_own_methods)
         self.data.welcome.path_chosen.connect(self.open)
         self.project_file.changed.connect(self._show_title)
         self.data.data_read.connect(partial(take_data, self.project_file, self._pages))
@@ -143,6 +145,17 @@ class MainWindow(QMainWindow):
         self._stack.addWidget(page := StudiesPage())
         page.results.experiment_chosen.connect(self._show_ready)
         return page
+
+    @cached_property
+    def own_methods(self) -> "OwnMethods":
+        from gui.shell.own_methods import OwnMethods
+
+        self.project_file.settling.connect((dialog := OwnMethods(self, self.project)).settle)
+        return dialog
+
+    def show_own_methods(self) -> None:
+        self.own_methods.show()
+        self.own_methods.raise_()
 
     def _show_design(self, document: Document) -> None:
         self.experiments.show_design(document)
@@ -239,6 +252,9 @@ class MainWindow(QMainWindow):
             self.preferences.folder = path.parent
         if path.suffix.lower() == SUFFIX:
             self.project_file.open(path)
+        elif path.suffix.lower() == ".py":
+            self.show_own_methods()
+            self.own_methods.add_file(path)
         elif path.suffix.lower() == ".toml" or path.is_dir():
             self.show_page("Experiments")
             self.experiments.open(path)

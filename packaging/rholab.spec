@@ -8,6 +8,7 @@ from PyInstaller.building.api import COLLECT, EXE, PYZ
 from PyInstaller.building.build_main import Analysis
 from PyInstaller.building.osx import BUNDLE
 from PyInstaller.config import CONF
+from PyInstaller.utils.hooks import collect_submodules
 
 ROOT = Path(CONF["specpath"]).parent
 sys.path.insert(0, str(ROOT))
@@ -41,7 +42,8 @@ found = Analysis(
     pathex=[str(ROOT)],
     datas=files_of("resources", "resources", "*.csv", "*.toml", "*.svg")
     + files_of("docs", "resources/manual", "*.md", "*.png"),
-    hiddenimports=["numba._devicearray"],  # numba imports it from C.
+    # numba imports the first from C. The catalogue finds methods and analyses by looking in their folders.
+    hiddenimports=["numba._devicearray", "scipy.signal", "scipy.stats", *collect_submodules("engine")],
     excludes=EXCLUDED.split(),
     # numba's cache needs the kernels' sources.
     module_collection_mode={"engine": "py"},

@@ -11,7 +11,7 @@ os.environ["QT_QPA_PLATFORM"] = "offscreen"
 # As main.py does. The matrices are small, and BLAS's threads would only wait for each other.
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
-import engine.all_methods  # noqa: F401
+from engine.catalogue.registry import offer_users_methods
 from engine.cli.commands import run_command
 from engine.methods.regression import calibration, persistence
 from engine.methods.regression.median_unbiased import Quantiles
@@ -23,6 +23,12 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def own_runs_folder(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("RHOLAB_DATA_DIR", str(tmp_path_factory.getbasetemp() / "runs" / uuid.uuid4().hex))
+
+
+@pytest.fixture(autouse=True)
+def no_users_methods_left():
+    yield
+    offer_users_methods([])
 
 
 class Ran(NamedTuple):

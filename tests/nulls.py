@@ -8,7 +8,7 @@ from scipy import signal
 
 from engine.analyses.regression.estimates.compute import compare
 from engine.analyses.unit_roots.compute import apply_test
-from engine.catalogue import choose
+from engine.catalogue.labels import choose
 from engine.data.model import Model
 from engine.data.timeline import Timeline
 
@@ -27,7 +27,7 @@ def model(y, unit="year", kept=slice(None), lag_of_y=None, **columns):
     ordinals = np.arange(len(y))[kept] + 1980 * {"year": 1, "quarter": 4, "month": 12}[unit]
     time = Timeline(("t",), unit, ordinals, list(map(str, ordinals)))
     x = np.column_stack([np.ones(len(y)), *columns.values()])[kept]
-    return Model("y", y[kept], ("const", *columns), x, time, [], lag_of_y=lag_of_y)
+    return Model("y", y[kept], ("const", *columns), x, time, [], made_from_y=(lag_of_y,) if lag_of_y else ())
 
 
 def trend(y, **more):
@@ -168,5 +168,5 @@ def regression_rates(name, labels, samples):
 
 def unit_root_rates(name, samples):
     rng, (label, make) = np.random.default_rng(SEED), UNIT_ROOTS[name]
-    results = (apply_test(choose(label, "unit-root"), make(rng), 20_000) for _ in range(samples))
+    results = (apply_test(choose(label, "series"), make(rng), 20_000) for _ in range(samples))
     return _rates((one.verdicts["tau"].p < 0.05, bool(one.cautions)) for one in results)

@@ -5,10 +5,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-import engine.all_methods  # noqa: F401
-from engine.analyses.regression.estimates.compute import compare, compare_terms
-from engine.catalogue import METHODS, Choice, choose
-from engine.data.model import Model
+from engine.analyses.regression.estimates.compute import compare
+from engine.catalogue.labels import choose
+from engine.catalogue.options import Choice
+from engine.catalogue.registry import estimators
+from engine.data.model import Model, build_model
 from engine.data.reading import read_dataset
 from engine.data.timeline import Timeline
 from engine.methods.series.batch import SeriesBatch
@@ -20,6 +21,10 @@ from engine.simulation.sampling.regression import Sampler
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
+
+
+def compare_terms(data, y, x, constant, labels):
+    return compare(build_model(data, y, x, constant), list(map(choose, labels)))
 
 
 def fit_file(name, y, x, method):
@@ -82,7 +87,7 @@ def assert_within_error(row, expected, other_error=0.0):
 def every_variant():
     """Each method with its defaults, with each other value of each choice, and with higher orders."""
     labels = []
-    for method in METHODS.values():
+    for method in estimators().values():
         settings = [
             f"{o.name}={value}"
             for o in method.options
@@ -112,7 +117,7 @@ def series_batch(y, x=(), lanes=1):
 
 
 def applied(label, y, x=(), lanes=1):
-    return choose(label, "unit-root").run(series_batch(y, x, lanes))
+    return choose(label, "series").run(series_batch(y, x, lanes))
 
 
 def unit_root_experiment(**settings):

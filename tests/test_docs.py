@@ -4,8 +4,8 @@ import shutil
 
 import pytest
 
-from engine.analyses.manual import method_pages
-from engine.catalogue import every_method
+from engine.catalogue.manual import method_pages
+from engine.catalogue.registry import every_method
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

@@ -1,100 +1,65 @@
-"""The command that repeats an analysis."""
+"""The command that repeats an analysis is written from its request."""
 
 import os
 import shlex
 import subprocess
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
 
-from engine.analyses.requests import (
-    CheckSettings,
-    InterruptionRequest,
-    Part,
-    RegressionRequest,
-    Request,
-    TrendsRequest,
-)
-from engine.catalogue import choose
+from engine.analyses.analysis import Part, analysis_of
+from engine.analyses.settings import Request
+from engine.catalogue.labels import method_named
 from engine.data.dataset import Dataset
 from engine.data.options import ReadOptions
-from engine.methods.series.nulls import is_cointegration_test
 
 
 @dataclass(frozen=True)
 class Origin:
-    """The file that a command would read, and what it must be told about it."""
+    """This is the file that a command would read, and what it must be told about it."""
 
     file: str
     options: ReadOptions = ReadOptions()
 
 
-def _flags(**given: object) -> list[str]:
-    words: list[str] = []
-    for name, value in given.items():
-        flag = "--" + name.rstrip("_").replace("_", "-")
-        if isinstance(value, bool):
-            words += [flag] * value
-        elif value is not None and value != "":
-            values = value if isinstance(value, tuple | list) else [value]
-            words += [word for one in values for word in (flag, str(one))]
-    return words
+def _words(flag: str, value: object) -> list[str]:
+    if isinstance(value, bool):
+        return [flag]
+    values = value if isinstance(value, tuple | list) else () if value in (None, "") else [value]
+    return [word for one in values for word in (flag, str(one))]
 
 
-def _regression(request: RegressionRequest, part: Part) -> Iterable[tuple[str, list[str]]]:
-    model, noise = _flags(y=request.y, x=request.x, no_constant=not request.constant), request.noise
-    if part == "estimates":
-        yield "fit", model + _flags(method=request.methods, level=_level(request))
-    elif part == "check":
-        changed = {
-            name: value
-            for name, value in asdict(request.check).items()
-            if value != getattr(CheckSettings(), name)
-        }
-        yield "check", model + _flags(method=request.methods, level=_level(request), **changed)
-    elif part == "diagnostics":
-        yield "diagnose", model + _flags(lags=request.lags)
-    elif part == "orders":
-        yield "orders", model + _flags(max_ar=request.most_ar, max_ma=request.most_ma)
-    elif part == "unit-roots":
-        y, *x = request.tested_terms
-        joint = [label for label in request.tests if is_cointegration_test(choose(label, "unit-root"))]
-        if alone := [label for label in request.tests if label not in joint]:
-            yield "unit-root", _flags(y=y, method=alone)
-        if joint:
-            yield "cointegration", _flags(y=y, x=x, method=joint)
-    else:
-        stated = {name: value for name, value in asdict(noise).items() if name.startswith(("noise", "ar"))}
-        steps = _flags(subtract_means=noise.is_centred, iterate=noise.iterates)
-        yield "signal", _flags(y=[request.y, *request.x], **stated) + steps
-
-
-def _level(request: Request) -> float | None:
-    return None if request.level == 0.05 else request.level
-
-
-def _guided(request: TrendsRequest | InterruptionRequest, data: Dataset) -> list[str]:
-    shared = _flags(
-        log=request.is_log, seasons=request.has_seasons, method=request.method, level=_level(request)
+def _own_words(data: Dataset, request: Request, part: Part) -> Iterator[str]:
+    """Yield the flags of the settings that are not at their defaults. The methods are always named."""
+    labels: list[str] = []
+    for one in analysis_of(request).settings_for(part):
+        value, holds = one.value_in(request), one.setting.holds
+        if holds in ("method", "methods"):
+            labels += value if one.is_multiple else [value]
+        elif value == one.default or (holds == "columns" and len(value) > 1 and list(value) == data.series):
+            continue
+        yield from _words(one.setting.flag, value) if one.setting.flag else ()
+    methods = filter(None, map(method_named, labels))
+    yield from _words(
+        "--plugin", list(dict.fromkeys(one.function.plugin.name for one in methods if one.function))
     )
-    if isinstance(request, InterruptionRequest):
-        return _flags(y=request.y, at=request.at, x=request.x) + shared
-    columns = () if len(request.y) > 1 and list(request.y) == data.series else request.y
-    return _flags(y=columns, adjust=None if request.adjustment == "none" else request.adjustment) + shared
 
 
-def command_words(
-    origin: Origin, data: Dataset, request: Request, part: Part = "estimates"
-) -> list[list[str]]:
-    """A part of a regression may take two commands."""
-    sample, file = request.sample, "./" * origin.file.startswith("-") + origin.file
-    if not isinstance(request, TrendsRequest):
-        sample = replace(sample, group=sample.group or data.group)
-    reading = _flags(**asdict(origin.options), group=sample.group, from_=sample.first, to=sample.last)
-    if isinstance(request, RegressionRequest):
-        return [[name, file, *words, *reading] for name, words in _regression(request, part)]
-    return [[request.kind, file, *_guided(request, data), *reading]]
+def group_of(data: Dataset, request: Request) -> str | None:
+    """Return the one group that a request is about, if there is one."""
+    return request.sample.group or (None if analysis_of(request).takes_every_group else data.group)
 
 
-def command_line(origin: Origin, data: Dataset, request: Request, part: Part = "estimates") -> str:
+def command_words(origin: Origin, data: Dataset, request: Request, part: Part) -> list[str]:
+    sample, file = request.sample, f"./{origin.file}" if origin.file.startswith("-") else origin.file
+    reading = asdict(origin.options) | {
+        "group": group_of(data, request),
+        "from": sample.first,
+        "to": sample.last,
+    }
+    flags = (word for name, value in reading.items() for word in _words(f"--{name.replace('_', '-')}", value))
+    return [part.command, file, *_own_words(data, request, part), *flags]
+
+
+def command_line(origin: Origin, data: Dataset, request: Request, part: Part) -> str:
     joined = subprocess.list2cmdline if os.name == "nt" else shlex.join
-    return "\n".join(joined(["rholab", *words]) for words in command_words(origin, data, request, part))
+    return joined(["rholab", *command_words(origin, data, request, part)])

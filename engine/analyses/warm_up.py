@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.analyses.requests import USUAL_METHODS
-from engine.catalogue import choose
+from engine.analyses.regression.request import USUAL_METHODS
+from engine.catalogue.labels import choose
 from engine.methods.regression.batch import Batch, Regressors
 from engine.numerics.ar1_iteration import iterate_rho
 from engine.numerics.ar1_likelihood import GRID, maximise_likelihood

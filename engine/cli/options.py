@@ -120,18 +120,24 @@ def prints_results(command: Command) -> Command:
     return click.option("--json", "as_json", is_flag=True, help="Print JSON, unrounded.")(command)
 
 
-def takes_a_model(command: Command) -> Command:
-    command = click.option("--no-constant", is_flag=True, help="Leave out the constant.")(command)
-    about = "A regressor. Repeat it for more."
-    command = click.option("--x", metavar="TERM", multiple=True, help=about)(command)
-    return click.option("--y", metavar="TERM", required=True, help="The dependent variable.")(command)
+def takes_plugins(command: Command) -> Command:
+    """Give a command --plugin, whose methods are in the catalogue for as long as it runs."""
 
+    @functools.wraps(command)
+    def with_plugins(*arguments: Any, plugins: tuple[Path, ...], **given: Any) -> None:
+        if not plugins:
+            return command(*arguments, **given)
+        from engine.catalogue.plugins import read_plugin
+        from engine.catalogue.registry import offer_users_methods
+        from engine.methods.user_methods import methods_of
 
-def takes_a_level(command: Command) -> Command:
-    about = "The tests' level. The default, 0.05, gives 95% intervals."
-    return click.option("--level", type=float, default=0.05, help=about)(command)
+        before = offer_users_methods(methods_of([read_plugin(path) for path in plugins]))
+        try:
+            command(*arguments, **given)
+        finally:
+            offer_users_methods(before)
 
-
-def takes_methods(default: str) -> Callable[[Command], Command]:
-    about = f"Repeat it for more. Default: {default}."
-    return click.option("--method", "labels", metavar="METHOD", multiple=True, help=about)
+    about = "A Python file whose functions of y and X become methods. It is run. Repeat it for more."
+    return click.option("--plugin", "plugins", metavar="FILE.py", type=PATH, multiple=True, help=about)(
+        with_plugins
+    )

@@ -38,8 +38,14 @@ def _defined(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def report(tables: Sequence[Table], document: dict[str, Any], as_json: bool, out: Path | None) -> None:
-    """Print the tables or the JSON, and save the first table if asked to."""
+def report(
+    tables: Sequence[Table],
+    document: dict[str, Any],
+    as_json: bool,
+    out: Path | None,
+    saved: Table | None = None,
+) -> None:
+    """Print the tables or the JSON. If asked to, save `saved`, or else the first table."""
     saves_json = out and out.suffix.lower() == ".json"
     text = json.dumps(_defined(document), indent=2, allow_nan=False) + "\n" if as_json or saves_json else ""
     if out and saves_json:
@@ -48,7 +54,7 @@ def report(tables: Sequence[Table], document: dict[str, Any], as_json: bool, out
         suffixes = listed([*WRITERS, ".json"], "or")
         raise InputError(f"The result cannot be saved as {quoted(out.name)}. End the name in {suffixes}.")
     elif out:
-        save_table(tables[0], out)
+        save_table(saved or tables[0], out)
     echo(text if as_json else "\n".join(map(as_text, tables)))
 
 
@@ -66,10 +72,15 @@ def echo(text: str) -> None:
 
 
 def report_on(
-    data: "Dataset", tables: list[Table], document: dict[str, Any], as_json: bool, out: Path | None
+    data: "Dataset",
+    tables: list[Table],
+    document: dict[str, Any],
+    as_json: bool,
+    out: Path | None,
+    saved: Table | None = None,
 ) -> None:
-    """A result, and the notes on how its data were read."""
-    report(tables, document | {"notes": [*document.get("notes", ()), *data.notes]}, as_json, out)
+    """Print a result, and the notes on how its data were read."""
+    report(tables, document | {"notes": [*document.get("notes", ()), *data.notes]}, as_json, out, saved)
     for message in data.notes:
         note(f"Note: {message}")
 

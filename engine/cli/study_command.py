@@ -8,7 +8,7 @@ import click
 
 from engine.cli.options import PATH
 from engine.cli.output import follow, note, report
-from engine.cli.simulation_commands import computes
+from engine.cli.run_command import computes
 from engine.errors import InputError, counted
 
 NAMES = ("siebrasse", "hildreth-dent", "alpargu", "racine", "jeong")

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from engine.catalogue import Choice, ConfiguredMethod
-from engine.critical_values.statistic import DURBIN_WATSON
+from engine.catalogue.method import ConfiguredMethod
+from engine.catalogue.options import Choice, Keyword
 from engine.errors import counted, listed
 from engine.simulation.design import keys
 from engine.simulation.experiment import Experiment
@@ -31,7 +31,9 @@ def _options(test: ConfiguredMethod) -> Iterator[str]:
     """The terms and the lags always, and any other option that is not at its default."""
     for option in test.method.options:
         name, value = option.name, test.settings[option.name]
-        if name == "trend":
+        if isinstance(option, Keyword):  # A user's own option may have any name.
+            yield from [f"{name} = {value}"] if value != option.default else ()
+        elif name == "trend":
             yield TERMS[value]
         elif name == "lags":
             yield _lags(test)
@@ -86,9 +88,9 @@ def _series(document: Mapping[str, Any]) -> list[str]:
     ]
 
 
-def case_of(experiment: Experiment, quantity: str) -> str:
-    """The method's options, then the model and the null that the samples are drawn from."""
+def case_of(experiment: Experiment, method: ConfiguredMethod) -> str:
+    """Describe the method's options, then the model and the null that the samples are drawn from."""
     document = experiment.document
-    options = "" if quantity == DURBIN_WATSON else ", ".join(_options(experiment.methods[0]))
+    options = ", ".join(_options(method))
     design = _regression(document) if experiment.header.kind == "regression" else _series(document)
     return "; ".join(filter(None, [options, *design]))

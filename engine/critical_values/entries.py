@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.critical_values.limits import Limit, limit_within_reach
-from engine.critical_values.statistic import Observed, Statistic, statistic_for
+from engine.critical_values.p_values import SimulatedP, simulated_p
 from engine.critical_values.surface import FEWEST_SIZES, POOR_FIT, Surface, fit_surface
+from engine.critical_values.tabulated import Observed, Tabulated, tabulated_in
 from engine.numerics.jit import Floats
 from engine.numerics.quantiles import Distribution
 from engine.simulation.experiment import Experiment
@@ -40,7 +41,7 @@ class Extrapolation(NamedTuple):
 class Entries(NamedTuple):
     """The values of one quantity, as [cell, probability]. A cell with no sample yet has NaN."""
 
-    statistic: Statistic
+    statistic: Tabulated
     distributions: list[Distribution | None]
     values: Floats
     errors: Floats
@@ -53,31 +54,25 @@ class Entries(NamedTuple):
     def tail_of(self, observed: Observed) -> str:
         return observed.tail or self.statistic.tail
 
-    def p_value(self, cell: int, observed: Observed) -> tuple[float, float]:
-        """It comes with its standard error. The observed value counts as a sample, so p is never zero."""
+    def p_value(self, cell: int, observed: Observed) -> SimulatedP:
         if (null := self.distributions[cell]) is None:
-            return math.nan, math.nan
-        value, tail, sides = observed.value, self.tail_of(observed), 1
-        above, over, not_under = null.shares_above(np.array([value, abs(value), -abs(value)])).tolist()
-        if tail != "both":
-            share = above if tail == "upper" else 1 - above
-        elif self.statistic.is_t_ratio:
-            share = over + 1 - not_under
-        else:  # It does not centre on zero, so the nearer tail is doubled.
-            share, sides = min(above, 1 - above), 2
-        p = (share * null.count + 1) / (null.count + 1)
-        return min(1.0, sides * p), sides * math.sqrt(max(0.0, p * (1 - p)) / null.count)
+            return SimulatedP()
+        return simulated_p(null, observed.value, self.tail_of(observed), self.statistic.tail == "both")
 
 
 def _are_possible(
-    surfaces: list[Surface | None], probabilities: Sequence[float], statistic: Statistic
+    surfaces: list[Surface | None], probabilities: Sequence[float], statistic: Tabulated
 ) -> bool:
     pairs = sorted((p, one.coefficients[0]) for p, one in zip(probabilities, surfaces, strict=True) if one)
-    return bool((np.diff([statistic.least, *(limit for _, limit in pairs), statistic.most]) >= 0).all())
+    return bool(
+        (
+            np.diff([statistic.declared.least, *(limit for _, limit in pairs), statistic.declared.most]) >= 0
+        ).all()
+    )
 
 
 def _extrapolations(
-    experiment: Experiment, statistic: Statistic, values: Floats, errors: Floats
+    experiment: Experiment, statistic: Tabulated, values: Floats, errors: Floats
 ) -> Iterator[Extrapolation]:
     groups: dict[str, list[int]] = {}
     for cell in range(len(experiment.cells)):
@@ -85,7 +80,7 @@ def _extrapolations(
     for label, cells in groups.items():
         sizes = np.array([experiment.designs[cell].n for cell in cells], float)
         longest, surfaces = cells[sizes.argmax()], list[Surface | None]()
-        limit = limit_within_reach(experiment.methods[0], experiment.designs[longest], statistic)
+        limit = limit_within_reach(statistic, experiment.designs[longest])
         if not limit.why_none:
             columns = zip(values[cells].T, errors[cells].T, strict=True)
             surfaces = [fit_surface(sizes, *column, limit.power, limit.point) for column in columns]
@@ -98,10 +93,10 @@ def _extrapolations(
 
 def entries_of(snapshot: Snapshot, quantity: str) -> Entries:
     experiment, distributions = snapshot.experiment, []
-    statistic = statistic_for(experiment.methods[0], quantity)
+    statistic = tabulated_in(experiment)[quantity]
     for cell in range(len(experiment.cells)):
         scale = statistic.scale(experiment.designs[cell].n)
-        distributions.append(distribution_in(snapshot, cell, 0, statistic.recorded, "estimate", scale))
+        distributions.append(distribution_in(snapshot, cell, 0, statistic.declared.name, "estimate", scale))
     found = [
         [quantile_with_error(own, p) if own else (math.nan,) * 2 for p in experiment.header.probabilities]
         for own in distributions
@@ -117,40 +112,50 @@ def _settings(experiment: Experiment, cell: int, with_n: bool = True) -> dict[st
     return ({"n": experiment.designs[cell].n} if with_n else {}) | levels
 
 
+def _names(entries: Entries) -> dict[str, str]:
+    return {"method": entries.statistic.method.label, "quantity": entries.statistic.quantity}
+
+
 def _rows(experiment: Experiment, entries: Entries, cell: int) -> Iterator[dict[str, Any]]:
     columns = experiment.header.probabilities, entries.values[cell].tolist(), entries.errors[cell].tolist()
     for probability, value, error in zip(*columns, strict=True):
         found = {"probability": probability, "value": value, "mcse": error}
-        yield _settings(experiment, cell) | {"quantity": entries.statistic.quantity} | found
+        yield _settings(experiment, cell) | _names(entries) | found
 
 
 def _surfaces(experiment: Experiment, entries: Entries) -> Iterator[dict[str, Any]]:
     for fitted in entries.fitted:
         for probability, own in zip(experiment.header.probabilities, fitted.surfaces, strict=True):
             if own:
-                yield _settings(experiment, fitted.cell, with_n=False) | {
-                    "quantity": entries.statistic.quantity,
-                    "probability": probability,
-                    "power": fitted.limit.power,
-                    "limit": float(own.coefficients[0]),
-                    "mcse": float(own.errors[0]),
-                    "coefficients": own.coefficients.tolist(),
-                    "chi_squared": float(own.chi_squared),
-                    "df": own.df,
-                    "p": own.p,
-                }
+                yield (
+                    _settings(experiment, fitted.cell, with_n=False)
+                    | _names(entries)
+                    | {
+                        "probability": probability,
+                        "power": fitted.limit.power,
+                        "limit": float(own.coefficients[0]),
+                        "mcse": float(own.errors[0]),
+                        "coefficients": own.coefficients.tolist(),
+                        "chi_squared": float(own.chi_squared),
+                        "df": own.df,
+                        "p": own.p,
+                    }
+                )
 
 
 def _p_values(experiment: Experiment, entries: Entries, observed: Observed) -> Iterator[dict[str, Any]]:
     for cell in range(len(experiment.cells)):
         p, error = entries.p_value(cell, observed)
-        yield _settings(experiment, cell) | {
-            "quantity": entries.statistic.quantity,
-            "observed": observed.value,
-            "tail": entries.tail_of(observed),
-            "p": p,
-            "mcse": error,
-        }
+        yield (
+            _settings(experiment, cell)
+            | _names(entries)
+            | {
+                "observed": observed.value,
+                "tail": entries.tail_of(observed),
+                "p": p,
+                "mcse": error,
+            }
+        )
 
 
 def as_json(snapshot: Snapshot, every: list[Entries], observed: Observed | None) -> dict[str, Any]:

@@ -7,19 +7,16 @@ is a limit is decided from the design and the method, and a design that is not k
 import math
 from typing import NamedTuple
 
-from engine.catalogue import ConfiguredMethod
-from engine.critical_values.statistic import DURBIN_WATSON, Statistic
-from engine.methods.regression.feasible_gls import DEFAULT_BOUND
-from engine.methods.series.nulls import is_stationarity_test, knows_noise
+from engine.catalogue.method import ConfiguredMethod
+from engine.catalogue.statistic import Null
+from engine.catalogue.traits import Traits
+from engine.critical_values.tabulated import Tabulated
 from engine.numerics.arma import largest_root
 from engine.simulation.design.regression import LONGEST_SERIES, Design, Regressor, Series
-from engine.simulation.design.series import AnyDesign, SeriesDesign, SeriesTruth, without_unit_roots
+from engine.simulation.design.series import AnyDesign, SeriesDesign, without_unit_roots
 
 # A series shows its limit only once it is this many times as long as its memory, 1 / (1 − largest root).
 MEMORIES = 20
-# Their estimate of ρ closes on a unit root fast enough to keep the t ratio from growing.
-FOLLOWING_GROUPS = ("Feasible GLS", "Likelihood", "Calibrated to the design", "Other estimates of ρ")
-ONE_STEP = ("theil-nagar", "durbin", "ar1-then-harvey")
 
 
 class Limit(NamedTuple):
@@ -77,92 +74,58 @@ def _shape(x: Regressor) -> str | None:
     return {"step": "persistent", "harmonic": "wave"}.get(x.process)
 
 
-def _default_bandwidth(test: ConfiguredMethod) -> str:
-    """The option whose default grows with n, if it is left at that."""
-    option = {"newey-west": "lags", "ewc": "terms"}.get(test.method.id, "")
-    return option if option and test.settings[option] is None else ""
-
-
-def _is_students(test: ConfiguredMethod, design: AnyDesign) -> bool:
-    """Whether the t ratio has Student's distribution exactly, whatever the regressors."""
+def _is_students(traits: Traits, design: AnyDesign) -> bool:
+    """Say whether the t ratio has Student's distribution exactly, whatever the regressors."""
     if not isinstance(design, Design) or design.errors.distribution != "normal":
         return False
-    if test.method.id == "ols":
-        return _is_white(design.errors) and not design.errors.variance_by
-    return _is_exact_gls(test)
+    is_independent = _is_white(design.errors) and not design.errors.variance_by
+    return traits.rho == "true" or (traits.is_exact_if_independent and is_independent)
 
 
-def _is_exact_gls(test: ConfiguredMethod) -> bool:
-    return test.method.id == "gls" and test.settings["rho"] is None
-
-
-def _estimates_no_rho(test: ConfiguredMethod) -> bool:
-    """Whether the t ratio is computed without an estimate of ρ."""
-    settings, name = test.settings, test.method.id
-    return (
-        name in ("ols", "hc3", "newey-west", "box")
-        or test.method.group == "Effective sample size"
-        or isinstance(settings.get("rho"), float)
-        or (settings.get("ar"), settings.get("ma")) == (0, 0)
-    )
-
-
-def _is_held_below_one(test: ConfiguredMethod) -> bool:
-    """Whether an option keeps the estimate of ρ from a unit root."""
-    highest = (
-        test.settings["rho_max"] if test.method.id == "median-unbiased" else test.settings.get("bound", 1)
-    )
-    return bool(highest < DEFAULT_BOUND)
-
-
-def _with_integrated_errors(test: ConfiguredMethod, shape: str, order: int) -> Limit:
+def _with_integrated_errors(traits: Traits, shape: str, order: int) -> Limit:
     """A regression of one persistent series on another is spurious, unless the method removes the root."""
     is_persistent = shape in ("persistent", "smooth")
-    if _is_exact_gls(test):
+    if traits.rho == "true":
         return EXISTS
-    if _default_bandwidth(test) or _is_held_below_one(test):
+    if traits.growing_option or traits.rho == "bounded":
         return DIVERGES if is_persistent else UNKNOWN
-    if test.method.id == "ewc":
+    if traits.window == "cosines":
         return EXISTS if is_persistent else UNKNOWN
-    if _estimates_no_rho(test):
+    if traits.rho == "ignored":
         return AS_ROOT_N if is_persistent else VANISHES if shape == "wave" else EXISTS
-    if shape == "persistent" and (test.settings.get("iterate") == "no" or test.method.id in ONE_STEP):
+    if shape == "persistent" and traits.is_one_step:
         return AFTER_ONE_STEP
-    follows = test.method.group in (*FOLLOWING_GROUPS, "Differences") and test.settings.get("ar") != 0
-    return EXISTS if follows and order == 1 else UNKNOWN
+    return EXISTS if traits.rho in ("followed", "differenced") and order == 1 else UNKNOWN
 
 
-def _with_stationary_errors(test: ConfiguredMethod, shape: str, errors: Series) -> Limit:
-    if test.method.group == "Differences" and shape == "smooth":
+def _with_stationary_errors(traits: Traits, shape: str, errors: Series) -> Limit:
+    if traits.rho == "differenced" and shape == "smooth":
         return VANISHES
-    if test.method.id == "ewc" and test.settings["terms"] and shape == "wave":
+    if traits.window == "cosines" and not traits.growing_option and shape == "wave":
         return UNKNOWN
-    if (option := _default_bandwidth(test)) and not _is_white(errors):
-        return _too_slow(option)
+    if traits.growing_option and not _is_white(errors):
+        return _too_slow(traits.growing_option)
     return EXISTS
 
 
-def _of_ratio(test: ConfiguredMethod, design: Design, term: str) -> Limit:
-    """Of a term's t ratio, which the likelihood ratio follows."""
+def _of_ratio(traits: Traits, design: Design, term: str) -> Limit:
+    """Return the limit of a term's t ratio."""
     regressors, order = design.regressors, _order_of_integration(design.errors)
     shapes = {name: _shape(x) for name, x in regressors.items()}
     if design.fit is not None or design.feedback:
         return UNKNOWN
     if regressors[term].coefficient if term in regressors else design.intercept:  # The null is false.
         return UNKNOWN
-    if _is_students(test, design):
+    if _is_students(traits, design):
         return EXISTS
     if None in shapes.values() or design.errors.variance_by or order is None:
         return UNKNOWN
-    is_banded = test.method.id == "banded" or (
-        test.method.id == "sandwich" and test.settings["correlation"] == "banded"
-    )
-    if is_banded:  # Its band grows with n.
+    if traits.window == "band":  # Its band grows with n.
         return UNKNOWN
     shape = shapes.get(term) or "smooth"
     if order:
-        return _with_integrated_errors(test, shape, order)
-    return _with_stationary_errors(test, shape, design.errors)
+        return _with_integrated_errors(traits, shape, order)
+    return _with_stationary_errors(traits, shape, design.errors)
 
 
 def _of_durbin_watson(design: Design) -> Limit:
@@ -175,21 +138,40 @@ def _of_durbin_watson(design: Design) -> Limit:
     return Limit(0.5, 2 * (1 - float(errors.arma.autocorrelations(2)[1])))
 
 
-def _of_test(test: ConfiguredMethod, design: SeriesDesign) -> Limit:
-    if not SeriesTruth(design).is_null("tau", test):
+def _of_squared_ratio(traits: Traits, design: Design, term: str) -> Limit:
+    """Return the limit of a statistic that behaves as the square of one t ratio, or of all the slopes'."""
+    limits = [_of_ratio(traits, design, one) for one in ([term] if term else design.regressors)]
+    if any(limit.diverges for limit in limits):
+        return DIVERGES
+    return limits[0] if len(set(limits)) == 1 else UNKNOWN
+
+
+def _of_residual_test(traits: Traits, design: Design) -> Limit:
+    """Rholab knows that these have a limit on independent normal errors, and claims no more."""
+    errors, shapes = design.errors, map(_shape, design.regressors.values())
+    is_plain = _is_white(errors) and errors.distribution == "normal" and not errors.variance_by
+    if not is_plain or design.fit is not None or None in shapes:
+        return UNKNOWN
+    if option := traits.growing_option:
+        return Limit(why_none=f"The default {option} change with n. Set {option} to a number.")
+    return EXISTS
+
+
+def _of_series_test(test: ConfiguredMethod, null: Null, design: SeriesDesign) -> Limit:
+    if not design.holds(null):
         return UNKNOWN
     parts = [part for part in (design.signal, design.noise) if part and part.sd]
     orders = [_order_of_integration(part) for part in parts]
     if orders[0] is None or design.unit_roots > 1 or (design.intercept and test.settings.get("trend") == "n"):
         return UNKNOWN
-    if knows_noise(test):
+    if test.traits.is_told_noise:
         return EXISTS
     is_plain = (
         all(map(_is_white, parts))
-        if is_stationarity_test(test)
+        if "unit root" in null.lacks
         else len(parts) == 1 and not any((*design.signal.ma, *design.signal.arma.ar[1:]))
     )
-    return EXISTS if is_plain or isinstance(test.settings["lags"], int) else _too_slow("lags")
+    return EXISTS if is_plain or not (option := test.traits.growing_option) else _too_slow(option)
 
 
 def _length_needed(design: AnyDesign) -> int:
@@ -201,25 +183,30 @@ def _length_needed(design: AnyDesign) -> int:
     return math.ceil(round(MEMORIES / (1 - max((root for root in roots if root < 1), default=0)), 6))
 
 
-def limit_in_theory(test: ConfiguredMethod, design: AnyDesign, statistic: Statistic) -> Limit:
+def limit_in_theory(statistic: Tabulated, design: AnyDesign) -> Limit:
+    declared, traits = statistic.declared, statistic.method.traits
+    if not declared.limit or statistic.method.method.function:
+        return UNKNOWN
     if not isinstance(design, Design):
-        return _of_test(test, design)
+        return _of_series_test(statistic.method, declared.null, design) if declared.null else UNKNOWN
     if design.periods or any(x.process == "data" for x in design.regressors.values()):
         return OWN_DATA
-    if statistic.kind == DURBIN_WATSON:
+    if declared.limit == "first autocorrelation":
         return _of_durbin_watson(design)
-    limit = _of_ratio(test, design, statistic.term)
-    if statistic.kind == "lr":
-        return DIVERGES if limit.diverges else limit
+    if declared.limit == "under its null":
+        return _of_residual_test(traits, design)
+    if declared.limit == "squared t ratio":
+        return _of_squared_ratio(traits, design, declared.term)
+    limit = _of_ratio(traits, design, declared.term)
     if not statistic.is_scaled or limit == UNKNOWN:
         return limit
     return EXISTS if limit.grows_as_root_n else UNKNOWN if limit.diverges else VANISHES
 
 
-def limit_within_reach(test: ConfiguredMethod, longest: AnyDesign, statistic: Statistic) -> Limit:
-    """The limit, unless even a table's longest series is too short to show it."""
-    limit, needed = limit_in_theory(test, longest, statistic), _length_needed(longest)
-    is_known = limit.point is not None or _is_students(test, longest)
+def limit_within_reach(statistic: Tabulated, longest: AnyDesign) -> Limit:
+    """Return the limit, unless even a table's longest series is too short to show it."""
+    limit, needed = limit_in_theory(statistic, longest), _length_needed(longest)
+    is_known = limit.point is not None or _is_students(statistic.method.traits, longest)
     if limit.why_none or is_known or longest.n >= needed or needed == MEMORIES:
         return limit
     remedy = f" Add a length of {needed:,} or more." if needed <= LONGEST_SERIES else ""

@@ -6,20 +6,18 @@ from typing import Any
 
 from engine.critical_values.entries import Entries, Extrapolation
 from engine.critical_values.printed import why_unpublished
-from engine.critical_values.statistic import DURBIN_WATSON, OVER_ROOT_N, TAILS, Observed
+from engine.critical_values.tabulated import OVER_ROOT_N, TAILS, Observed
 from engine.errors import listed
-from engine.methods.series.nulls import NULLS
 from engine.report.table import plain
 from engine.simulation.design import keys
-from engine.simulation.design.series import SeriesDesign
 from engine.simulation.experiment import Experiment
 from engine.simulation.names import level_name
 from engine.simulation.running.notes import (
+    caution_notes,
     correction_notes,
     gap_notes,
     left_out,
     outcome_notes,
-    ratio_notes,
     tallies_of,
 )
 from engine.simulation.running.runner import Snapshot
@@ -72,14 +70,15 @@ def design_notes(snapshot: Snapshot) -> list[str]:
 def tail_note(entries: Entries, observed: Observed | None) -> str:
     statistic = entries.statistic
     usual = f"The test rejects in {TAILS[statistic.tail]}."
-    if statistic.kind == DURBIN_WATSON:
-        usual = "The test rejects in the lower tail for positive autocorrelation, and the upper for negative."
+    if findings := statistic.declared.tail_findings:
+        lower, upper = findings[0], findings[1].split()[0]
+        usual = f"The test rejects in the lower tail for {lower}, and the upper for {upper}."
     if observed is None:
         return usual
     tail, value = entries.tail_of(observed), plain(observed.value, 6)
     if tail != "both":
         share = f"the share of samples at or {'below' if tail == 'lower' else 'above'} {value}"
-    elif statistic.is_t_ratio:
+    elif statistic.tail == "both":
         share = f"the share of samples at least as far from zero as {value}"
     else:
         share = f"twice the share of samples beyond {value} on its nearer side"
@@ -96,7 +95,7 @@ def limit_notes(every: Sequence[Entries]) -> list[str]:
     notes = []
     for entries in every:
         groups = [one for one in entries.extrapolations if one.has_enough_lengths and not one.limit.diverges]
-        name = f" for {entries.statistic.name}" if entries.statistic.term and len(every) > 1 else ""
+        name = f" for {entries.statistic.name}" if entries.statistic.declared.term and len(every) > 1 else ""
         for reason in dict.fromkeys(one.limit.why_none for one in groups if one.limit.why_none):
             where = _where([one for one in groups if one.limit.why_none == reason])
             notes.append(f"No limit row is shown{name}{where}. {reason}")
@@ -111,7 +110,7 @@ def limit_notes(every: Sequence[Entries]) -> list[str]:
 def unpublished_notes(experiment: Experiment, every: Sequence[Entries]) -> list[str]:
     """Why some rows, or all, have no published values under them."""
     reasons = [
-        why_unpublished(experiment, cell, entries.statistic.quantity)
+        why_unpublished(experiment, cell, entries.statistic)
         for entries in every
         for cell in range(len(experiment.cells))
     ]
@@ -144,27 +143,31 @@ def _about_limits(entries: Entries) -> Iterator[str]:
 
 
 def _about_observed(entries: Entries, observed: Observed) -> Iterator[str]:
-    """Only Durbin-Watson is commonly tested on either side, so only its other tail is pointed out."""
+    """Point out the other tail, for a statistic that is commonly tested on either side."""
     tail, cells = entries.tail_of(observed), range(len(entries.distributions))
-    if entries.statistic.kind != DURBIN_WATSON or tail == "both":
+    if not (findings := entries.statistic.declared.tail_findings) or tail == "both":
         return
     if any(entries.p_value(cell, observed)[0] > OTHER_TAIL_ABOVE for cell in cells):
-        other, sign = ("upper", "negative") if tail == "lower" else ("lower", "positive")
+        other, finding = ("upper", findings[1]) if tail == "lower" else ("lower", findings[0])
         yield (
             f"{plain(observed.value, 6)} lies far into the {other} tail, and its p is of the {tail}. To test "
-            f"for {sign} autocorrelation, choose the {other} tail in the window, or give --tail {other}."
+            f"for {finding}, choose the {other} tail in the window, or give --tail {other}."
         )
 
 
 def warnings_of(snapshot: Snapshot, every: Sequence[Entries], observed: Observed | None = None) -> list[str]:
     """What could mislead someone who takes the table at its face."""
-    experiment, test = snapshot.experiment, snapshot.experiment.methods[0]
-    warnings = ratio_notes(experiment) + left_out(experiment, tallies_of(snapshot))
-    if isinstance(experiment.designs[0], SeriesDesign) and not all(
-        experiment.is_null(cell, "tau", test.label) for cell in range(len(experiment.cells))
+    experiment, null = snapshot.experiment, every[0].statistic.declared.null
+    warnings = caution_notes(experiment) + left_out(experiment, tallies_of(snapshot))
+    # Durbin-Watson's distribution at any ρ is of use in itself, and its title gives that ρ.
+    is_for_null = null and every[0].statistic.declared.limit != "first autocorrelation"
+    if (
+        null
+        and is_for_null
+        and not all(experiment.truth(cell).holds(null) for cell in range(len(experiment.cells)))
     ):
         warnings.append(
-            f"The test's null is {NULLS[test.method.group]}, and some rows are drawn from a series in which "
+            f"The test's null is {null.words}, and some rows are drawn from a series in which "
             "that is false. They are not critical values."
         )
     if lags := [term for term in experiment.designs[0].terms if re.search(r"\blag\(", term, re.IGNORECASE)]:

@@ -6,25 +6,26 @@ from typing import Any
 
 import numpy as np
 
-from engine.catalogue import METHODS, choose, every_method, label_of, split_label
+from engine.catalogue.labels import choose, label_of, method_named, split_label
+from engine.catalogue.method import ConfiguredMethod, Method
+from engine.catalogue.options import Choice
+from engine.catalogue.registry import estimators, every_method
 from engine.critical_values.entries import entries_of
 from engine.critical_values.limits import limit_in_theory
-from engine.critical_values.statistic import DURBIN_WATSON, OVER_ROOT_N, statistic_for
+from engine.critical_values.series_nulls import root_under_null
+from engine.critical_values.tabulated import RESIDUALS_BY, Tabulated, tabulated_in, test_behind
 from engine.data.dataset import Dataset
 from engine.data.model import build_model
 from engine.errors import InputError, quoted, suggestion
-from engine.methods.series.noisy import GROUP as WITH_NOISE
-from engine.methods.series.nulls import TESTED, is_stationarity_test, knows_noise
+from engine.methods.regression.estimator import OPTIONAL, T_RATIO
 from engine.numerics.outcome import WORDS, Outcome
 from engine.simulation.design.keys import levels_of
 from engine.simulation.design.regression import LONGEST_SERIES
 from engine.simulation.editing import edits
 from engine.simulation.editing.edits import Document
 from engine.simulation.experiment import FORMAT, MOST_REPLICATIONS, Experiment, build_experiment
-from engine.simulation.measures.block_fit import likelihood_ratio_of, t_ratio_of
 from engine.simulation.running.block_fitter import BlockFitter
 from engine.simulation.running.runner import Snapshot
-from engine.simulation.sampling.blocks import Block
 
 TITLE, MEASURES, REPLICATIONS = "Critical values", ["quantiles", "mean", "sd"], 100_000
 SHARED = ("n", "replications", "seed", "probabilities")
@@ -41,8 +42,9 @@ def is_table(document: Document) -> bool:
 
 
 def statistic_of(document: Document) -> str:
-    """As `with_statistic` takes it."""
-    return DURBIN_WATSON if document.get("statistics") == [DURBIN_WATSON] else str(document["methods"][0])
+    """Return the table's method as `with_statistic` takes it."""
+    test = test_behind(document["methods"], document.get("statistics"))
+    return test.label if test else str(document["methods"][0])
 
 
 def name_of(document: Document) -> str:
@@ -51,11 +53,23 @@ def name_of(document: Document) -> str:
     return f"{TITLE} of {statistic_of(document)} (n {lengths})"
 
 
+def _families(label: str) -> list[str]:
+    """Return the names of a method's statistics that can be tabulated, or none if its options are faulty."""
+    try:
+        method = choose(label, None)
+    except InputError:
+        return []
+    return [one.name for one in method.method.statistics(method.settings) if one.tail]
+
+
 def with_options(document: Document, label: str) -> Document:
-    """Other options of the same method. The statistic that is tabulated follows the test that they choose."""
+    """Return the table with other options of its method. A coefficient's statistic follows their test."""
+    if test_behind(document["methods"], document.get("statistics")):
+        return document
     changed = {**document, "methods": [label]}
-    if document.get("statistics") in (["t"], ["lr"]):
-        changed["statistics"] = ["lr" if dict(split_label(label.lower())[1]).get("test") == "lr" else "t"]
+    is_of_terms = [OPTIONAL[name].is_per_term for name in document.get("statistics", ()) if name in OPTIONAL]
+    if is_of_terms == [True] and (families := _families(label)):
+        changed["statistics"] = families[:1]
     return changed
 
 
@@ -64,34 +78,32 @@ def law_of(document: Document) -> dict[str, Any]:
     return {key: table[key] for key in LAW if key in table}
 
 
-def _for_regression(document: Document, label: str) -> Document:
-    is_dw = label.strip().lower() == DURBIN_WATSON
-    kept = {key: document[key] for key in ("regressors", "periods") if key in document}
-    errors = edits.table_at(document, ("errors",)) or law_of(document)
-    own: Document = {
-        "methods": ["ols" if is_dw else label],
-        "statistics": [DURBIN_WATSON if is_dw else "t"],
-        "intercept": 0.0,
-    }
+def _for_regression(document: Document, label: str, method: Method) -> Document:
+    own: Document = {"methods": [label]}
+    if method.is_estimator:
+        own = with_options({**own, "statistics": [T_RATIO.name]}, label)
+    elif method.id in OPTIONAL:
+        own = {"methods": [RESIDUALS_BY], "statistics": [choose(label).method.id]}
     return {
         "kind": "regression",
-        **(own if is_dw else with_options(own, label)),
+        **own,
+        "intercept": 0.0,
         "regressors": {"x": {"process": "trend"}},
-        **kept,
-        "errors": dict(errors),
+        **{key: document[key] for key in ("regressors", "periods") if key in document},
+        "errors": dict(edits.table_at(document, ("errors",)) or law_of(document)),
     }
 
 
 def _is_told_the_noise(document: Document) -> bool:
-    method = every_method().get(split_label(statistic_of(document))[0].lower())
-    return method is not None and method.group == WITH_NOISE
+    method = method_named(statistic_of(document))
+    return method is not None and method.by_default.traits.is_told_noise
 
 
 def _for_test(document: Document, label: str) -> Document:
     """Noise that the label states becomes the true noise."""
-    test, signal = choose(label, "unit-root"), dict(edits.table_at(document, ("signal",))) or law_of(document)
-    signal["ar1"], own = 0.0 if is_stationarity_test(test) else 1.0, dict[str, Any]()
-    if knows_noise(test):
+    test, signal = choose(label, "series"), dict(edits.table_at(document, ("signal",))) or law_of(document)
+    signal["ar1"], own = root_under_null(test), dict[str, Any]()
+    if test.traits.is_told_noise:
         noise = dict(edits.table_at(document, ("noise",)))
         sd = test.settings["noise_sd"]
         ma = test.settings["noise_ma"]
@@ -107,12 +119,17 @@ def _for_test(document: Document, label: str) -> Document:
 
 
 def with_statistic(document: Document, label: str) -> Document:
-    """A test's label, `dw`, or a regression method's for its test statistic. What still applies is kept."""
-    if (name := split_label(label)[0].lower()) not in (known := [*every_method(), DURBIN_WATSON]):
-        raise InputError(f"There is no statistic {quoted(name)}. {suggestion(name, known)}", "methods")
-    if name == DURBIN_WATSON and ":" in label:
-        raise InputError("dw takes no options. Leave them out.", "methods")
-    own = (_for_regression if name in (*METHODS, DURBIN_WATSON) else _for_test)(document, label)
+    """Return the table for a method's main statistic. What still applies of the document is kept."""
+    if (method := method_named(label)) is None or method.is_faulty:
+        name = split_label(label)[0].lower()
+        raise InputError(
+            f"There is no statistic {quoted(name)}. {suggestion(name, every_method())}", "methods"
+        )
+    own = (
+        _for_regression(document, label, method)
+        if method.takes == "regression"
+        else _for_test(document, label)
+    )
     shared = {key: document[key] for key in SHARED if key in document}
     return {
         "format": FORMAT,
@@ -124,17 +141,30 @@ def with_statistic(document: Document, label: str) -> Document:
     }
 
 
+def _label_with(test: ConfiguredMethod, family: str) -> str | None:
+    """Return the method's label, or else its label with one choice changed, if that has the statistic."""
+    choices = (one for one in test.method.options if isinstance(one, Choice))
+    others = (
+        label_of(test.method, {**test.settings, one.name: value}) for one in choices for value in one.values
+    )
+    return next((label for label in (test.label, *others) if family in _families(label)), None)
+
+
 def with_quantity(document: Document, quantity: str) -> Document:
-    """ML has both a t ratio and a likelihood ratio, so a quantity that is asked for by name decides."""
-    kind = quantity.partition("(")[0]
-    if kind not in ("t", "lr") or document.get("statistics") not in (["t"], ["lr"]):
+    """Return the table that records one of an estimator's statistics, changing an option if need be."""
+    family = quantity.partition("(")[0]
+    test = choose(statistic_of(document), None)
+    if not (test.method.is_estimator and family in OPTIONAL and OPTIONAL[family].tail):
         return document
-    if kind == "t":
-        return {**document, "statistics": ["t"]}
-    test = choose(statistic_of(document))
-    if "test" not in test.settings:
-        raise InputError(f"{test.method.id} has no likelihood ratio. Use the method ml:test=lr.")
-    return with_options(document, label_of(test.method, {**test.settings, "test": "lr"}))
+    if label := _label_with(test, family):
+        return {**document, "methods": [label], "statistics": [family]}
+    other = _label_with(choose(estimator_with(family)), family)
+    raise InputError(f"{test.method.id} has no {OPTIONAL[family].title}. Use the method {other}.")
+
+
+def estimator_with(family: str) -> str:
+    """Return the first estimator that has a statistic, with any of its options."""
+    return next(name for name, method in estimators().items() if _label_with(method.by_default, family))
 
 
 def with_regressors_of(
@@ -156,53 +186,45 @@ def with_regressors_of(
 
 
 def checked_table(document: Document) -> Experiment:
-    """An experiment would go on past a method that does not apply, but a table would be empty."""
+    """Return a table's experiment.
+
+    An experiment would go on past a method that does not apply; this refuses.
+    """
     (experiment := build_experiment(document)).verify()
+    header = experiment.header
+    if test := test_behind(header.methods, header.statistics):
+        header = header.changed(methods=[test.label])
+    main = next(iter(tabulated_in(experiment).values()), None)
     for design in {design.n: design for design in experiment.designs}.values():
-        if DURBIN_WATSON in experiment.header.statistics and design.n < len(design.terms) + 2:
-            raise InputError(
-                f"At n = {design.n}, Durbin-Watson is the same for every series. Use a length of "
-                f"{len(design.terms) + 2} or more.",
-                "n",
-            )
-        for found in BlockFitter(experiment.header, design).fits(Block(0, 2, 0, 0, 2), 2):
+        for found in BlockFitter(header, design).trial():
             if isinstance(found, str):
                 raise InputError(f"At n = {design.n:,}: {found}", "methods")
+            if main is None or main.declared.name not in found.names:
+                name = main.name if main else "statistic to tabulate"
+                raise InputError(
+                    f"{header.methods[0]} gives no {name} in this design. Choose another method, or check "
+                    "the regressors and their gaps.",
+                    "methods",
+                )
     return experiment
 
 
-def possible_quantities(experiment: Experiment) -> list[str]:
-    """The quantities that the table is about, the main one first. A method may not give them all."""
-    terms, statistics = experiment.designs[0].terms, experiment.header.statistics
-    if not terms:
-        return list(TESTED)
-    ratios = (("lr", likelihood_ratio_of), ("t", t_ratio_of))
-    names = [name(term) for kind, name in ratios if kind in statistics for term in terms[1:] or terms]
-    return [DURBIN_WATSON, *names] if DURBIN_WATSON in statistics else names
+def table_quantities(snapshot: Snapshot) -> list[str]:
+    """Return the quantities of a run's table.
 
+    A t ratio over √n is offered only where t itself diverges so.
+    """
+    experiment = snapshot.experiment
+    recorded = next(([key.quantity for key in one.total.keys] for one in snapshot.cells if one.total), [])
+    statistics = tabulated_in(experiment)
 
-def quantities_of(snapshot: Snapshot) -> list[str]:
-    """The possible quantities that the run has recorded."""
-    recorded = next(
-        ([key.quantity for key in state.total.keys] for state in snapshot.cells if state.total), []
-    )
-    terms = snapshot.experiment.designs[0].terms
-    return [
-        name for name in possible_quantities(snapshot.experiment) if name in recorded and name not in terms
-    ]
+    def is_offered(one: Tabulated) -> bool:
+        if not one.is_scaled:
+            return one.declared.name in recorded
+        limits = (limit_in_theory(one._replace(is_scaled=False), cell.design) for cell in experiment.cells)
+        return one.declared.name in recorded and any(limit.grows_as_root_n for limit in limits)
 
-
-def scaled_quantities(snapshot: Snapshot, only_diverging: bool = False) -> list[str]:
-    """The t ratios divided by √n: all of them, or those that need it to have a limit in some row."""
-    experiment, test = snapshot.experiment, snapshot.experiment.methods[0]
-    statistics = (statistic_for(test, name) for name in quantities_of(snapshot))
-    return [
-        one.quantity + OVER_ROOT_N
-        for one in statistics
-        if one.is_t_ratio
-        if not only_diverging
-        or any(limit_in_theory(test, cell.design, one).grows_as_root_n for cell in experiment.cells)
-    ]
+    return [name for name, one in statistics.items() if is_offered(one)]
 
 
 def refuse_empty(snapshot: Snapshot, quantity: str) -> None:
@@ -211,9 +233,9 @@ def refuse_empty(snapshot: Snapshot, quantity: str) -> None:
         return
     outcomes = sum(state.total.outcomes[0] for state in snapshot.cells if state.total)
     cause = WORDS[Outcome(int(np.argmax(outcomes)))]
-    raise InputError(
-        f"No sample gives the statistic, because {cause}. Use another regressor, such as a trend."
-    )
+    raised = [words for state in snapshot.cells if state.total for _, words in state.total.exceptions]
+    remedy = f"{raised[0].rstrip('.')}." if raised else "Use another regressor, such as a trend."
+    raise InputError(f"No sample gives the statistic, because {cause}. {remedy}")
 
 
 def replications_for(snapshot: Snapshot, quantity: str, precision: float) -> int | None:

@@ -1,7 +1,6 @@
 """A unit-root test's distribution under its null, simulated for the user's own series."""
 
 import json
-from collections import deque
 from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import replace
@@ -10,15 +9,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.catalogue import ConfiguredMethod, label_of
+from engine.catalogue.labels import label_of
+from engine.catalogue.method import ConfiguredMethod
+from engine.catalogue.result import Result
 from engine.errors import InputError
-from engine.methods.series.batch import SeriesBatch, Statistics, term_count
+from engine.methods.series.batch import SeriesBatch, term_count
 from engine.methods.series.noisy import LONGEST_LIKELIHOOD, stated_noise
 from engine.methods.series.noisy_likelihood import NoisyLikelihood, ar_coefficients
-from engine.methods.series.nulls import TESTED, is_stationarity_test, knows_noise
 from engine.numerics.arma import largest_root
 from engine.numerics.quantiles import Distribution
-from engine.progress import followed
+from engine.progress import followed, last_of
 from engine.simulation.experiment import FORMAT, build_experiment
 from engine.simulation.running.runner import run_experiment
 from engine.simulation.running.summary import distribution_in
@@ -39,12 +39,19 @@ class SimulatedNull(NamedTuple):
     signal_sd: float | None = None  # As fitted under the null, in units of the noise's innovations.
 
 
+def tests_stationarity(test: ConfiguredMethod) -> bool:
+    null = test.main_statistic.null
+    return bool(null and "unit root" in null.lacks)
+
+
+def root_under_null(test: ConfiguredMethod) -> float:
+    """Return the AR(1) coefficient of the plainest series for which a test's null holds."""
+    return 0.0 if tests_stationarity(test) else 1.0
+
+
 def usual_replications(test: ConfiguredMethod, n: int) -> int:
     """As many as take about half a second at n = 200. The clock has no say, so results repeat."""
-    order, terms = test.settings.get("ar", 0), term_count(test.settings.get("trend", "n"))
-    cost = 16 * order**3 * (1 + terms**2) if test.method.id == "noisy-ml" else 2.5 * order or 1
-    cost += test.settings.get("regressors") or 0
-    return max(2000, int(round(min(max(2e7 / n, 20_000), 100_000) / cost, -3)))
+    return max(2000, int(round(min(max(2e7 / n, 20_000), 100_000) / test.traits.cost, -3)))
 
 
 def _fitted_signal(test: ConfiguredMethod, batch: SeriesBatch) -> dict[str, Any]:
@@ -68,9 +75,13 @@ def _simulate(text: str) -> SimulatedNull:
     experiment = build_experiment(json.loads(text))
     with closing(run_experiment(experiment)) as snapshots:
         steps = followed(snapshots, "Simulating the null", "samples", lambda one: (one.done, one.planned))
-        (last,) = deque(steps, maxlen=1)
+        last = last_of(steps)
     tally = last.cells[0].total
-    found = {name: own for name in TESTED if (own := distribution_in(last, 0, 0, name, "estimate"))}
+    found = {
+        name: own
+        for name in experiment.quantities[0].tested
+        if (own := distribution_in(last, 0, 0, name, "estimate"))
+    }
     if not (found and tally):
         raise InputError("No simulated sample gave a statistic, so there is no p-value. Use fewer lags.")
     return SimulatedNull(
@@ -78,7 +89,7 @@ def _simulate(text: str) -> SimulatedNull:
     )
 
 
-def at_simulated_length(test: ConfiguredMethod, found: Statistics, n: int) -> tuple[ConfiguredMethod, int]:
+def at_simulated_length(test: ConfiguredMethod, found: Result, n: int) -> tuple[ConfiguredMethod, int]:
     """Return the test and the length to simulate. A very long series is cut, and its lags in proportion."""
     settings, length = dict(test.settings), min(n, LONGEST_SIMULATED)
     if length < n and found.lags is not None:
@@ -90,17 +101,17 @@ def at_simulated_length(test: ConfiguredMethod, found: Statistics, n: int) -> tu
 def simulate_null(
     test: ConfiguredMethod,
     batch: SeriesBatch,
-    found: Statistics,
+    found: Result,
     replications: int | None = None,
     seed: int = SEED,
 ) -> SimulatedNull:
     """Return the test's distribution on series like this one, where its null is true."""
     test, n = at_simulated_length(test, found, batch.n)
     settings = dict(test.settings)
-    if "regressors" in settings:
+    if test.traits.takes_companions:
         settings["regressors"] = len(batch.companions(None))
-    design: dict[str, Any] = {"signal": {"ar1": 0.0 if is_stationarity_test(test) else 1.0}}
-    if knows_noise(test):
+    design: dict[str, Any] = {"signal": {"ar1": root_under_null(test)}}
+    if test.traits.is_told_noise:
         design, settings = _fitted_signal(test, batch), settings | {"noise_sd": None, "noise_ma": None}
     simulated = ConfiguredMethod(label_of(test.method, settings), test.method, settings)
     document = design | {

@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from engine.catalogue import Method, every_method, split_label
+from engine.catalogue.labels import method_named, split_label
+from engine.catalogue.method import Method
+from engine.catalogue.options import Choice
+from engine.catalogue.registry import every_method
 from engine.critical_values import request
 from engine.errors import listed
 from engine.simulation.editing import edits
@@ -33,11 +36,15 @@ class Switcher:
         """Take in the document's settings, and return the options that its method has been given."""
         if document.get("kind") == "regression":
             self._regression = document
-        name, pairs = split_label(request.statistic_of(document))
-        if (method := every_method().get(name.lower())) is None:
+        pairs = split_label(label := request.statistic_of(document))[1]
+        if (method := method_named(label)) is None:
             return {}
         # The tests differ in their default terms, so even the default is carried over.
-        terms = {option.name: str(option.default) for option in method.options if option.name == "trend"}
+        terms = {
+            option.name: str(option.default)
+            for option in method.options
+            if option.name == "trend" and isinstance(option, Choice)
+        }
         unused = {key: text for key, text in self._options.items() if not _takes(method, key, text)}
         self._options = unused | terms | dict(pairs)
         return terms | dict(pairs)

@@ -1,14 +1,14 @@
 """A critical-value table and its response surfaces, laid out to be read."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from engine.critical_values import notes as words
 from engine.critical_values.case import case_of
 from engine.critical_values.entries import Entries, Extrapolation
 from engine.critical_values.printed import ABOUT, published
-from engine.critical_values.statistic import Observed
+from engine.critical_values.tabulated import Observed, Tabulated
 from engine.report.table import Cell, Column, Table, plain, settled_decimals
 from engine.simulation.experiment import Experiment
 from engine.simulation.names import factor_name
@@ -29,8 +29,10 @@ class _Line(NamedTuple):
     is_published: bool = False
 
 
-def _published_lines(experiment: Experiment, cell: int, quantity: str, is_limit: bool = False) -> list[_Line]:
-    rows = published(experiment, cell, quantity, is_limit)
+def _published_lines(
+    experiment: Experiment, cell: int, statistic: Tabulated, is_limit: bool = False
+) -> list[_Line]:
+    rows = published(experiment, cell, statistic, is_limit)
     return [_Line(source, cell, values, is_published=True) for source, values in rows]
 
 
@@ -44,18 +46,18 @@ def _limit_line(fitted: Extrapolation) -> _Line:
 
 
 def _lines(experiment: Experiment, entries: Entries, observed: Observed | None) -> list[_Line]:
-    quantity, lines = entries.statistic.quantity, list[_Line]()
+    statistic, lines = entries.statistic, list[_Line]()
     for cell in range(len(experiment.cells)):
         label = ", ".join(
             filter(None, [f"n = {experiment.designs[cell].n:,}", cell_label(experiment, cell, ["n"])])
         )
         p = entries.p_value(cell, observed) if observed else (None, None)
         lines.append(_Line(label, cell, entries.values[cell].tolist(), entries.errors[cell].tolist(), p))
-        lines += _published_lines(experiment, cell, quantity)
+        lines += _published_lines(experiment, cell, statistic)
     for fitted in entries.fitted:
-        lines += [_limit_line(fitted), *_published_lines(experiment, fitted.cell, quantity, is_limit=True)]
+        lines += [_limit_line(fitted), *_published_lines(experiment, fitted.cell, statistic, is_limit=True)]
     if not entries.fitted and not any(line.is_published for line in lines):
-        limits = _published_lines(experiment, 0, quantity, is_limit=True)
+        limits = _published_lines(experiment, 0, statistic, is_limit=True)
         lines += [line._replace(label=f"{line.label}, n → ∞") for line in limits]
     return lines
 
@@ -70,9 +72,9 @@ def table_title(experiment: Experiment, every: Sequence[Entries]) -> str:
     statistic, method = every[0].statistic, experiment.methods[0].method.title
     name = statistic.title
     if len(every) > 1:
-        ratios = statistic.name.removesuffix(f" of {statistic.term}")
-        name = f"the {ratios}s by {method}" if statistic.term else method
-    return f"Critical values of {name}: {case_of(experiment, statistic.quantity)}"
+        ratios = statistic.name.removesuffix(f" of {statistic.declared.term}")
+        name = f"the {ratios}s by {method}" if statistic.declared.term else method
+    return f"Critical values of {name}: {case_of(experiment, statistic.method)}"
 
 
 def critical_table(snapshot: Snapshot, every: Sequence[Entries], observed: Observed | None = None) -> Linked:
@@ -84,7 +86,9 @@ def critical_table(snapshot: Snapshot, every: Sequence[Entries], observed: Obser
     sources: list[str] = []
     for entries in every:
         statistic = entries.statistic
-        first: list[Cell] = [statistic.quantity if statistic.term else statistic.name] if has_many else []
+        first: list[Cell] = (
+            [statistic.quantity if statistic.declared.term else statistic.name] if has_many else []
+        )
         for line in _lines(experiment, entries, observed if entries is main else None):
             last, last_error = ([part] if observed else [] for part in line.p)
             if line.is_published:
@@ -171,5 +175,21 @@ def surface_table(experiment: Experiment, entries: Entries) -> Table | None:
     if any(fitted.fits_poorly for fitted in entries.fitted):
         notes.append("Where p is small the formula does not fit. Take the table's own rows instead.")
     statistic = entries.statistic
-    title = f"Response surfaces of {statistic.title}: {case_of(experiment, statistic.quantity)}"
+    title = f"Response surfaces of {statistic.title}: {case_of(experiment, statistic.method)}"
     return Table(title, columns, rows, notes, needs_notes=True)
+
+
+def joined(tables: Mapping[str, Table]) -> Table:
+    """Return several methods' tables as one, which is how they are saved. They go by the methods' labels."""
+    rows: list[Sequence[Cell]] = []
+    minor: list[int] = []
+    for label, table in tables.items():
+        has_statistics = table.columns[0].kind == "group"
+        minor += [len(rows) + row for row in table.minor_rows]
+        rows += [[f"{label}, {row[0]}", *row[1:]] if has_statistics else [label, *row] for row in table.rows]
+    first = next(iter(tables.values()))
+    columns = [Column("Method", "group"), *(one for one in first.columns if one.kind != "group")]
+    notes = [
+        f"{label}: {note}" for label, table in tables.items() for note in (f"{table.title}.", *table.notes)
+    ]
+    return Table("Critical values", columns, rows, notes, minor, needs_notes=True)

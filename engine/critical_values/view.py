@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
+from engine.catalogue.estimates import Test
 from engine.critical_values.entries import Entries, entries_of
 from engine.critical_values.notes import warnings_of
-from engine.critical_values.request import quantities_of, scaled_quantities
-from engine.critical_values.statistic import TAILS, Observed, Statistic, statistic_for
+from engine.critical_values.request import table_quantities
 from engine.critical_values.tables import WARNING, critical_table, surface_table
+from engine.critical_values.tabulated import TAILS, Observed, Tabulated, tabulated_in
 from engine.errors import InputError
 from engine.numerics.jit import Floats
 from engine.numerics.quantiles import Distribution
@@ -19,6 +20,9 @@ from engine.report.chart import Chart, Curve, Guide, Panel, padded, spots_on
 from engine.report.document import Section
 from engine.report.table import Table, plain
 from engine.simulation.design.regression import Design
+from engine.simulation.experiment import Experiment
+from engine.simulation.names import heading_of
+from engine.simulation.running.block_fitter import BlockFitter
 from engine.simulation.running.runner import Snapshot
 from engine.simulation.running.summary import cell_rows
 from engine.simulation.sampling.fitted_model import frame_of
@@ -41,7 +45,7 @@ class TableSelection(Selection):
 class TableView:
     snapshot: Snapshot
     selection: Selection
-    statistic: Statistic
+    statistic: Tabulated
     quantities: dict[object, str]
     chart: Chart
     linked: Linked
@@ -63,29 +67,35 @@ def _density(null: Distribution, ends: tuple[float, float], is_smoothed: bool) -
     return edges[reach : reach + BINS] + step / 2, heights
 
 
-def _is_standardised(statistic: Statistic) -> bool:
-    """Whether it is an estimate over its standard error."""
-    return statistic.kind == "t" or (statistic.kind == "tau" and statistic.tail == "lower")
+def _reference(experiment: Experiment, cell: int, statistic: Tabulated) -> Test | None:
+    """Return the χ² or F distribution to which the method refers the statistic, if it is such a one."""
+    found = (
+        BlockFitter(experiment.header, experiment.designs[cell]).trial()[0]
+        if statistic.declared.p_value
+        else ""
+    )
+    test = None if isinstance(found, str) else found.tests.get(statistic.declared.name)
+    return own if test and isinstance(own := test(), Test) and own.has_one_distribution else None
 
 
-def _yardstick(snapshot: Snapshot, cell: int, statistic: Statistic, x: Floats) -> Curve:
-    """What a textbook would compare the statistic with."""
+def _yardstick(snapshot: Snapshot, cell: int, statistic: Tabulated, x: Floats) -> Curve:
+    """Return the density with which a textbook would compare the statistic."""
     experiment, design = snapshot.experiment, snapshot.experiment.designs[cell]
-    if statistic.kind == "lr":  # Averaged over each bin, because the density is infinite at zero.
+    if test := _reference(
+        experiment, cell, statistic
+    ):  # It is averaged over each bin, as it may be infinite at 0.
         edges = np.maximum(np.append(x, 2 * x[-1] - x[-2]) - (step := x[1] - x[0]) / 2, 0)
-        return Curve(0, x, np.diff(special.chdtr(1, edges)) / step, words="χ², 1 df")
-    is_z = experiment.methods[0].settings.get("test") in ("z", "lr")
-    if isinstance(design, Design) and statistic.kind == "t" and not is_z:
+        words = f"χ², {test.df} df" if np.isinf(test.residual_df) else f"F({test.df}, {test.residual_df:g})"
+        return Curve(0, x, -np.diff(test._replace(statistic=edges).p_values()) / step, words=words)
+    is_standardised = statistic.declared.is_standardised and not statistic.is_scaled
+    if isinstance(design, Design) and is_standardised and statistic.method.traits.test == "t":
         df = len(frame_of(design, experiment.header.seed).rows) - len(design.terms)
         heights = (1 + x * x / df) ** (-(df + 1) / 2) / (math.sqrt(df) * special.beta(0.5, df / 2))
         return Curve(0, x, heights, words=f"Student's t, {df:,} df")
     mean, sd, words = 0.0, 1.0, "Standard normal"
-    if not _is_standardised(statistic):
-        rows, scale = (
-            cell_rows(snapshot, cell, [statistic.recorded], ["mean", "sd"]),
-            statistic.scale(design.n),
-        )
-        found = {row.measure: scale * row.value for row in rows}
+    if not is_standardised:
+        rows = cell_rows(snapshot, cell, [statistic.declared.name], ["mean", "sd"])
+        found = {row.measure: statistic.scale(design.n) * row.value for row in rows}
         mean, sd, words = found.get("mean", mean), found.get("sd") or sd, "Normal with the same mean and SD"
     return Curve(0, x, np.exp(-0.5 * ((x - mean) / sd) ** 2) / (sd * math.sqrt(2 * math.pi)), words=words)
 
@@ -98,8 +108,10 @@ def null_chart(snapshot: Snapshot, entries: Entries, cell: int, observed: Observ
         return Chart(title, "No sample has given this statistic yet.")
     least, lower, median, upper, most = null.quantiles(np.array([0.001, 0.16, 0.5, 0.84, 0.999])).tolist()
     ends = [max(least, median - 8 * (median - lower)), min(most, median + 8 * (upper - median))]
-    x_range = padded([*ends, -3, 3] if _is_standardised(statistic) else ends, 0.03)
-    x, heights = _density(null, x_range, is_smoothed=statistic.kind != "lr")
+    x_range = padded(
+        [*ends, -3, 3] if statistic.declared.is_standardised and not statistic.is_scaled else ends, 0.03
+    )
+    x, heights = _density(null, x_range, is_smoothed=statistic.declared.p_value is None)
     curves = [Curve(0, x, heights, "area"), _yardstick(snapshot, cell, statistic, x)]
     marks = zip(experiment.header.probabilities, entries.values[cell].tolist(), strict=True)
     guides = [Guide(value, 0, 90, tag=f"{100 * probability:g}%") for probability, value in marks]
@@ -109,14 +121,14 @@ def null_chart(snapshot: Snapshot, entries: Entries, cell: int, observed: Observ
     def words(curve: Curve, i: int) -> str:
         return f"{1 - null.shares_above(curve.x[i : i + 1]).item():.1%} lie below {plain(curve.x[i])}"
 
-    name = statistic.name.replace("likelihood", "Likelihood", 1)
+    name = statistic.name if statistic.is_scaled else heading_of(replace(statistic.declared, heading=""))
     top = 1.25 * max(float(curve.y.max()) for curve in curves)
     return Chart(
         title, "", [Panel(name, "Density", x_range, (0, top), curves, guides, spots_on(curves[:1], words))]
     )
 
 
-def _observed_in(selection: Selection, statistic: Statistic) -> tuple[Observed | None, str]:
+def _observed_in(selection: Selection, statistic: Tabulated) -> tuple[Observed | None, str]:
     """The observed value that applies to this statistic, or else why it cannot."""
     if not isinstance(selection, TableSelection) or selection.observed_of != statistic.title:
         return None, ""
@@ -130,7 +142,7 @@ def _observed_in(selection: Selection, statistic: Statistic) -> tuple[Observed |
 
 def make_table_view(snapshot: Snapshot, selection: Selection) -> TableView:
     experiment = snapshot.experiment
-    quantities = quantities_of(snapshot) + scaled_quantities(snapshot, only_diverging=True) or ["tau"]
+    quantities = table_quantities(snapshot) or list(tabulated_in(experiment))[:1]
     quantity = selection.quantity if selection.quantity in quantities else quantities[0]
     selection = replace(selection, quantity=quantity, cell=min(selection.cell, len(experiment.cells) - 1))
     entries, reading = entries_of(snapshot, quantity), ""
@@ -143,7 +155,7 @@ def make_table_view(snapshot: Snapshot, selection: Selection) -> TableView:
         snapshot,
         selection,
         entries.statistic,
-        {name: statistic_for(experiment.methods[0], name).name for name in quantities},
+        {name: tabulated_in(experiment)[name].name for name in quantities},
         replace(null_chart(snapshot, entries, selection.cell, observed), methods=experiment.header.methods),
         critical_table(snapshot, [entries], observed),
         surface_table(experiment, entries),

@@ -29,7 +29,11 @@ class Model:
     notes: Sequence[str]
     other_column: Callable[[str], Values] | None = None  # Any term of the data, on these rows.
     left_out: Sequence[str] = ()  # The periods of the rows that lack a value.
-    lag_of_y: str | None = None  # A regressor that is one, or is made from one.
+    made_from_y: tuple[str, ...] = ()  # These regressors are lags of y, or are made from one.
+
+    @property
+    def lag_of_y(self) -> str | None:
+        return next(iter(self.made_from_y), None)
 
 
 def _at_own_frequency(data: Dataset, terms: Sequence[Term], notes: list[str]) -> Dataset:
@@ -138,5 +142,5 @@ def build_model(data: Dataset, y: str, x: Sequence[str], constant: bool = True) 
         if column is not None and term.columns and _follows_y(term, column, response, values, data)
     )
     return Model(
-        y.strip(), values[kept], names, matrix, time, notes, other_column, left_out, next(following, None)
+        y.strip(), values[kept], names, matrix, time, notes, other_column, left_out, tuple(following)
     )

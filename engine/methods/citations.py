@@ -45,15 +45,6 @@ CRITERIA = (
     "Akaike (1974), IEEE Transactions on Automatic Control 19",
     "Schwarz (1978), Annals of Statistics 6",
 )
-DIAGNOSTICS = (
-    "Durbin and Watson (1950), Biometrika 37",
-    "Breusch (1978), Australian Economic Papers 17",
-    "Godfrey (1978), Econometrica 46",
-    "Ljung and Box (1978), Biometrika 65",
-    "Breusch and Pagan (1979), Econometrica 47",
-    "White (1980), Econometrica 48",
-    "Jarque and Bera (1980), Economics Letters 6",
-)
 SEGMENTED = (
     "Wagner, Soumerai, Zhang and Ross-Degnan (2002), Journal of Clinical Pharmacy and Therapeutics 27",
     "Linden (2015), Stata Journal 15",

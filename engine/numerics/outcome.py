@@ -20,6 +20,8 @@ class Outcome(IntEnum):
     UNDEFINED_TERM = 16
     SINGULAR = 17
     NO_VARIANCE = 18
+    RAISED = 19
+    EQUAL_SIZES = 20
 
 
 # Codes from here up mean that the sample has no result.
@@ -39,6 +41,8 @@ WORDS = {
     Outcome.NO_CHANGE: "a regressor does not change between two rows",
     Outcome.UNDEFINED_TERM: "a fitted term has no value, as the log of a negative number has none",
     Outcome.NO_SIGNAL: "the stated noise leaves no variance for the signal",
+    Outcome.RAISED: "its function gave no result",
+    Outcome.EQUAL_SIZES: "the residuals are all of one size",
     Outcome.SINGULAR: "the Newton system is singular",
     Outcome.NO_VARIANCE: "the root's estimated variance is not positive",
 }

@@ -1,4 +1,4 @@
-"""The project file: a zip archive of JSON, TOML, CSV and the data's own file. Nothing in it is run."""
+"""The project file: a zip archive of JSON, TOML, CSV and the data's own file. Opening it runs nothing."""
 
 import io
 import json
@@ -16,19 +16,20 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from engine import __version__
-from engine.analyses.requests import Request
+from engine.catalogue.plugins import Plugin
 from engine.data.dataset import Dataset
 from engine.data.options import ReadOptions
 from engine.data.source import Source
 from engine.errors import InputError, quoted
 from engine.files import read_bytes, replacing, write_atomically
 from engine.projects.content import Content, Designed
+from engine.projects.stored_analyses import NewerAnalysis, Stored, as_stored, requests_from
 from engine.report.document import Section
 from engine.report.table import Column, Table
 from engine.report.writers import as_csv, for_spreadsheets
 from engine.simulation.running.folder import CHECKPOINT, RESOLVED, SUMMARY
 
-FORMAT, MANIFEST, SOURCE = 1, "project.json", "data/source"
+FORMAT, MANIFEST, SOURCE = 2, "project.json", "data/source"
 UNREAD = "experiment-unfinished.txt"
 RUN_FILES = (RESOLVED, CHECKPOINT, SUMMARY)
 MOST_MEGABYTES, LARGEST_MANIFEST, LARGEST_COMPRESSED = 2000, 20_000_000, 20_000_000
@@ -70,13 +71,15 @@ class _Manifest(_Strict):
     format: int
     rholab: str
     data: _Data | None
-    analyses: list[Annotated[Request, Field(discriminator="kind")]] = Field(min_length=1)
+    analyses: list[Stored] = Field(min_length=1)
     analysis_on_show: int = Field(ge=0)
     runs: list[FolderName]
     experiment: _Designed
     table: _Designed
     page: str
     recovery: _Recovery | None = None
+    plugins: list[str] = []  # The members plugins/1.py, plugins/2.py and so on have these names.
+    observed: dict[str, tuple[str, str]] = {}
 
 
 def plain_name(words: str) -> str:
@@ -126,6 +129,8 @@ def _write(
 
     if content.experiment.unread:
         members[UNREAD] = content.experiment.unread.encode()
+    for number, plugin in enumerate(content.plugins, 1):
+        members[f"plugins/{number}.py"] = plugin.source.encode(errors="replace")
 
     def stored_design(own: Designed, member: str) -> _Designed:
         members.update({member: own.design.encode()} if own.design else {})
@@ -135,13 +140,15 @@ def _write(
         format=FORMAT,
         rholab=__version__,
         data=stored,
-        analyses=list(content.analyses),
+        analyses=list(map(as_stored, content.analyses)),
         analysis_on_show=content.analysis_on_show,
         runs=list(names.values()),
         experiment=stored_design(content.experiment, "experiment.toml"),
         table=stored_design(content.table, "critical-values.toml"),
         page=content.page,
         recovery=recovery,
+        plugins=[plugin.name for plugin in content.plugins],
+        observed=dict(content.observed),
     )
     if sum(map(len, members.values())) > MOST_MEGABYTES * 10**6:
         raise InputError(f"The project is over the limit of {MOST_MEGABYTES:,} MB. Remove some of its runs.")
@@ -185,7 +192,12 @@ def _opened(path: Path) -> Iterator[tuple[zipfile.ZipFile, _Manifest]]:
             if archive.testzip():
                 raise ValueError
             yield archive, _Manifest.model_validate(stated)
-    except (*UNREADABLE, ValidationError):
+    except NewerAnalysis as unknown:
+        raise InputError(
+            f"{name} was saved by a newer Rholab: it holds {unknown} that this one does not know. It is left "
+            "as it is. Update Rholab to open it."
+        ) from None
+    except (*UNREADABLE, ValidationError, AttributeError):
         raise InputError(
             f"{name} is damaged, or is not a Rholab project. It is left as it is. Open another copy, or "
             "unzip it to rescue its data."
@@ -223,6 +235,11 @@ def _unpacked(files: dict[str, bytes], name: str, parent: Path) -> Path:
 def open_project(path: Path, runs_folder: Path, is_recovered: bool = False) -> tuple[Content, Path | None]:
     """Its runs become run folders. A recovery file also gives the project that it came from."""
     with _opened(path) as (archive, manifest):
+        analyses, on_show = requests_from(manifest.analyses, manifest.analysis_on_show, manifest.format)
+        plugins = tuple(
+            Plugin(name, archive.read(f"plugins/{number}.py").decode())
+            for number, name in enumerate(manifest.plugins, 1)
+        )
         source = _source(archive, manifest.data, path) if manifest.data else None
         designed = manifest.experiment, manifest.table
         designs = [archive.read(one.design).decode() if one.design else "" for one in designed]
@@ -242,12 +259,14 @@ def open_project(path: Path, runs_folder: Path, is_recovered: bool = False) -> t
     content = Content(
         source,
         manifest.data.options if manifest.data else ReadOptions(),
-        tuple(manifest.analyses),
-        min(manifest.analysis_on_show, len(manifest.analyses) - 1),
+        analyses,
+        on_show,
         tuple(runs.values()),
         replace(experiment, unread=unread),
         table,
         manifest.page,
+        plugins,
+        manifest.observed,
     )
     return content, Path(recovery.original) if recovery and recovery.original else None
 

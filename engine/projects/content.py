@@ -1,20 +1,17 @@
 """What a project holds."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from engine.analyses.analysis import first_request
 from engine.analyses.command_lines import Origin
-from engine.analyses.requests import InterruptionRequest, RegressionRequest, Request, TrendsRequest
+from engine.analyses.settings import Request
+from engine.catalogue.plugins import Plugin
 from engine.data.options import ReadOptions
 from engine.data.source import Source
 
 SUFFIX = ".rholab"
-# The requests' own default is REML, which commands and stored projects rely on.
-FIRST_ANALYSES: tuple[Request, ...] = (
-    RegressionRequest(),
-    TrendsRequest(method="calibrated"),
-    InterruptionRequest(method="calibrated"),
-)
 
 
 @dataclass(frozen=True)
@@ -30,12 +27,15 @@ class Designed:
 class Content:
     source: Source | None = None
     options: ReadOptions = ReadOptions()
-    analyses: tuple[Request, ...] = FIRST_ANALYSES
+    analyses: tuple[Request, ...] = field(default_factory=lambda: (first_request(),))
     analysis_on_show: int = 0
     runs: tuple[Path, ...] = ()  # Run folders.
     experiment: Designed = Designed()
     table: Designed = Designed()  # Of critical values.
     page: str = field(default="Data", compare=False)
+    plugins: tuple[Plugin, ...] = ()  # As they are read from a file, none may run.
+    # These are typed beside the table of critical values: by its statistic's title, the text and the tail.
+    observed: Mapping[str, tuple[str, str]] = field(default_factory=dict)
 
 
 def origin_of(source: Source, options: ReadOptions, project: Path | None) -> Origin:

@@ -2,39 +2,48 @@
 
 import re
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationError
+from pydantic import Field, SkipValidation, ValidationError
 
-from engine.catalogue import ConfiguredMethod, choose
+from engine.catalogue.labels import choose, method_named
+from engine.catalogue.method import ConfiguredMethod, Takes
+from engine.catalogue.plugins import UserFunction
+from engine.catalogue.statistic import Null, Statistic
 from engine.data.decoding import decode
 from engine.errors import InputError, quoted, suggestion
 from engine.files import read_bytes
-from engine.methods.series.nulls import knows_noise
+from engine.methods.regression.estimator import OPTIONAL
+from engine.methods.user_calls import loaded
+from engine.methods.user_methods import as_method
 from engine.numerics.draws import stream_key
+from engine.simulation import stored_methods
 from engine.simulation.design import keys
 from engine.simulation.design.checks import explain
 from engine.simulation.design.grid import Cell, Grid, Level
 from engine.simulation.design.regression import Design, FrozenModel
 from engine.simulation.design.retyping import with_plain_punctuation
 from engine.simulation.design.series import AnyDesign, SeriesDesign, SeriesTruth
-from engine.simulation.measures.definitions import (
-    DEFAULT_MEASURES,
-    DEFAULT_PROBABILITIES,
-    MEASURES,
-    STATISTICS,
+from engine.simulation.measures.block_fit import Quantities, quantities_of
+from engine.simulation.measures.definitions import DEFAULT_MEASURES, DEFAULT_PROBABILITIES, MEASURES
+from engine.simulation.nulls import (
+    PLAIN,
+    Nulls,
+    null_of_coefficient,
+    refuse_without_fuller,
+    replications_of_plain_null,
 )
-from engine.simulation.nulls import PLAIN, Nulls, refuse_without_fuller, replications_of_plain_null
 from engine.simulation.sampling.effect_sizes import with_coefficients_in_units
 from engine.simulation.sampling.series import true_noise
 from engine.simulation.sampling.truth import Truth, truth_of
 
 FORMAT = 1
+TAKEN_IN: dict[str, Takes] = {"regression": "regression", "unit-root": "series"}  # They go by the kind.
 MOST_REPLICATIONS = 10**10
 # Each takes about 12 kB, in memory and in every checkpoint.
 MOST_DISTRIBUTIONS = 100_000
@@ -67,22 +76,29 @@ class RunSettings(FrozenModel):
     )
     critical_values: Literal["simulated", "fuller"] = "simulated"
     coefficients_in: Literal["units", "gls-se"] = "units"
+    user_functions: SkipValidation[tuple[UserFunction, ...]] = Field((), exclude=True)  # No file sets these.
 
-    @property
-    def simulates_critical_values(self) -> bool:
+    def configured_methods(self) -> list[ConfiguredMethod]:
+        own = [as_method(stored_methods.able_to_run(function)) for function in self.user_functions]
+        return [choose(label, TAKEN_IN[self.kind], True, own) for label in self.methods]
+
+    def simulates_critical_values(self, quantities: Iterable[Quantities]) -> bool:
         rejects = any(name.startswith("rejection") for name in self.measures)
-        return rejects and self.kind == "unit-root" and self.critical_values == "simulated"
+        is_needed = any(one.needs_critical_values for one in quantities)
+        return rejects and is_needed and self.critical_values == "simulated"
 
-    @property
-    def distributions(self) -> set[str]:
-        """Those that a run keeps of each quantity."""
+    def distributions(self, quantities: Iterable[Quantities]) -> set[str]:
+        """Return the kinds of distribution that a run keeps of each quantity."""
         kept = {MEASURES[name].distribution for name in self.measures} - {""}
-        return kept | {"test"} if self.simulates_critical_values else kept
+        return kept | {"test"} if self.simulates_critical_values(quantities) else kept
 
     @property
     def baseline(self) -> int:
         """The method that relative MSE is taken against."""
         return self.methods.index(self.relative_to) if self.relative_to else 0
+
+
+HEADER_KEYS = [name for name, field in RunSettings.model_fields.items() if not field.exclude]
 
 
 @dataclass(frozen=True)
@@ -93,7 +109,7 @@ class Experiment:
     cells: tuple[Cell, ...]
     # What is run: the cells' designs, then any null that a measure needs and the grid lacks.
     designs: tuple[AnyDesign, ...]
-    nulls: Mapping[tuple[int, str], int]  # For a cell and a null's name, which design that is.
+    nulls: Mapping[tuple[int, object], int]  # For a cell and a null's key, this says which design that is.
     document: Mapping[str, Any]  # The file's content, with every default written out.
 
     @property
@@ -117,23 +133,54 @@ class Experiment:
         header = self.header.departures("title", "about", "replications", "relative_to")
         first, designs = self.designs[0], [one.identity for one in self.designs]
         names = list(first.regressors) if isinstance(first, Design) else []
-        return stream_key(header, self.header.baseline, first.terms, names, designs).hex()
+        sources = [(one.id, one.digest) for one in self.header.user_functions]
+        return stream_key(header, self.header.baseline, first.terms, names, designs, *sources).hex()
 
     def truth(self, cell: int) -> Truth | SeriesTruth:
         return truth_of(self.designs[cell], self.header.seed)
 
+    @cached_property
+    def quantities(self) -> list[Quantities]:
+        """Return the statistics that it uses of each method."""
+        return [quantities_of(one, self.designs[0].terms, self.header.statistics) for one in self.methods]
+
+    def null_of(self, method: int, quantity: str) -> Null | None:
+        """Return the null of that method's test of the quantity, if it has such a test."""
+        if statistic := self.quantities[method].tested.get(quantity):
+            return statistic.null
+        return null_of_coefficient(quantity) if quantity in self.designs[0].terms else None
+
+    def statistic_named(self, quantity: str) -> Statistic | None:
+        """Return the statistic that a quantity is, unless it is a coefficient or a parameter."""
+        found = (one.recorded.get(quantity) or one.tested.get(quantity) for one in self.quantities)
+        return next((one for one in found if one and one.name == quantity), None)
+
     def is_null(self, cell: int, quantity: str, label: str) -> bool:
         """Whether that method's test of the quantity tests something true there."""
-        return self.truth(cell).is_null(quantity, self.methods[self.header.methods.index(label)])
+        null = self.null_of(self.header.methods.index(label), quantity)
+        return bool(null and self.truth(cell).holds(null))
+
+    @property
+    def has_changed_code(self) -> bool:
+        """Say whether the user has changed the source of a method since this was built."""
+        return any(stored_methods.now_offered(one).digest != one.digest for one in self.header.user_functions)
+
+    def refuse_code_that_may_not_run(self) -> None:
+        for function in self.header.user_functions:
+            try:
+                loaded(function.plugin)
+            except InputError as refusal:
+                raise InputError(f"{function.id}: {refusal}", "methods") from None
 
     def verify(self) -> None:
         """Refuse what shows only once the fixed regressors are worked out, such as their collinearity."""
+        self.refuse_code_that_may_not_run()
         for cell in range(len(self.cells)):
             self.truth(cell)
 
 
-def _header(document: Mapping[str, Any]) -> RunSettings:
-    given = {key: value for key, value in document.items() if key in RunSettings.model_fields}
+def _header(document: Mapping[str, Any], is_stored: bool = False) -> RunSettings:
+    given = {key: value for key, value in document.items() if key in HEADER_KEYS}
     if isinstance(count := given.get("replications"), float) and count.is_integer():
         given["replications"] = int(count)  # TOML reads 1e6 as a float.
     try:
@@ -146,12 +193,13 @@ def _header(document: Mapping[str, Any]) -> RunSettings:
         if len(set(names)) < len(names):
             raise InputError(f"One of the {key} is listed twice. Remove the repeat.", key)
     for name in (name for name in header.measures if name not in MEASURES):
-        remedy = f'List it as statistics = ["{name}"].' if name in STATISTICS else suggestion(name, MEASURES)
+        remedy = f'List it as statistics = ["{name}"].' if name in OPTIONAL else suggestion(name, MEASURES)
         raise InputError(f"There is no measure {quoted(name)}. {remedy}", "measures")
-    for name in (name for name in header.statistics if name not in STATISTICS):
-        raise InputError(
-            f"There is no statistic {quoted(name)}. {suggestion(name, STATISTICS)}", "statistics"
+    for name in (name for name in header.statistics if name not in OPTIONAL):
+        remedy = (
+            "It is a method, so list it under methods." if method_named(name) else suggestion(name, OPTIONAL)
         )
+        raise InputError(f"There is no statistic {quoted(name)}. {remedy}", "statistics")
     if header.relative_to not in ("", *header.methods):
         raise InputError(
             f"relative_to is {quoted(header.relative_to)}, which is not among the methods. "
@@ -164,11 +212,14 @@ def _header(document: Mapping[str, Any]) -> RunSettings:
         raise InputError(
             'critical_values has no effect unless kind = "unit-root". Remove it.', "critical_values"
         )
-    return header
+    functions = stored_methods.functions_for(header.methods, document if is_stored else None)
+    return header.changed(user_functions=functions) if functions else header
 
 
 def _refuse_unknown_noise(methods: Sequence[ConfiguredMethod], designs: Sequence[AnyDesign]) -> None:
-    for method in (one for one in methods if knows_noise(one) and one.settings.get("noise_sd") is None):
+    for method in (
+        one for one in methods if one.traits.is_told_noise and one.settings.get("noise_sd") is None
+    ):
         for design in (design for design in designs if isinstance(design, SeriesDesign)):
             if isinstance(cause := true_noise(design), str):
                 raise InputError(
@@ -178,26 +229,28 @@ def _refuse_unknown_noise(methods: Sequence[ConfiguredMethod], designs: Sequence
                 )
 
 
-def resolved(document: Mapping[str, Any]) -> dict[str, Any]:
-    """With every default written out, so that it is equal for two spellings of one design."""
-    settings, header = keys.with_defaults(document), _header(document)
+def resolved(document: Mapping[str, Any], is_stored: bool = False) -> dict[str, Any]:
+    """Return the document with every default written out, which is equal for two spellings of one design."""
+    settings, header = keys.with_defaults(document), _header(document, is_stored)
     idle = {"critical_values"} if header.kind == "regression" else {"statistics", "coefficients_in"}
-    return header.model_dump(exclude=idle) | settings
+    return header.model_dump(exclude=idle) | settings | stored_methods.as_stored(header.user_functions)
 
 
-def build_experiment(document: Mapping[str, Any]) -> Experiment:
+def build_experiment(document: Mapping[str, Any], is_stored: bool = False) -> Experiment:
+    """Return the experiment that a document describes. A stored run's needs none of the user's own code."""
     if type(version := document.get("format")) is int and version > FORMAT:
         raise InputError(
             f"The experiment has format {version}, and this Rholab reads {FORMAT}. Update Rholab."
         )
     if not document:
         raise InputError("The experiment is empty. Save it again, or start from one in the window's gallery.")
-    keys.refuse_unknown_top_level(document, list(RunSettings.model_fields))
-    settings, header = keys.with_defaults(document), _header(document)
-    methods = tuple(choose(label, header.kind, allows_faults=True) for label in header.methods)
+    keys.refuse_unknown_top_level(document, [*HEADER_KEYS, stored_methods.KEY])
+    settings, header = keys.with_defaults(document), _header(document, is_stored)
+    methods = tuple(header.configured_methods())
+    used = [quantities_of(one, (), header.statistics) for one in methods]
     grid = Grid(settings)
     quantities = len(settings.get("fit", settings.get("regressors", ()))) + 2
-    count = len(header.distributions) * grid.size * len(methods) * quantities
+    count = len(header.distributions(used)) * grid.size * len(methods) * quantities
     if count > MOST_DISTRIBUTIONS:
         raise InputError(
             "Quantiles, size-adjusted power and simulated critical values keep a distribution for each "
@@ -215,11 +268,12 @@ def build_experiment(document: Mapping[str, Any]) -> Experiment:
     if header.critical_values == "fuller":
         refuse_without_fuller(methods, nulls.designs)
     if "size-adjusted-power" in header.measures:
-        nulls.add_own(methods)
-    if header.simulates_critical_values:
+        nulls.add_own(methods, header.statistics)
+    if header.simulates_critical_values(used):
         nulls.add_plain()
     factors = {keys.dotted(address): levels for address, levels in grid.factors.items()}
-    return Experiment(header, methods, factors, cells, tuple(nulls.designs), nulls.places, resolved(document))
+    whole = resolved(document, is_stored)
+    return Experiment(header, methods, factors, cells, tuple(nulls.designs), nulls.places, whole)
 
 
 def as_toml(text: str) -> str:

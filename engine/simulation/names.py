@@ -1,11 +1,12 @@
 """What people read in place of an experiment's keys, quantities and levels."""
 
-import re
-
+from engine.catalogue.statistic import Statistic
+from engine.methods.regression.estimator import OPTIONAL
 from engine.report.table import MINUS
 from engine.simulation.design.grid import Level
 from engine.simulation.design.keys import LAG_KEY
-from engine.simulation.measures.definitions import STATISTICS, WHOLE_FIT
+from engine.simulation.experiment import Experiment
+from engine.simulation.measures.definitions import WHOLE_FIT
 
 SETTINGS = {
     "n": "Length, n",
@@ -55,16 +56,7 @@ SYMBOLS = {
     "sd": "SD",
     "df": "df",
 }
-QUANTITIES = {
-    "const": "Constant",
-    "overall": "All slopes together",
-    WHOLE_FIT: "The fit as a whole",
-    **STATISTICS,
-    "tau": "Statistic, tau",
-    "coefficient": "Statistic, n(ρ̂ − 1)",
-    "lags": "Lags chosen",
-    "signal_variance": "Signal's variance",
-}
+QUANTITIES = {"const": "Constant", WHOLE_FIT: "The fit as a whole"}
 
 
 def setting_name(key: str) -> str:
@@ -84,9 +76,18 @@ def level_name(level: Level) -> str:
     return (level or "none") if isinstance(level, str) else f"{level:.10g}".replace("-", MINUS)
 
 
-def quantity_name(quantity: str, terms: tuple[str, ...]) -> str:
-    if quantity in terms[1:]:
+def heading_of(statistic: Statistic) -> str:
+    """Return a statistic's name as a heading. A symbol at its start, such as t, stays as it is."""
+    title, is_word = statistic.title, statistic.title[:2].isalpha() and statistic.title != statistic.name
+    return statistic.heading or (title[0].upper() + title[1:] if is_word else title)
+
+
+OPTIONAL_NAMES = {name: heading_of(one) + ("s" if one.is_per_term else "") for name, one in OPTIONAL.items()}
+
+
+def quantity_name(quantity: str, experiment: Experiment) -> str:
+    if statistic := experiment.statistic_named(quantity):
+        return heading_of(statistic)
+    if quantity in experiment.designs[0].terms[1:]:
         return f"Coefficient of {quantity}"
-    if ratio := re.fullmatch(r"(t|lr)\((.*)\)", quantity, re.DOTALL):
-        return f"{'t' if ratio[1] == 't' else 'Likelihood'} ratio of {ratio[2]}"
     return QUANTITIES.get(quantity) or setting_name(quantity)

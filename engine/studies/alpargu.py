@@ -4,7 +4,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from engine.catalogue import choose
+from engine.catalogue.labels import choose
 from engine.methods import citations
 from engine.methods.faulty.raw_scale import transformed_squares
 from engine.methods.regression.batch import Batch
@@ -97,8 +97,10 @@ def _levels(cell: Printed) -> Levels:
 
 def _losses(batch: Batch) -> Floats:
     """For each compared method the squared slopes, and then for each the thesis's error sum of squares."""
-    _, ml, reml, differences = fits = [choose(label).run(batch) for label in COMPARED]
+    _, ml, reml, differences = fits = [choose(label).estimate(batch) for label in COMPARED]
     residuals = batch.y - np.einsum("jtr,tjnr->tnr", differences.estimate[1:], batch.regressors.values[:, 1:])
+    assert ml.ar is not None
+    assert reml.ar is not None
     squares = [
         batch.residual_squares,
         transformed_squares(batch, ml.ar[0]),

@@ -6,9 +6,8 @@ from functools import partial
 import numpy as np
 
 from engine.methods.faulty.as_programmed import VARIANTS
+from engine.methods.regression.estimator import T_RATIO
 from engine.methods.series.noisy import JEONG
-from engine.methods.series.published import fuller_point
-from engine.simulation.measures.block_fit import t_ratio_of
 from engine.simulation.measures.definitions import quantile_with_error
 from engine.simulation.running.summary import distribution_in
 from engine.studies.results import Reproduced, Results
@@ -71,7 +70,9 @@ def _of_test(cell: Printed, label: str, run: Results) -> Reproduced | None:
         return None
     if cell["quantity"].startswith("quantile"):
         return Reproduced(*quantile_with_error(own, level), int(own.count))
-    point = np.array([fuller_point(form, "n", int(cell["n"]), level)])
+    table = run.experiment.quantities[method].tested[form].fuller
+    assert table
+    point = np.array([table.interpolated(level, int(cell["n"]))])
     return Reproduced.rate(1 - own.shares_above(point).item(), int(own.count), 100)
 
 
@@ -80,7 +81,7 @@ def _of_regression(cell: Printed, run: Results) -> Reproduced | None:
     term = STATISTICS.get(name) or terms[int(name[1])]
     scale = 2 if name == "b2" and term == "trend^2" else 1  # The thesis's regressor is t²/2.
     return run.figure(
-        {"n": float(cell["n"])}, "ols", t_ratio_of(term) if name[0] == "t" else term, "mean", scale
+        {"n": float(cell["n"])}, "ols", T_RATIO.of_term(term).name if name[0] == "t" else term, "mean", scale
     )
 
 

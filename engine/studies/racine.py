@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from engine.catalogue import choose
+from engine.catalogue.labels import choose
 from engine.methods import citations
 from engine.methods.regression.batch import Batch
 from engine.numerics.jit import Floats
@@ -48,7 +48,7 @@ def _beats_ols(cell: Printed, run: Results) -> Reproduced | None:
 
 
 def _squared_errors(batch: Batch) -> Floats:
-    return np.array([(choose(label).run(batch).estimate[1] - SLOPE) ** 2 for label in LABELS.values()])
+    return np.array([(choose(label).estimate(batch).estimate[1] - SLOPE) ** 2 for label in LABELS.values()])
 
 
 def _rank(cell: Printed, run: Results) -> Reproduced | None:

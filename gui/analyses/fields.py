@@ -1,162 +1,150 @@
-"""Fields that several kinds of analysis have."""
+"""A `Field` edits one setting of a request. Those here hold a tick, a number, a choice or text."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QComboBox, QLineEdit, QListView, QWidget
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QSpinBox, QWidget
 
-from engine.all_methods import METHODS
-from engine.analyses.regression.estimates.report import confidence
-from engine.analyses.requests import USUAL_METHODS, InterruptionRequest, Request, Sample, TrendsRequest
-from engine.catalogue import split_label
-from engine.data.dataset import Dataset
+from engine.analyses.settings import Declared, Request
 from engine.data.seasons import has_seasons
 from gui.project import Project
-from gui.widgets import layout
-from gui.widgets.layout import (
-    STRETCH,
-    Form,
-    button,
-    chooser,
-    column,
-    fill,
-    growing,
-    heading,
-    label,
-    refill,
-    row,
-)
-from gui.widgets.method_picker import MethodOptions
+from gui.widgets.layout import chooser, refill, tick_box
 
-LEVELS = (0.05, 0.1, 0.01)
+LARGEST_SPIN = 2**31 - 1
 
 
-def show_y(box: QComboBox, terms: Iterable[str], y: str | None) -> None:
-    """The chosen one is listed even if the data no longer have it."""
-    names = dict.fromkeys([*terms, *filter(None, [y])])
-    refill(box, [("Choose…", None), *((name, name) for name in names)], y)
+class Field(QObject):
+    """A subclass makes its `rows`, emits `changed` at an edit, and says how a value goes in and out."""
 
-
-class PeriodBox(QComboBox):
-    """A period picked from the data's own, or typed."""
-
-    settled = Signal()
-    opens_at_the_end = False
-
-    def __init__(self, name: str, project: Project, placeholder: str) -> None:
-        super().__init__(minimumContentsLength=3, maxVisibleItems=16)
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.setAccessibleName(name)
-        self.setView(QListView(uniformItemSizes=True))
-        self.line = QLineEdit(placeholderText=placeholder)
-        self.setLineEdit(self.line)
-        self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
-        self.setModel(project.periods)
-        self.setCompleter(None)  # type: ignore[arg-type]
-        self.activated.connect(self.settled)
-        self.line.editingFinished.connect(self.settled)
-
-    @property
-    def period(self) -> str | None:
-        return self.currentText().strip() or None
-
-    def show_period(self, period: str | None) -> None:
-        self.setCurrentIndex(self.findText(period) if period else -1)
-        self.setEditText(period or "")
-
-    def showPopup(self) -> None:
-        self.view().setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
-        super().showPopup()
-        if self.opens_at_the_end and self.currentIndex() < 0:
-            self.view().scrollToBottom()
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        event.ignore()
-
-
-class SampleForm(QWidget):
     changed = Signal()
+    rows: Sequence[tuple[str, QWidget]]  # Each widget has a label beside it, unless that is empty.
+    links: Sequence[QWidget] = ()  # They stand beside its section's heading.
+    has_own_heading = True  # If the setting names no section, its label is one.
 
-    def __init__(self, project: Project) -> None:
+    def __init__(self, declared: Declared, project: Project) -> None:
         super().__init__()
-        self._project, self.group, self.level = project, chooser("Group"), chooser("Intervals")
-        self.first, self.last = PeriodBox("From", project, "start"), PeriodBox("To", project, "end")
-        self.last.opens_at_the_end = True
-        self.range = row(growing(self.first), label("to", wrap=False), growing(self.last))
-        self._form = Form(("Group", self.group), ("Periods", self.range), ("Intervals", self.level))
-        for signal in (self.group.currentIndexChanged, self.level.currentIndexChanged):
-            signal.connect(self.changed)
-        for box in (self.first, self.last):
-            box.settled.connect(self.changed)
-        fill(self, column(heading("Sample"), self._form))
+        self.declared, self.setting, self.project = declared, declared.setting, project
+        self.row_label = self.setting.label if self.setting.section or self.setting.is_folded else ""
+        self.make()
 
-    @property
-    def sample(self) -> Sample:
-        return Sample(self.group.currentData(), self.first.period, self.last.period)
+    def make(self) -> None:
+        raise NotImplementedError
 
-    def show_level(self, shown: bool) -> None:
-        self._form.rows.setRowVisible(self.level, shown)
+    def values(self, request: Request) -> dict[str, Any]:
+        """Return the settings that its edit changes, by name."""
+        return {self.declared.name: self.value()}
 
-    def show_request(self, request: Request) -> None:
-        data, sample = self._project.data, request.sample
-        names = list(
-            dict.fromkeys(
-                [*(data.groups.rows if data and data.groups else ()), *filter(None, [sample.group])]
-            )
-        )
-        every = [("All", None)] * isinstance(request, TrendsRequest)
-        chosen = sample.group or (None if every or not data else data.group)
-        refill(self.group, [*every, *((name, name) for name in names)], chosen)
-        self._form.rows.setRowVisible(self.group, bool(names))
+    def value(self) -> Any:
+        raise NotImplementedError
+
+    def show_value(self, value: Any, request: Request) -> None:
+        raise NotImplementedError
+
+    def follow(self, request: Request) -> None:
+        """Keep up with an edit of another field."""
+
+    def shows(self, widget: QWidget) -> bool:
+        """Say whether one of its rows applies to these data."""
+        return True
+
+
+class TickField(Field):
+    has_own_heading = False
+
+    def make(self) -> None:
+        self.box = tick_box(self.setting.label, False)
+        self.box.toggled.connect(self.changed)
+        self.rows = [("", self.box)]
+
+    def value(self) -> bool:
+        return self.box.isChecked()
+
+    def show_value(self, value: bool, request: Request) -> None:
+        self.box.setChecked(value)
+
+    def shows(self, widget: QWidget) -> bool:
+        data = self.project.data
+        return not self.setting.needs_seasons or self.value() or bool(data and has_seasons(data.time))
+
+
+class ChoiceField(Field):
+    def make(self) -> None:
+        self.box = chooser(self.setting.label)
+        self.box.currentIndexChanged.connect(self.changed)
+        self.rows = [(self.row_label, self.box)]
+
+    def value(self) -> Any:
+        return self._values[self.box.currentIndex()]
+
+    def show_value(self, value: Any, request: Request) -> None:
+        choices = {**self.setting.choices, value: self.setting.choices.get(value) or f"{value:,}"}
+        self._values = list(choices)
         refill(
-            self.level,
-            ((confidence(one), one) for one in dict.fromkeys([*LEVELS, request.level])),
-            request.level,
+            self.box,
+            ((words, place) for place, words in enumerate(choices.values())),
+            self._values.index(value),
         )
-        self.first.show_period(sample.first)
-        self.last.show_period(sample.last)
 
 
-class TrendForm(QWidget):
-    """The scale, the seasons and the one method of a guided analysis."""
+class NumberField(Field):
+    """It holds a whole number. If its default is None, one step below its lowest value stands for that."""
 
-    changed = Signal()
+    def make(self) -> None:
+        low, high = self.setting.limits or (0, LARGEST_SPIN)
+        self._unset = low - 1 if self.declared.default is None else None
+        self.box = QSpinBox(minimum=low if self._unset is None else low - 1, maximum=min(high, LARGEST_SPIN))
+        self.box.setSpecialValueText(self.setting.placeholder if self._unset is not None else "")
+        self.box.valueChanged.connect(self.changed)
+        self.rows = [(self.row_label, self.box)]
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.log = layout.tick_box("Log scale, for percent changes", False)
-        self.seasons = layout.tick_box("Allow for seasons", False)
-        ordered = sorted(METHODS.values(), key=lambda one: one.id not in USUAL_METHODS)
-        self.method = chooser("Method", ((one.title, one.id) for one in ordered))
-        self._sentence = label(role="muted")
-        self.options, self._holder = MethodOptions(ordered[0]), column()
-        self._toggle = button("Options", lambda: self._show_options(self._holder.isHidden()), "link")
-        self._holder.hide()
-        parts = row(heading("Method"), STRETCH, self._toggle), self.method, self._sentence, self._holder
-        fill(self, column(column(heading("Model"), self.log, self.seasons), column(*parts), spacing=24))
-        self.method.currentIndexChanged.connect(lambda: self._show_method(self.method.currentData()))
-        for signal in (self.log.toggled, self.seasons.toggled, self.method.currentIndexChanged):
-            signal.connect(self.changed)
+    def value(self) -> int | None:
+        return None if self.box.value() == self._unset else self.box.value()
 
-    def _show_options(self, shown: bool) -> None:
-        self._holder.setVisible(shown)
-        self._toggle.setText("Hide" if shown else "Options")
+    def show_value(self, value: int | None, request: Request) -> None:
+        self.box.setValue(
+            self.box.minimum() if value is None else max(min(value, LARGEST_SPIN), -LARGEST_SPIN)
+        )
 
-    def _show_method(self, text: str) -> None:
-        method = METHODS.get(split_label(text)[0], METHODS["reml"])
-        self.options = MethodOptions(method)
-        self.options.show_text(text)
-        self.options.changed.connect(self.changed)
-        layout.replace_parts(self._holder, [self.options])
-        self._show_options(":" in text or not self._holder.isHidden())
-        self._toggle.setVisible(bool(method.options))
-        self._sentence.setText(method.sentence)
 
-    def show_request(self, request: TrendsRequest | InterruptionRequest, data: Dataset | None) -> None:
-        with QSignalBlocker(self):
-            self.log.setChecked(request.is_log)
-            self.seasons.setChecked(request.has_seasons)
-            self.seasons.setVisible(request.has_seasons or bool(data and has_seasons(data.time)))
-            self.method.setCurrentIndex(self.method.findData(split_label(request.method)[0]))
-            self._show_method(request.method)
+class TextField(Field):
+    """It holds text, or a decimal number. A number that cannot be read yet stays as it was."""
+
+    def make(self) -> None:
+        self.line = QLineEdit(placeholderText=self.setting.placeholder)
+        self.line.textChanged.connect(self.changed)
+        self.rows = [(self.row_label, self.line)]
+
+    def values(self, request: Request) -> dict[str, Any]:
+        text = self.line.text().strip()
+        if self.declared.type is str or not text:
+            return {self.declared.name: text or self.declared.default}
+        try:
+            return {self.declared.name: float(text.replace(",", ".").replace("−", "-"))}
+        except ValueError:
+            return {}
+
+    def show_value(self, value: str | float | None, request: Request) -> None:
+        self.line.setText("" if value is None else str(value))
+
+
+class LinesField(Field):
+    def make(self) -> None:
+        self.text = QPlainTextEdit(tabChangesFocus=True, placeholderText=self.setting.placeholder)
+        self.text.setFixedHeight(3 * self.text.fontMetrics().height() + 14)
+        self.text.textChanged.connect(self.changed)
+        self.rows = [(self.row_label, self.text)]
+
+    def value(self) -> tuple[str, ...]:
+        return tuple(line.strip() for line in self.text.toPlainText().splitlines() if line.strip())
+
+    def show_value(self, value: tuple[str, ...], request: Request) -> None:
+        self.text.setPlainText("\n".join(value))
+
+
+def plain_field_for(declared: Declared) -> type[Field]:
+    if declared.setting.choices:
+        return ChoiceField
+    if declared.is_multiple:
+        return LinesField
+    return TickField if declared.type is bool else NumberField if declared.type is int else TextField

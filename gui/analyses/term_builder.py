@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDoubleSpinBox, QFrame, QLineEdit, QSpinBox
 
-from gui.analyses.fields import PeriodBox
 from gui.project import Project
 from gui.widgets.layout import STRETCH, Form, button, chooser, column, fill, label, refill, row
+from gui.widgets.period_box import PeriodBox
 
 # Each kind's name, its spelling, and what it means.
 KINDS = {
@@ -43,8 +43,15 @@ class TermBuilder(QFrame):
             box.currentTextChanged.connect(self._spell)
         for number in (self.lag, self.power):
             number.valueChanged.connect(self._spell)
-        self.term.returnPressed.connect(self.add_button.click)
+        self.term.returnPressed.connect(
+            lambda: (self.y_button if self.add_button.isHidden() else self.add_button).click()
+        )
         self.term.textChanged.connect(self._offer)
+
+    def offer_uses(self, as_y: bool, in_list: bool) -> None:
+        self.y_button.setVisible(as_y)
+        self.add_button.setVisible(in_list)
+        self.add_button.setText("Add as a regressor" if as_y else "Add it")
 
     def show_terms(self, terms: Iterable[str]) -> None:
         refill(self.of, ((term, term) for term in terms), self.of.currentData())

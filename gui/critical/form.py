@@ -1,16 +1,19 @@
 """Choosing a statistic, its null and the table's rows and columns. They make an experiment's document."""
 
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtWidgets import QLineEdit, QMenu
 
-from engine.all_methods import METHODS, UNIT_ROOT_TESTS, every_method
-from engine.catalogue import split_label
+from engine.catalogue.labels import method_named, split_label
+from engine.catalogue.registry import estimators, every_method
 from engine.critical_values import request
-from engine.critical_values.statistic import DURBIN_WATSON
 from engine.critical_values.switching import Switcher
 from engine.errors import InputError
+from engine.methods.regression.estimator import JOINT_TESTS, LIKELIHOOD_RATIO, T_RATIO
 from engine.simulation.editing import field_text
+from engine.simulation.names import heading_of
 from gui.designer.draft import Draft
 from gui.designer.parts import DocumentForm
 from gui.project import Project
@@ -19,10 +22,8 @@ from gui.widgets.layout import STRETCH, column, fill, growing, heading, label, r
 from gui.widgets.method_picker import MethodOptions
 from gui.widgets.notice import Notice
 
-T_RATIO = "t"
-# That entry's words, by whether the method tests with the likelihood ratio.
-RATIO_NAMES = {False: "t ratio of a regression method", True: "Likelihood ratio of a regression method"}
-ABOUT_DURBIN_WATSON = "Of OLS's residuals. Its critical values depend on the regressors, so take your own."
+OF_ESTIMATOR = ":"  # It begins the entry for a statistic of an estimator, and no id has it.
+TABULATED = T_RATIO, LIKELIHOOD_RATIO, *JOINT_TESTS
 # Changing these would leave the null.
 HIDDEN = (
     "regressors.coefficient",
@@ -38,10 +39,7 @@ HIDDEN = (
 class TableForm(DocumentForm):
     def __init__(self, draft: Draft, project: Project) -> None:
         super().__init__(draft, project, HIDDEN)
-        tests = ((test.title, name) for name, test in UNIT_ROOT_TESTS.items())
-        others = ("Durbin-Watson", DURBIN_WATSON), (RATIO_NAMES[False], T_RATIO)
-        self.statistic = layout.chooser("Statistic", [*tests, *others])
-        self.method = layout.chooser("Method", ((method.title, name) for name, method in METHODS.items()))
+        self.statistic, self.method = layout.chooser("Statistic"), layout.chooser("Method")
         self.options: MethodOptions | None = None
         self._about, self._options, self._label = label(role="muted"), column(), ""
         self._switcher, self.dropped = Switcher(), Notice("warning")
@@ -102,15 +100,25 @@ class TableForm(DocumentForm):
         return 0.0 if is_faulty else value
 
     def _statistic_chosen(self) -> None:
-        name = (
-            self.method.currentData()
-            if self.statistic.currentData() == T_RATIO
-            else self.statistic.currentData()
+        """An entry is a test's id, or a statistic of the estimator that the second list names."""
+        chosen, before = self.statistic.currentData(), self.draft.document
+        family, name = (
+            (chosen[1:], self.method.currentData()) if chosen.startswith(OF_ESTIMATOR) else ("", chosen)
         )
-        if name != split_label(request.statistic_of(self.draft.document))[0]:
-            document, dropped = self._switcher.switched(self.draft.document, name)
-            self.draft.edit("change the statistic", document)
-            self.dropped.say(dropped)
+        document, dropped = before, ""
+        if name != split_label(request.statistic_of(before))[0]:
+            document, dropped = self._switcher.switched(before, name)
+        if family and (family != T_RATIO.name or self.sender() is self.statistic):
+            try:
+                document = request.with_quantity(document, family)
+            except InputError:  # This estimator lacks it, so one that has it is taken.
+                name = request.estimator_with(family) if self.sender() is self.statistic else name
+                document, dropped = self._switcher.switched(before, name)
+                with suppress(InputError):
+                    document = request.with_quantity(document, family)
+        self.draft.edit("change the statistic", document)
+        self.refresh_own()
+        self.dropped.say(dropped)
 
     def _options_changed(self) -> None:
         assert self.options
@@ -142,15 +150,33 @@ class TableForm(DocumentForm):
     def refresh_own(self) -> None:
         self.dropped.say()
         text = request.statistic_of(self.draft.document)
-        method = every_method().get(name := split_label(text)[0].lower())
-        self.statistic.setCurrentIndex(self.statistic.findData(T_RATIO if name in METHODS else name))
-        is_likelihood_ratio = self.draft.document.get("statistics") == ["lr"]
-        self.statistic.setItemText(self.statistic.findData(T_RATIO), RATIO_NAMES[is_likelihood_ratio])
-        self.method.setVisible(name in METHODS)
-        self.method.setCurrentIndex(max(0, self.method.findData(name)))
-        self._about.setText(method.sentence if method else ABOUT_DURBIN_WATSON)
+        method, recorded = method_named(text), self.draft.document.get("statistics") or [""]
+        is_estimator = bool(method and method.is_estimator)
+        tests = sorted(
+            (one for one in every_method().values() if not one.is_estimator),
+            key=lambda one: one.takes != "series",
+        )
+        entries = [(one.title, one.id) for one in tests]
+        entries += [
+            (f"{heading_of(replace(one, heading=''))} of a regression method", OF_ESTIMATOR + one.name)
+            for one in TABULATED
+        ]
+        layout.refill(
+            self.statistic, entries, OF_ESTIMATOR + str(recorded[0]) if is_estimator else method and method.id
+        )
+        layout.refill(
+            self.method, ((one.title, one.id) for one in estimators().values()), method and method.id
+        )
+        self.method.setVisible(is_estimator)
+        self._about.setText(method.sentence if method else "")
         if (self.options and self.options.method) is not method:
-            self.options = MethodOptions(method, False, ("noise_sd", "noise_ma")) if method else None
+            self.options = (
+                MethodOptions(
+                    method, False, ("noise_sd", "noise_ma") if method.by_default.traits.is_told_noise else ()
+                )
+                if method
+                else None
+            )
             self._label = ""
             layout.replace_parts(self._options, [self.options] if self.options else [])
             if self.options:

@@ -5,9 +5,10 @@ import math
 from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from engine.critical_values.statistic import Observed, Statistic
+from engine.critical_values.tabulated import Observed, Tabulated
 from engine.errors import InputError
 from engine.simulation.editing import field_text
+from gui.project import Project
 from gui.widgets.layout import chooser, fill, label, row
 
 TAILS = ("Lower tail", "lower"), ("Upper tail", "upper"), ("Both tails", "both")
@@ -18,10 +19,10 @@ class ObservedField(QWidget):
 
     changed = Signal()
 
-    def __init__(self, parent: QWidget) -> None:
+    def __init__(self, parent: QWidget, project: Project) -> None:
         super().__init__(parent)
         self.statistic = ""  # The title of the one on show.
-        self._others: dict[str, tuple[str, str]] = {}
+        self._project = project
         self.line, self.tail = (
             QLineEdit(placeholderText="for its p-value"),
             chooser("Tail of the p-value", TAILS),
@@ -29,8 +30,15 @@ class ObservedField(QWidget):
         self.line.setAccessibleName("Observed statistic")
         self.line.setFixedWidth(120)
         fill(self, row(label("Observed", wrap=False), self.line, self.tail, spacing=6))
-        self.line.textChanged.connect(self.changed)
-        self.tail.currentIndexChanged.connect(self.changed)
+        self.line.textChanged.connect(self._typed)
+        self.tail.currentIndexChanged.connect(self._typed)
+
+    def _typed(self) -> None:
+        self._project.observed.pop(self.statistic, None)
+        if self.line.text():
+            self._project.observed[self.statistic] = self.line.text(), self.tail.currentData()
+        self._project.observed_changed.emit()
+        self.changed.emit()
 
     @property
     def value(self) -> Observed | None:
@@ -46,12 +54,11 @@ class ObservedField(QWidget):
         is_unread = self.line.text().strip(" -−") and self.value is None
         return "Write the observed statistic as one number, with a point." if is_unread else ""
 
-    def show_for(self, statistic: Statistic) -> None:
+    def show_for(self, statistic: Tabulated) -> None:
         if statistic.title == self.statistic:
             return
-        self._others[self.statistic] = self.line.text(), self.tail.currentData()
         self.statistic = statistic.title
-        text, tail = self._others.get(statistic.title, ("", statistic.tail))
+        text, tail = self._project.observed.get(statistic.title, ("", statistic.tail))
         with QSignalBlocker(self):
             self.line.setText(text)
             self.tail.setCurrentIndex(self.tail.findData(tail))
@@ -59,6 +66,8 @@ class ObservedField(QWidget):
             self.changed.emit()
 
     def forget(self) -> None:
-        """Another project's or run's table has nothing to do with what was typed."""
-        self._others.clear()
-        self.line.clear()
+        """Clear the field for another table, which then shows the project's value for it, if there is one."""
+        self.statistic = ""
+        with QSignalBlocker(self.line):
+            self.line.clear()
+        self.changed.emit()

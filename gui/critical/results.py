@@ -12,11 +12,12 @@ from PySide6.QtWidgets import QMenu, QWidget
 from engine.critical_values.view import TableSelection, TableView, make_table_view
 from gui.critical.observed import ObservedField
 from gui.plots.chart_view import ChartView
+from gui.project import Project
 from gui.viewer.controls import Controls
 from gui.viewer.pacing import rest_after
 from gui.viewer.progress import Progress
 from gui.viewer.saver import Saver
-from gui.viewer.session import STALE, Session
+from gui.viewer.session import STALE
 from gui.widgets import layout
 from gui.widgets.layout import STRETCH, column, label
 from gui.widgets.notice import Notice
@@ -31,8 +32,9 @@ PLOT_HEIGHT = 170
 
 
 class TableResults(QWidget):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, project: Project) -> None:
         super().__init__()
+        session = project.table.session
         self._session, self._runner, self._saver = session, Runner(self), Saver(self)
         self._selection, self._rest, self._asked_at = TableSelection(), QTimer(self, singleShot=True), 0.0
         self.view: TableView | None = None
@@ -40,7 +42,7 @@ class TableResults(QWidget):
         self.progress, self.message = Progress(session, self.save_button), label(FIRST_STEP, "muted")
         self.problem, self.notes, self.alerts = Notice(), Notice("warning"), Notice("warning")
         self.controls, self.chart = Controls(), ChartView(panel_height=PLOT_HEIGHT)
-        self.observed, self.reading, self.refusal = ObservedField(self.controls), label(), Notice()
+        self.observed, self.reading, self.refusal = ObservedField(self.controls, project), label(), Notice()
         self.table, self.surfaces = ResultTable("Critical values"), ResultTable("Response surfaces")
         self._results = column(self.chart, self.table, self.surfaces, spacing=12)
         self._veil = layout.Veil(self._results)

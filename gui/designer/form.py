@@ -7,12 +7,8 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from engine.simulation.design import keys
 from engine.simulation.editing import edits, field_text
-from engine.simulation.measures.definitions import (
-    DEFAULT_MEASURES,
-    DEFAULT_PROBABILITIES,
-    MEASURES,
-    STATISTICS,
-)
+from engine.simulation.measures.definitions import DEFAULT_MEASURES, DEFAULT_PROBABILITIES, MEASURES
+from engine.simulation.names import OPTIONAL_NAMES
 from gui.designer.draft import Draft
 from gui.designer.fields import ChoiceField, Field, TextField, list_field
 from gui.designer.method_list import MethodList, labels_in, title_of
@@ -40,9 +36,9 @@ class _KindField(ChoiceField):
 class DesignForm(DocumentForm):
     def __init__(self, draft: Draft, project: Project, *last: QWidget) -> None:
         super().__init__(draft, project)
-        self.methods, titles = MethodList(draft), {name: one.title for name, one in MEASURES.items()}
+        self.methods, titles = MethodList(draft, project), {name: one.title for name, one in MEASURES.items()}
         self.measures = TickList(draft, "measures", titles, DEFAULT_MEASURES)
-        self.statistics = TickList(draft, "statistics", STATISTICS, ())
+        self.statistics = TickList(draft, "statistics", OPTIONAL_NAMES, ())
         self.add_term = layout.menu_button("Add a term…", self._offer_terms, "link")
         self._baseline = ChoiceField(draft, ("relative_to",), {}, "", can_vary=False)
         self._intercept = TextField(draft, ("intercept",), "1")

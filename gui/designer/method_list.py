@@ -1,15 +1,19 @@
 """The methods that an experiment compares. One may come several times, with other options."""
 
 from functools import partial
+from html import escape
+from itertools import groupby
 
 from PySide6.QtWidgets import QMenu, QWidget
 
-from engine.all_methods import CATALOGUE, every_method
-from engine.catalogue import GROUPS, choose, split_label
-from engine.errors import InputError
+from engine.catalogue.labels import method_named, split_label
+from engine.catalogue.registry import every_method
+from engine.methods.user_methods import to_display
 from engine.simulation.design.keys import kind_of
 from engine.simulation.editing import edits
+from engine.simulation.experiment import TAKEN_IN
 from gui.designer.draft import Draft
+from gui.project import Project
 from gui.widgets import layout
 from gui.widgets.layout import STRETCH, button, column, fill, growing, label, row
 from gui.widgets.method_picker import MethodOptions
@@ -20,22 +24,19 @@ def labels_in(draft: Draft) -> list[str]:
 
 
 def title_of(text: str) -> str:
-    try:
-        return choose(text, None, allows_faults=True).title
-    except InputError:
-        return text
+    return to_display(text).title
 
 
 class _Entry(QWidget):
     def __init__(self, draft: Draft, place: int, name: str) -> None:
         super().__init__()
         self._draft, self._place, self.name, self._text = draft, place, name, ""
-        self._title, self._below, self._method = label(), column(), every_method().get(name)
+        self._title, self._below, self._method = label(), column(), method_named(name)
         # Made when first asked for: a study may have dozens of methods.
         self.options: MethodOptions | None = None
         self.options_button = button("Options", self.toggle_options, "link")
         self.remove_button = button("Remove", self._remove, "link")
-        self._title.setToolTip(f"<p>{self._method.sentence}</p>" if self._method else "")
+        self._title.setToolTip(f"<p>{escape(self._method.sentence)}</p>" if self._method else "")
         fill(
             self,
             column(
@@ -47,6 +48,9 @@ class _Entry(QWidget):
         self._below.setContentsMargins(16, 0, 0, 8)
         self._below.hide()
         self.options_button.setVisible(bool(self._method and self._method.options))
+
+    def is_for(self, name: str) -> bool:
+        return self.name == name and self._method is method_named(name)
 
     def show_text(self, text: str) -> None:
         self._title.setText(title := title_of(text))
@@ -80,22 +84,25 @@ class _Entry(QWidget):
 
 
 class MethodList(QWidget):
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: Draft, project: Project) -> None:
         super().__init__()
+        self._project = project
         self._draft, self._rows = draft, column(spacing=2)
         self.entries: list[_Entry] = []
         self.add_button = layout.menu_button("Add a method…", self._offer, "link")
         fill(self, column(self._rows, row(self.add_button, STRETCH), spacing=4))
 
     def _offer(self, menu: QMenu) -> None:
-        kind = kind_of(self._draft.document)
-        for group in GROUPS[kind]:
+        takes = TAKEN_IN[kind_of(self._draft.document)]
+        for group, methods in groupby(every_method(takes).values(), lambda method: method.group):
             submenu = menu.addMenu(group)
             submenu.setToolTipsVisible(True)
-            for method in (method for method in CATALOGUE[kind].values() if method.group == group):
-                submenu.addAction(method.title, partial(self._add, method.id)).setToolTip(
-                    f"<p>{method.sentence}</p>"
-                )
+            for method in methods:
+                action = submenu.addAction(method.title, partial(self._add, method.id))
+                action.setToolTip(f"<p>{escape(method.sentence)}</p>")
+        if takes == "regression":
+            menu.addSeparator()
+            menu.addAction("Write your own…", self._project.own_methods_requested.emit)
 
     def _add(self, name: str) -> None:
         labels, method = labels_in(self._draft), every_method()[name]
@@ -108,7 +115,7 @@ class MethodList(QWidget):
         names = [split_label(text)[0].lower() for text in labels]
         self.entries = [
             self.entries[place]
-            if place < len(self.entries) and self.entries[place].name == name
+            if place < len(self.entries) and self.entries[place].is_for(name)
             else _Entry(self._draft, place, name)
             for place, name in enumerate(names)
         ]

@@ -1,75 +1,69 @@
 """The Analyse page: the project's analyses, one to a tab."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
-from typing import Any
+from itertools import groupby
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QAbstractSpinBox, QLineEdit, QMenu, QStackedWidget, QWidget
+from PySide6.QtWidgets import QAbstractSpinBox, QLineEdit, QMenu, QPlainTextEdit, QStackedWidget, QWidget
 
-from engine.analyses.requests import RegressionRequest, Request, Sample
+from engine.analyses.analysis import analysis_of, every_analysis, first_request
+from engine.analyses.settings import Holds, Request, Sample, held_by, settings_of, with_values
 from engine.projects.changes import name_of_change
-from engine.projects.content import FIRST_ANALYSES
 from engine.report.chart import shortened
-from gui.analyses.interruption import InterruptionPane
+from gui.analyses.pane import Pane, SectionPane
 from gui.analyses.regression.pane import RegressionPane
-from gui.analyses.trends import TrendsPane
 from gui.history import Step, undo_links, undo_words
 from gui.project import Project
 from gui.widgets import layout
+from gui.widgets.explained_menu import add_explained, add_heading
 from gui.widgets.layout import STRETCH, column, growing, row
 
-NEW = ("A regression", "Trends in many series", "An interrupted time series")
-TOPICS = {
-    "estimates": "window#analyse",
-    "check": "trust",
-    "diagnostics": "diagnostics",
-    "orders": "diagnostics#the-order-of-the-errors",
-    "unit-roots": "unit-roots",
-    "signal": "unit-roots#several-series-at-once",
-    "trends": "trends",
-    "interruption": "trends#an-interrupted-time-series",
-}
+OWN_PANES = {pane.analysis.id: pane for pane in (RegressionPane,)}
 
 
 class AnalysePage(QWidget):
     changed = Signal()
     said = Signal(str)
+    design_chosen = Signal(object)
     stepped = Signal()  # Undo or Redo has changed an analysis, perhaps from another page.
 
     def __init__(self, project: Project) -> None:
         super().__init__()
-        self._project, self.analyses = project, list(FIRST_ANALYSES)
-        self.regression, self.trends = RegressionPane(project), TrendsPane(project)
-        self.interruption = InterruptionPane(project)
-        self._panes: dict[str, Any] = {
-            pane.request.kind: pane for pane in (self.regression, self.trends, self.interruption)
-        }
+        self._project, self.analyses = project, [first_request()]
+        self._panes: dict[str, Pane] = {}
         self.tabs, self._stack = layout.tab_bar(()), QStackedWidget()
         self.tabs.setElideMode(Qt.TextElideMode.ElideNone)
         self.tabs.setAccessibleName("Analyses")
         self.new_button = layout.menu_button("New analysis", self._offer_new, "link")
         self.remove_button = layout.button("Remove this one", self._remove, "link")
         self.undo_button, self.redo_button = undo_links(project.history)
-        for pane in self._panes.values():
-            self._stack.addWidget(pane)
-            pane.changed.connect(partial(self._keep, pane))
         bar = row(self.tabs, STRETCH, self.undo_button, self.redo_button, self.new_button, self.remove_button)
         bar.setContentsMargins(16, 4, 12, 1)
         bar.setObjectName("bar")
         layout.fill(self, column(bar, growing(self._stack), spacing=0))
         self.tabs.currentChanged.connect(self._show_current)
         project.data_changed.connect(self._follow_data)
+        project.methods_changed.connect(self._show_current)
         self.show_analyses(self.analyses, 0)
 
     @property
     def topic(self) -> str:
-        """The manual's, for what is on show."""
+        """Return the manual's page for what is on show."""
+        return analysis_of(self.pane.request).part_on_show(self.pane.request).topic
+
+    @property
+    def pane(self) -> Pane:
+        """Return the pane on show. Each kind is made when it is first needed."""
         request = self.analyses[self.tabs.currentIndex()]
-        return TOPICS[
-            (request.parts or ("estimates",))[-1] if isinstance(request, RegressionRequest) else request.kind
-        ]
+        if request.kind not in self._panes:
+            pane = self._panes[request.kind] = OWN_PANES.get(request.kind, SectionPane)(
+                self._project, request
+            )
+            pane.changed.connect(partial(self._keep, pane))
+            pane.design_chosen.connect(self.design_chosen)
+            self._stack.addWidget(pane)
+        return self._panes[request.kind]
 
     def show_analyses(self, analyses: Sequence[Request], on_show: int) -> None:
         self.analyses = list(analyses)
@@ -86,9 +80,8 @@ class AnalysePage(QWidget):
         self.tabs.setTabText(index, layout.without_mnemonic(shortened(self.analyses[index].title, 32)))
 
     def _show_current(self) -> None:
-        request = self.analyses[self.tabs.currentIndex()]
-        self._panes[request.kind].show_request(request)
-        self._stack.setCurrentWidget(self._panes[request.kind])
+        self.pane.show_request(self.analyses[self.tabs.currentIndex()])
+        self._stack.setCurrentWidget(self.pane)
 
     def _step_to(self, analyses: Sequence[Request], on_show: int) -> None:
         self.show_analyses(analyses, on_show)
@@ -100,7 +93,7 @@ class AnalysePage(QWidget):
         redo = partial(self._step_to, tuple(self.analyses), self.tabs.currentIndex())
         self._project.history.push(Step(step, undo, redo, burst))
 
-    def _keep(self, pane: Any) -> None:
+    def _keep(self, pane: Pane) -> None:
         if self._stack.indexOf(pane) != self._stack.currentIndex():
             return
         before, index = list(self.analyses), self.tabs.currentIndex()
@@ -108,13 +101,18 @@ class AnalysePage(QWidget):
         self._name_tab(index)
         if step := name_of_change(before[index], pane.request):
             field = self.focusWidget()
-            is_typed = isinstance(field, QLineEdit | QAbstractSpinBox) and step.startswith("change")
+            is_typed = isinstance(field, QLineEdit | QAbstractSpinBox | QPlainTextEdit) and step.startswith(
+                "change"
+            )
             self._record(step, before, index, (step, index, field) if is_typed else None)
         self.changed.emit()
 
     def _offer_new(self, menu: QMenu) -> None:
-        for words, request in zip(NEW, FIRST_ANALYSES, strict=True):
-            menu.addAction(words, partial(self._add, request))
+        y = held_by(self.pane.request, "term")
+        for group, analyses in groupby(every_analysis().values(), lambda one: one.group):
+            add_heading(menu, group)
+            for one in analyses:
+                add_explained(menu, one.question, one.about, partial(self._add, one.starting_on(y)))
         menu.addSeparator()
         menu.addAction("A copy of this one", partial(self._add, self.analyses[self.tabs.currentIndex()]))
 
@@ -138,10 +136,14 @@ class AnalysePage(QWidget):
         if not (is_new and (read := self._project.read)):
             self._show_current()
             return
-        last, series = self.regression.request, ["trend", *read.data.series]
-        y, x = last.y if last.y in series else None, tuple(term for term in last.x if term in series)
-        y, x = (read.example.y, read.example.x) if read.example else (y, x)
-        first: RegressionRequest = replace(
-            last, y=y, x=x, sample=Sample(), made_terms=(), parts=("estimates",)
-        )
-        self.show_analyses([first, *FIRST_ANALYSES[1:]], 0)
+        first, series = first_request(), ["trend", *read.data.series]
+        last = self._panes[first.kind].request if first.kind in self._panes else first
+        y, x = held_by(last, "term"), tuple(term for term in held_by(last, "terms") if term in series)
+        y, x = (read.example.y, read.example.x) if read.example else (y if y in series else None, x)
+        of_data: dict[Holds, object] = {"term": y, "terms": x, "sample": Sample(), "made terms": ()}
+        values = {
+            one.name: of_data.get(one.setting.holds, one.default)
+            for one in settings_of(type(last))
+            if one.setting.holds in (*of_data, "view")
+        }
+        self.show_analyses([with_values(last, values)], 0)

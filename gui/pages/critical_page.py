@@ -16,9 +16,10 @@ from gui.worker import Runner
 class CriticalPage(QWidget):
     def __init__(self, project: Project) -> None:
         super().__init__()
+        self._project = project
         self.draft, self.session = project.table.draft, project.table.session
         self.form = TableForm(self.draft, project)
-        self.results = TableResults(self.session)
+        self.results = TableResults(project)
         self._judge = Runner(self)
         self.panel = DesignPanel("Design", self.draft, self.session, self.form)
         self._judged = self.session.snapshot
@@ -51,6 +52,7 @@ class CriticalPage(QWidget):
 
     def show_run(self, opened: Opened) -> None:
         assert opened.snapshot
+        self._project.observed.clear()  # Another run's table has nothing to do with what was typed.
         self._expect(opened)
         self.draft.edit(f"open {opened.path.stem}", opened.content)
         self.session.adopt(opened.content, opened.path, opened.snapshot, opened.notes)
@@ -68,9 +70,7 @@ class CriticalPage(QWidget):
         if not (snapshot and snapshot.is_complete) or session.is_running or snapshot is self._judged:
             return
         self._judged = snapshot
-        quantities = request.quantities_of(snapshot) + request.scaled_quantities(
-            snapshot, only_diverging=True
-        )
+        quantities = request.table_quantities(snapshot)
         shown = self.results.view.selection.quantity if self.results.view else ""
         if quantities and (precision := self.form.wanted_precision()):
             self._judge.start(

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QEvent, Signal
 from PySide6.QtWidgets import QBoxLayout, QGridLayout, QWidget
 
-from engine.catalogue import choose
+from engine.methods.user_methods import to_display
 from engine.report.chart import Chart
 from gui import theme
 from gui.plots.legend import Legend
@@ -87,7 +87,7 @@ class ChartView(QWidget):
 
     def show_chart(self, chart: Chart) -> None:
         colours, across = self._fixed_theme or theme.current(), self._arrange(chart)
-        self.chart, methods = chart, [choose(text, None, allows_faults=True) for text in chart.methods]
+        self.chart, methods = chart, [to_display(text) for text in chart.methods]
         styles = method_looks(methods, colours) or [plain_look(ink) for ink in colours.series]
         styles.append(plain_look(colours.outline))
         for index, (plot, panel) in enumerate(zip(self.plots, chart.panels, strict=True)):

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF, QTransform
 
-from engine.all_methods import CATALOGUE
-from engine.analyses.requests import USUAL_METHODS
-from engine.catalogue import FAULTY, ConfiguredMethod
+from engine.analyses.regression.request import USUAL_METHODS
+from engine.catalogue.method import ConfiguredMethod
+from engine.catalogue.registry import built_in_methods, every_method
 from engine.report.chart import Curve
 from gui.theme import Theme
 
@@ -44,10 +44,12 @@ def pen(colour: str, width: float = 1, dashes: Sequence[float] = ()) -> QPen:
 
 
 def _usual_place(chosen: ConfiguredMethod) -> int:
-    """Among the methods of its kind, the usual ones first."""
-    entries = next(own for own in (*CATALOGUE.values(), *FAULTY.values()) if chosen.method.id in own)
-    names = sorted(entries, key=lambda name: not (entries[name].recommended or name in USUAL_METHODS))
-    return names.index(chosen.method.id)
+    """Return a method's place among those of its kind, where the usual ones come first."""
+    own = chosen.method
+    entries = {**built_in_methods(), **every_method(), own.id: own}.values()
+    alike = [one for one in entries if (one.takes, one.is_faulty) == (own.takes, own.is_faulty)]
+    alike.sort(key=lambda one: not (one.recommended or one.id in USUAL_METHODS))
+    return [one.id for one in alike].index(own.id)
 
 
 def method_looks(methods: Sequence[ConfiguredMethod], colours: Theme) -> list[Look]:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from engine.analyses.requests import Request
+from engine.analyses.settings import Request
 from gui.history import Step, undo_words
 from gui.project import Read
 from gui.projects.pages import Pages

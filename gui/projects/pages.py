@@ -6,12 +6,13 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from engine.analyses.requests import RegressionRequest
 from engine.analyses.sections import data_section, sections_of
 from engine.critical_values.view import table_section
 from engine.data.reading import read_source
 from engine.errors import InputError
+from engine.methods.user_trials import Trial, try_plugin
 from engine.projects.archive import open_project
+from engine.projects.changes import without_view
 from engine.projects.content import Content, Designed
 from engine.projects.recovery import is_unsaved_work, stamp_of
 from engine.report.document import Section
@@ -66,21 +67,21 @@ class Pages:
     def state(self) -> object:
         """It changes with the user's work, and not with what they look at."""
         read = self.project.read
-        analyses = [
-            replace(one, parts=()) if isinstance(one, RegressionRequest) else one
-            for one in self.analyse.analyses
-        ]
+        analyses = list(map(without_view, self.analyse.analyses))
+        sources = [(one.plugin.name, one.plugin.source) for one in self.project.plugins]
         designed = [
             (design_and_run.draft.state, design_and_run.session.turns)
             for design_and_run in self.project.designs
         ]
-        return read and read[:2], analyses, self.project.runs, designed
+        return read and read[:2], analyses, self.project.runs, designed, sources, dict(self.project.observed)
 
     def content(self, page_on_show: str) -> Callable[[], Content]:
         """What is slow to make is left to the caller's thread."""
         read, runs = self.project.read, self.project.runs
         content = Content(analyses=tuple(self.analyse.analyses), runs=runs, page=page_on_show)
         content = replace(content, analysis_on_show=self.analyse.tabs.currentIndex())
+        plugins = tuple(one.plugin for one in self.project.plugins)
+        content = replace(content, plugins=plugins, observed=dict(self.project.observed))
         content = replace(content, source=read.source, options=read.options) if read else content
         states = [
             (
@@ -105,6 +106,11 @@ class Pages:
 
     def show(self, loaded: Loaded) -> None:
         self.project.history.clear()
+        described: list[Trial] = []
+        for plugin in loaded.content.plugins:  # None of them may run, so this only reads their text.
+            described.append(try_plugin(plugin, described))
+        self.project.set_plugins(described)
+        self.project.observed = dict(loaded.content.observed)
         self.project.set_runs(loaded.content.runs)
         self.project.set_data(loaded.read, is_new=False)
         self.analyse.show_analyses(loaded.content.analyses, loaded.content.analysis_on_show)
@@ -113,6 +119,8 @@ class Pages:
             self.project.designs, loaded.designed, stored, strict=True
         ):
             design_and_run.restore(design, run, own.unread)
+        if described:
+            self.project.own_methods_requested.emit()
 
     def analyses(self) -> Callable[[], Iterator[Section]]:
         """Computed afresh from the settings, so never from results that are out of date."""

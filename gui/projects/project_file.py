@@ -66,6 +66,7 @@ class ProjectFile(QObject):
             for design_and_run in self._project.designs
             for signal in (design_and_run.draft.changed, design_and_run.session.turned)
         ]
+        edits += [self._project.methods_changed, self._project.observed_changed]
         for signal in (*edits, pages.analyse.changed, self._project.runs_changed, self._project.path_changed):
             signal.connect(self._edited)
 
@@ -91,7 +92,7 @@ class ProjectFile(QObject):
     def _follow_data(self, is_new: bool) -> None:
         """A file that was only opened is no work of the user's, and pasted data are."""
         read = self._project.read
-        is_only_data = not (self._project.runs or self._project.path)
+        is_only_data = not (self._project.runs or self._project.path or self._project.plugins)
         if (
             is_new
             and read

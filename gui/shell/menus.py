@@ -69,6 +69,7 @@ def _file(window: Shell, menu: QMenu) -> None:
         action.triggered.connect(lambda: window.show_page("Data"))
     reload.setEnabled(False)
     project.data_changed.connect(lambda: reload.setEnabled(bool(project.read and project.read.source.path)))
+    menu.addAction("Your own &methods…", project.own_methods_requested.emit)
     menu.addSeparator()
     menu.addAction("&Save the project", Keys.Save, lambda: project_file.save())
     menu.addAction("Save the project &as…", QKeySequence("Ctrl+Shift+S"), project_file.save_as)

@@ -80,7 +80,7 @@ class Session(QObject):
     def is_run_of(self, document: Document) -> bool:
         """A stored run has its defaults written out, and a design need not."""
         if document == self.document:
-            return True
+            return not (self.snapshot and self.snapshot.experiment.has_changed_code)
         try:
             return self.snapshot is not None and resolved(document) == self.snapshot.experiment.document
         except InputError:

@@ -2,15 +2,16 @@
 
 import itertools
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from html import escape
 
 from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
-from engine.all_methods import CATALOGUE, recommended
-from engine.analyses.method_list import default_of
-from engine.analyses.requests import USUAL_METHODS
-from engine.catalogue import Choice, Coefficients, Method, Number, Option, split_label
+from engine.catalogue.labels import split_label
+from engine.catalogue.method import Method
+from engine.catalogue.options import Choice, Coefficients, Number, Option, default_of
+from engine.catalogue.registry import built_in_methods, every_method
 from gui.widgets.layout import (
     STRETCH,
     Form,
@@ -29,8 +30,7 @@ from gui.widgets.notice import Notice
 
 
 def _must_be_given(option: Option) -> bool:
-    """On data, that is: an experiment knows the true ρ and the true noise."""
-    return option.name in ("rho", "noise_sd") and option.default is None
+    return isinstance(option, Number) and option.is_needed_on_data
 
 
 def _field(option: Option, on_data: bool) -> QComboBox | QLineEdit:
@@ -40,7 +40,7 @@ def _field(option: Option, on_data: bool) -> QComboBox | QLineEdit:
     if isinstance(option, Coefficients):
         usual = "none; or 0.5, 0.2" if on_data else "the true ones"
     edit = QLineEdit(placeholderText="" if on_data and _must_be_given(option) else usual)
-    edit.setToolTip(f"{option.allowed.capitalize()}. Default: {default_of(option)}.")
+    edit.setToolTip(f"<p>{escape(f'{option.allowed.capitalize()}. Default: {default_of(option)}.')}</p>")
     return edit
 
 
@@ -104,7 +104,7 @@ class MethodEntry(QWidget):
 
     def __init__(self, method: Method) -> None:
         super().__init__()
-        self.method, self.box = method, tick_box(method.title, method.recommended)
+        self.method, self.box = method, tick_box(method.title, False)
         self.reason, self._holder = Notice("warning"), column()
         self._options: MethodOptions | None = None
         self._holder.hide()
@@ -121,7 +121,9 @@ class MethodEntry(QWidget):
     def options(self) -> MethodOptions:
         """Made when first needed, which keeps them out of the window's start."""
         if self._options is None:
-            self._options = MethodOptions(self.method, without=["regressors"])
+            self._options = MethodOptions(
+                self.method, without=["regressors"] if self.method.by_default.traits.takes_companions else []
+            )
             self._options.changed.connect(self.changed)
             replace_parts(self._holder, [self._options])
             order_tabs(self)
@@ -149,8 +151,7 @@ class MethodEntry(QWidget):
         self._show_options(self.box.isChecked())
 
     def _ticked(self, ticked: bool) -> None:
-        needed = [option.name for option in self.method.options if _must_be_given(option)]
-        if ticked and needed and ("noise_sd" in needed or len(self.method.options) == 1):
+        if ticked and any(map(_must_be_given, self.method.options)):
             self._show_options(True)
         self.changed.emit()
 
@@ -160,20 +161,27 @@ class MethodPicker(QWidget):
 
     changed = Signal()
 
-    def __init__(self, kind: str = "regression") -> None:
+    def __init__(self, offers: Callable[[Method], bool], usual: Collection[str], noun: str) -> None:
         super().__init__()
-        self._noun = "methods" if kind == "regression" else "tests"
-        self._usual = {*recommended(kind), *USUAL_METHODS}
-        self._others = [method for method in CATALOGUE[kind].values() if method.id not in self._usual]
+        self._offers, self._usual, self._noun = offers, set(usual), noun
         self.entries: dict[str, MethodEntry] = {}
-        first = [self._entry(method) for method in CATALOGUE[kind].values() if method.id in self._usual]
-        self._rest = column()
+        offered = [
+            method for method in built_in_methods().values() if offers(method) and not method.is_faulty
+        ]
+        self._others = [method for method in offered if method.id not in usual]
+        first = [self._entry(method) for method in offered if method.id in usual]
+        self._users_own, self._rest = column(spacing=2), column()
         self._rest.hide()
-        self.more_button = button(
-            f"More {self._noun}", lambda: self._show_rest(self._rest.isHidden()), "link"
-        )
-        parts = column(*first, spacing=2), self._rest, row(self.more_button, STRETCH)
-        fill(self, column(heading(self._noun.capitalize()), *parts))
+        self.more_button = button(f"More {noun}", lambda: self._show_rest(self._rest.isHidden()), "link")
+        more = row(self.more_button, STRETCH)
+        fill(self, column(column(*first, self._users_own, spacing=2), self._rest, more))
+        more.setVisible(bool(self._others))
+
+    def _list_users_own(self) -> None:
+        own = [method for method in every_method().values() if method.function and self._offers(method)]
+        if own != [entry.method for entry in self.entries.values() if entry.method.function]:
+            self.entries = {name: entry for name, entry in self.entries.items() if not entry.method.function}
+            replace_parts(self._users_own, list(map(self._entry, own)))
 
     def _entry(self, method: Method) -> MethodEntry:
         entry = self.entries[method.id] = MethodEntry(method)
@@ -195,9 +203,10 @@ class MethodPicker(QWidget):
         self.more_button.setText(f"{'Fewer' if shown else 'More'} {self._noun}")
 
     def show_labels(self, labels: Sequence[str]) -> None:
-        """Without a signal."""
+        """Tick these methods and fill in their options, without a signal."""
+        self._list_users_own()
         given = {split_label(text)[0]: text for text in labels}
-        if given.keys() - self._usual:
+        if given.keys() - self._usual - {name for name, one in self.entries.items() if one.method.function}:
             self._show_rest(True)
         with QSignalBlocker(self):
             for name, entry in self.entries.items():
@@ -209,12 +218,14 @@ class MethodPicker(QWidget):
             entry.reason.say(reasons.get(name, ""))
 
     def use_order(self, ar: int, ma: int) -> None:
-        """Set ML and REML to these ARMA errors, and tick REML if neither is ticked."""
+        """Set these orders in each method that fits ARMA errors, and tick the recommended one if none is."""
         self._make_rest()
-        entries = [self.entries["reml"], self.entries["ml"]]
+        built_in = (one for one in self.entries.values() if not one.method.function)
+        entries = [one for one in built_in if {"ar", "ma"} <= one.method.by_default.settings.keys()]
         for entry in entries:
             entry.set_numbers(ar=ar, ma=ma)
-        entries[0].box.setChecked(entries[0].box.isChecked() or not entries[1].box.isChecked())
+        if not any(entry.box.isChecked() for entry in entries):
+            max(entries, key=lambda entry: entry.method.recommended).box.setChecked(True)
 
     @property
     def labels(self) -> list[str]:

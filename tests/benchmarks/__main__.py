@@ -15,7 +15,6 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 cache = tempfile.TemporaryDirectory()
 os.environ["RHOLAB_CACHE_DIR"] = cache.name
 
-import engine.all_methods  # noqa: E402, F401
 from tests.benchmarks.sections import accuracy, engine_speed, starting, stopping, waiting  # noqa: E402
 from tests.benchmarks.tables import shortfalls  # noqa: E402
 from tests.benchmarks.timing import time_run  # noqa: E402

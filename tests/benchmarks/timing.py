@@ -13,9 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import signal
 
-import engine.all_methods  # noqa: F401
 from engine.analyses.regression.estimates.compute import compare
-from engine.catalogue import choose
+from engine.catalogue.labels import choose
 from engine.critical_values.request import checked_table, with_statistic
 from engine.data.model import Model
 from engine.data.timeline import Timeline

@@ -8,8 +8,8 @@ from scipy import signal
 
 from engine.analyses.regression.check.compute import check_model
 from engine.analyses.regression.estimates.compute import compare
-from engine.analyses.requests import USUAL_METHODS, CheckSettings
-from engine.catalogue import choose
+from engine.analyses.regression.request import USUAL_METHODS, CheckSettings
+from engine.catalogue.labels import choose
 from engine.data.model import Model
 from engine.data.timeline import Timeline
 from engine.simulation.experiment import read_experiment

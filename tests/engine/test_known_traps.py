@@ -5,10 +5,9 @@ import pytest
 from scipy import signal
 
 from engine.analyses.regression.diagnostics.plots import residual_charts
-from engine.analyses.regression.estimates.compute import compare_terms
 from engine.data.reading import read_dataset
 from tests import dense
-from tests.support import DATA
+from tests.support import DATA, compare_terms
 
 SERIES = DATA / "series"
 NILE = SERIES / "nile.csv", "--y", "flow", "--x", "after_1898"

@@ -9,7 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog, QPushButton
 from scipy import stats
 
-from engine.all_methods import METHODS
+from engine.catalogue.registry import estimators
 from engine.simulation.design import keys
 from engine.simulation.design.regression import Design
 from engine.simulation.experiment import RunSettings, build_experiment, read_document
@@ -65,7 +65,7 @@ def test_an_experiment_built_and_run_by_clicks_equals_its_file_run_as_a_command(
     click(form.errors.fields["distribution"].ticks["Laplace"])
     pick(form.add_term, "From z", "lag(z, 1)")
     click(form.methods.entries[1].remove_button)
-    for method in (METHODS["gls"], METHODS["newey-west"]):
+    for method in (estimators()["gls"], estimators()["newey-west"]):
         pick(form.methods.add_button, method.group, method.title)
     click(form.methods.entries[-1].options_button)
     fill_in(form.methods.entries[-1].options.fields["lags"], "2")

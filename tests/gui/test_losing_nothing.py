@@ -228,7 +228,6 @@ QUITTING = """
 import sys
 from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtWidgets import QApplication, QMessageBox
-import engine.all_methods
 from gui.application import open_window
 window = open_window(application := QApplication([]))
 window.project.experiment.draft.set("change the seed", ("seed",), 7)

@@ -139,7 +139,6 @@ import os, sys
 from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
-import engine.all_methods
 from gui.application import open_window
 window = open_window(application := QApplication([]))
 window.open(Path(sys.argv[1]))

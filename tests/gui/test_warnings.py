@@ -8,13 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.analyses.requests import (
-    CheckSettings,
-    InterruptionRequest,
-    RegressionRequest,
-    SignalSettings,
-    TrendsRequest,
-)
+from engine.analyses.interruption.request import InterruptionRequest
+from engine.analyses.regression.request import CheckSettings, RegressionRequest
+from engine.analyses.trends.request import TrendsRequest
 from tests.gui.clicking import from_menu, pick
 from tests.nulls import arma, spike, wave
 

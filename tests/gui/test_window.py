@@ -9,7 +9,8 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QColor, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QLabel
 
-from engine.catalogue import METHODS, ConfiguredMethod
+from engine.catalogue.method import ConfiguredMethod
+from engine.catalogue.registry import estimators
 from gui import theme
 from gui.worker import wait_for_jobs
 from resources import EXAMPLES
@@ -168,9 +169,11 @@ def test_with_every_method_ticked_each_reports_or_says_why_on_both_pages(window,
     assert "must be positive" in window.analyse.regression.form.methods.entries["harvey"].reason.text
     window.show_page("Experiments")
     page = window.experiments
-    page.draft.edit("", {**page.draft.document, "methods": list(METHODS), "errors": {}, "replications": 500})
+    page.draft.edit(
+        "", {**page.draft.document, "methods": list(estimators()), "errors": {}, "replications": 500}
+    )
     click(page.panel.run_button)
-    until(lambda: len(page.viewer.cell_table.table.rows) == 2 * len(METHODS))
+    until(lambda: len(page.viewer.cell_table.table.rows) == 2 * len(estimators()))
 
 
 def test_plots_follow_a_change_of_theme(window, until):

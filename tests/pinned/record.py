@@ -9,8 +9,7 @@ from pathlib import Path
 
 import tomli_w
 
-import engine.all_methods  # noqa: F401
-from engine.catalogue import UNIT_ROOT_TESTS
+from engine.catalogue.registry import every_method
 from engine.cli.commands import run_command
 from engine.simulation.experiment import build_experiment
 from engine.simulation.running.summary import summary_table
@@ -66,7 +65,7 @@ def printed_by(name):
 def summary_of(label):
     """Return a small seeded run of one method, as values by design, quantity and measure."""
     documents = {name: REGRESSION | {"regressors": own} for name, own in REGRESSORS.items()}
-    if label in UNIT_ROOT_TESTS:
+    if label in every_method("series"):
         documents = {"walk": SERIES | {"signal": {"ar1": 1.0}}}
     return {
         f"{name} {quantity} {measure}": float(f"{value:.9g}")
@@ -79,7 +78,7 @@ def summary_of(label):
 
 
 def labels():
-    return [*every_variant(), *UNIT_ROOT_TESTS]
+    return [*every_variant(), *every_method("series")]
 
 
 def _write(name, content):

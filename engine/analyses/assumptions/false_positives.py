@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.analyses.assumptions.innovations import Ar1Fit
-from engine.catalogue import ConfiguredMethod, choose, label_of
+from engine.catalogue.estimates import Estimates
+from engine.catalogue.labels import choose, label_of
+from engine.catalogue.method import ConfiguredMethod
 from engine.data.seasons import is_seasonal
 from engine.errors import InputError, listed
 from engine.methods.regression.batch import Batch, Regressors, TrueErrors
-from engine.methods.regression.estimates import Estimates
 from engine.methods.regression.persistence import (
     LANES,
     MOST_ROWS,
@@ -103,7 +104,7 @@ def _rates(batch: Batch, method: ConfiguredMethod, rho: float, samples: int) -> 
     errors = TrueErrors(Arma((rho,), (), False), x.spacing.periods)
     null = Batch.of(ar1_tiles(x.spacing.periods, rho, samples // LANES), x, errors)
     null.other_column = batch.other_column
-    found: Estimates = method.run(null)
+    found = method.estimate(null)
     is_fitted, critical = found.outcome < FAILED, found.common_critical_value(LEVEL)
     rejects = (
         np.abs(found.estimate) > critical * found.se if critical else found.rejects(np.zeros(x.k), LEVEL)
@@ -114,7 +115,7 @@ def _rates(batch: Batch, method: ConfiguredMethod, rho: float, samples: int) -> 
 def _quick_form(method: ConfiguredMethod) -> ConfiguredMethod | None:
     if method.effort <= MOST_EFFORT:
         return method
-    if "ma" not in method.settings:
+    if method.method.function or "ma" not in method.settings:
         return None
     return choose(label_of(method.method, {**method.settings, "ar": 1, "ma": 0}))
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from engine.analyses.assumptions.regressors import measured_slopes
-from engine.catalogue import ConfiguredMethod
-from engine.errors import InputError
-from engine.methods.diagnostics.residual_tests import DIAGNOSTICS, Residuals, usual_lags
+from engine.analyses.common.on_data import tested_by
+from engine.catalogue.estimates import Estimates
+from engine.catalogue.labels import choose
+from engine.catalogue.method import ConfiguredMethod
 from engine.methods.regression.batch import Batch
-from engine.methods.regression.estimates import Estimates
 
 LEVEL = 0.05
 AS_FIXED = "It takes the regressors as fixed, and with a lag of y it can put ρ far too high. Use ML."
@@ -26,13 +26,9 @@ def model_warning(batch: Batch) -> str:
     )
 
 
-def _p_of_independent_errors(batch: Batch) -> float:
-    rows, periods = batch.rows, batch.regressors.spacing.periods
-    residuals = Residuals(rows.residuals[0], rows.basis[0], periods, usual_lags(batch.n))
-    try:
-        return DIAGNOSTICS["breusch-godfrey"].compute(residuals).p
-    except InputError:
-        return 1.0
+def has_autocorrelation(batch: Batch) -> bool:
+    """Say whether Breusch-Godfrey finds the OLS residuals autocorrelated, at 5%."""
+    return tested_by(choose("breusch-godfrey"), batch).p < LEVEL
 
 
 def method_warnings(batch: Batch, method: ConfiguredMethod, found: Estimates) -> list[str]:
@@ -48,12 +44,17 @@ def method_warnings(batch: Batch, method: ConfiguredMethod, found: Estimates) ->
         )
         return [*warnings, AS_FIXED] if found.loglik_is_restricted else warnings
     by_ols = batch.rows.inverse[0] @ batch.rows.coordinates[0]
-    if not np.allclose(found.estimate.ravel(), by_ols, rtol=1e-9, atol=0) and method.method.id != "harvey":
+    is_as_ols = method.traits.is_as_ols_with_lag_of_y or np.allclose(
+        found.estimate.ravel(), by_ols, rtol=1e-9, atol=0
+    )
+    if not is_as_ols and method.method.function:
+        return ["Rholab cannot tell whether it allows for a lag of y. Try it in an experiment that has one."]
+    if not is_as_ols:
         return [
             "It is not made for a lag of y: its estimates are biased however long the series, and its "
             "standard errors may be far too small. Use ML."
         ]
-    if _p_of_independent_errors(batch) >= LEVEL:
+    if not has_autocorrelation(batch):
         return []
     return [
         "Breusch-Godfrey finds the errors autocorrelated. With a lag of y, that biases its estimates however "

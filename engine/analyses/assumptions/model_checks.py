@@ -17,14 +17,11 @@ from engine.analyses.assumptions.signs import (
     outliers,
 )
 from engine.analyses.common.prepared import Prepared
-from engine.catalogue import ConfiguredMethod
+from engine.catalogue.estimates import Estimates
+from engine.catalogue.method import ConfiguredMethod
 from engine.data.timeline import Timeline
-from engine.methods.regression import heteroscedastic, robust
 from engine.methods.regression.batch import Batch
-from engine.methods.regression.estimates import Estimates
 from engine.numerics.outcome import FAILED
-
-ANY_AUTOCORRELATION = ("newey-west", "ewc", "banded")
 
 
 @np.errstate(all="ignore")
@@ -59,11 +56,7 @@ def has_own_order(found: Estimates) -> bool:
 def signs_against(method: ConfiguredMethod, found: Estimates, batch: Batch, signs: list[Sign]) -> list[Sign]:
     """Return those of a series' signs that tell against this method and not against all."""
     p, q = (0 if part is None else len(part) for part in (found.ar, found.ma))
-    spared = set()
-    if method.method.group in (robust.GROUP, heteroscedastic.GROUP):
-        spared.add("variance")
-    if has_own_order(found) or method.method.id in ANY_AUTOCORRELATION:
-        spared.add("autocorrelation")
+    spared = {*method.traits.allows_for, *(["autocorrelation"] if has_own_order(found) else [])}
     own = [sign for sign in signs if not is_of_model(sign) and sign.kind not in spared]
     if (
         has_own_order(found)

@@ -14,12 +14,12 @@ from engine.analyses.assumptions.regressors import NEARLY_EXACT, nearly_exact_fi
 from engine.analyses.assumptions.signs import LEVEL
 from engine.analyses.common.prepared import prepare
 from engine.analyses.common.series import OF_FORMULA, changes_in, follows_a_formula
-from engine.catalogue import ConfiguredMethod
-from engine.critical_values.series_nulls import at_simulated_length
+from engine.catalogue.method import ConfiguredMethod
+from engine.catalogue.result import Result
+from engine.critical_values.series_nulls import at_simulated_length, tests_stationarity
 from engine.data.model import Model
 from engine.errors import InputError
-from engine.methods.series.batch import SeriesBatch, Statistics
-from engine.methods.series.nulls import is_stationarity_test, knows_noise
+from engine.methods.series.batch import SeriesBatch
 from engine.numerics.jit import Floats
 from engine.numerics.outcome import FAILED
 from engine.report.table import fixed
@@ -52,9 +52,7 @@ def _shift_in_variance(innovations: Floats) -> tuple[int, float] | None:
     return (row, ratio) if is_shown and not 2 / 3 < ratio < 3 / 2 else None
 
 
-def _too_persistent(
-    test: ConfiguredMethod, found: Statistics, n: int, rho: float, critical: float
-) -> list[str]:
+def _too_persistent(test: ConfiguredMethod, found: Result, n: int, rho: float, critical: float) -> list[str]:
     """Say how often a test of stationarity rejects a stationary series as autocorrelated as this one."""
     test, length = at_simulated_length(test, found, n)
     rho = min(rho, HIGHEST_STATIONARY)
@@ -79,7 +77,7 @@ def _as_regression(test: ConfiguredMethod, model: Model) -> Model:
 
 @np.errstate(all="ignore")
 def series_warnings(
-    test: ConfiguredMethod, model: Model, found: Statistics, p: float, critical: float
+    test: ConfiguredMethod, model: Model, found: Result, p: float, critical: float
 ) -> list[str]:
     """Return what would make this test's p-value wrong. `critical` is its 5% point."""
     n = len(model.y)
@@ -112,9 +110,9 @@ def series_warnings(
             f"The series' movements become {'larger' if shift[1] > 1 else 'smaller'} at about "
             f"{model.time.labels[shift[0]]}, and the p-value is not promised then. {remedy}"
         )
-    if p >= 0.1 or knows_noise(test):  # What follows only ever makes a test reject too often.
+    if p >= 0.1 or test.traits.is_told_noise:  # What follows only ever makes a test reject too often.
         return warnings
-    if is_stationarity_test(test):
+    if tests_stationarity(test):
         return warnings + _too_persistent(test, found, n, _slowest_fading(fit), critical)
     if not signs and (theta := fit_noisy_walks(fit).ma.item()) < 0:
         warnings.append(

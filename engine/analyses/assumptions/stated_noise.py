@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import special
 
-from engine.catalogue import ConfiguredMethod
+from engine.catalogue.method import ConfiguredMethod
+from engine.catalogue.result import Result
 from engine.critical_values.series_nulls import SimulatedNull
-from engine.methods.series.batch import Statistics
 from engine.numerics.jit import Floats
 from engine.numerics.outcome import Outcome
 
@@ -22,7 +22,7 @@ def _share_of_noise(test: ConfiguredMethod, y: Floats) -> float | None:
     return share if special.chdtr(df, df * share) < 0.001 else None
 
 
-def noise_warnings(test: ConfiguredMethod, found: Statistics, null: SimulatedNull, y: Floats) -> list[str]:
+def noise_warnings(test: ConfiguredMethod, found: Result, null: SimulatedNull, y: Floats) -> list[str]:
     """Return what does not fit between the stated noise, the test and the data."""
     warnings, trend = [], test.settings.get("trend", "n")
     if found.outcome.item() == Outcome.NO_SIGNAL:

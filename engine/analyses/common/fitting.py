@@ -2,19 +2,20 @@
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from engine.analyses.assumptions.false_positives import Excess
 from engine.analyses.assumptions.model_checks import ModelChecks
+from engine.analyses.common.on_data import OnData, on_data, why_failed
 from engine.analyses.common.prepared import Prepared
-from engine.catalogue import ConfiguredMethod
+from engine.catalogue.estimates import Estimates
+from engine.catalogue.method import ConfiguredMethod, estimates_in
+from engine.catalogue.result import Result
 from engine.errors import InputError, counted
-from engine.methods.regression.estimates import Estimates
 from engine.numerics.jit import Floats
-from engine.numerics.outcome import FAILED, WORDS, Outcome
+from engine.numerics.outcome import FAILED, Outcome
 
 # Where rows are fitted exactly, a coefficient this small is zero. y and the regressors are then of size 1.
 ROUNDING = 1e-12
@@ -37,15 +38,6 @@ class Coefficient:
 
 
 @dataclass(frozen=True)
-class JointTest:
-    test: str  # "overall": all slopes are zero. "ar1": ρ is zero.
-    statistic: float
-    df: int
-    residual_df: float  # Infinite for χ², and otherwise the statistic is F.
-    p: float
-
-
-@dataclass(frozen=True)
 class Fit:
     method: ConfiguredMethod
     error: str | None = None
@@ -54,10 +46,11 @@ class Fit:
     ar: Sequence[float] = ()
     ma: Sequence[float] = ()
     loglik: float | None = None
+    loglik_is_restricted: bool = False
     iterations: int | None = None
     notes: list[str] = field(default_factory=list)
     details: Sequence[str] = ()  # How the method was set, as against `notes`, which are warnings.
-    tests: Sequence[JointTest] = ()
+    tests: Sequence[OnData] = ()
     variance_power: float | None = None
     r_squared: float | None = None  # On the scale of y itself.
     ar_interval: Sequence[float] | None = None  # Of ρ.
@@ -126,22 +119,19 @@ def _notes(result: Estimates, ar: list[float], ma: list[float]) -> list[str]:
     return notes + result.cautions() + result.design_cautions()
 
 
-def _joint_tests(method: ConfiguredMethod, prepared: Prepared, result: Estimates) -> list[JointTest]:
+def _further_tests(method: ConfiguredMethod, prepared: Prepared, result: Result) -> list[OnData]:
     """Return the tests that have a statistic. Where the terms add up to a constant, that is not tested."""
-    makers = dict(result.tests)
-    if prepared.with_constant and makers.pop("overall", None):
-        with suppress(InputError):
-            other: Estimates = method.run(prepared.with_constant.batch)
-            if "overall" in other.tests and other.outcome.item() < FAILED:
-                makers = {"overall": other.tests["overall"], **makers}
-    tests = {name: compute() for name, compute in makers.items()}
-    return [
-        JointTest(
-            name, test.statistic.item(), test.df, float(np.ravel(test.residual_df)[0]), test.p_values().item()
-        )
-        for name, test in tests.items()
-        if np.isfinite(test.statistic).all()
-    ]
+    tests = []
+    for one in (one for one in method.statistics() if one.tested_as and one.name in result.values):
+        own, batch = result, prepared.batch
+        if prepared.with_constant and one.null and "slopes" in one.null.lacks:
+            try:
+                own = method.run(batch := prepared.with_constant.batch)
+            except InputError:
+                continue
+        if one.name in own.values and own.outcome.item() < FAILED:
+            tests.append(on_data(method, one, own, batch))
+    return [test for test in tests if math.isfinite(test.statistic)]
 
 
 def _r_squared(prepared: Prepared, result: Estimates) -> float | None:
@@ -160,7 +150,7 @@ def fit_by(
     """Return the method's fit, or why there is none. With `checks`, its assumptions are checked too."""
     batch, names, units = prepared.batch, prepared.model.names, prepared.y_unit / prepared.x_units
     try:
-        result: Estimates = method.run(batch)
+        result = estimates_in(whole := method.run(batch), method)
     except InputError as error:
         return Fit(method, str(error))
     outcome = Outcome(result.outcome.item())
@@ -175,14 +165,13 @@ def fit_by(
         return Fit(method, None, result.nobs, rows, notes=[EXACT_FIT])
     if outcome >= FAILED:
         return Fit(
-            method,
-            f"There is no result, because {WORDS[outcome]}. Try "
-            f"{'OLS' if method.method.id == 'reml' else 'REML'}.",
+            method, why_failed(whole) + ("" if whole.exceptions else f" Try {method.traits.fallback}.")
         )
     estimate, se, low, high = (
         a.ravel() * units for a in (result.estimate, result.se, *result.interval(level))
     )
-    estimate[np.isnan(se) & (np.abs(result.estimate.ravel()) < ROUNDING)] = 0
+    if np.isfinite(se).any():
+        estimate[np.isnan(se) & (np.abs(result.estimate.ravel()) < ROUNDING)] = 0
     df = np.broadcast_to(result.df, result.se.shape).ravel()
     figures = np.column_stack([estimate, se, df, result.p_values().ravel(), low, high]).tolist()
     loglik = None
@@ -203,11 +192,12 @@ def fit_by(
         ar=ar,
         ma=ma,
         loglik=loglik,
+        loglik_is_restricted=result.loglik_is_restricted,
         iterations=None if result.iterations is None else result.iterations.item(),
         notes=notes + (checks.warnings_for(method, result) if checks else []),
         ar_interval=[end.item() for end in result.rho_interval(level)] if result.rho_interval else None,
         details=result.notes(),
-        tests=_joint_tests(method, prepared, result),
+        tests=_further_tests(method, prepared, whole),
         variance_power=None if result.variance_power is None else result.variance_power.item(),
         r_squared=_r_squared(prepared, result),
         is_on_bound=outcome == Outcome.ON_BOUND,

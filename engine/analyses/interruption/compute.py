@@ -1,7 +1,7 @@
 """An interrupted time series: a trend whose level and slope may change at stated periods."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -12,8 +12,9 @@ from engine.analyses.assumptions.false_positives import excess_warning, remedy_f
 from engine.analyses.assumptions.model_checks import ModelChecks
 from engine.analyses.common.fitting import Coefficient, Fit, fit_by
 from engine.analyses.common.prepared import prepare
-from engine.analyses.requests import InterruptionRequest, check_level
-from engine.catalogue import choose
+from engine.analyses.interruption.request import InterruptionRequest
+from engine.analyses.settings import check_level
+from engine.catalogue.labels import choose
 from engine.data.dataset import Dataset
 from engine.data.model import Model, build_model
 from engine.data.seasons import YEARLY_TERM, season_columns
@@ -146,6 +147,8 @@ def fit_interruption(data: Dataset, request: InterruptionRequest) -> Interrupted
     own = fit_by(method, prepare(_by_segment(model, len(starts))), request.level)
     if error := fit.error or own.error:
         raise InputError(f"{method.title}: {error}")
+    if method.method.function and not fit.is_tested:
+        raise InputError(f"{method.title} gives no standard errors. Choose another method, such as REML.")
     if len(fit.coefficients) < len(model.names):
         raise InputError(f"{method.title} does not estimate a level. Choose another method, such as REML.")
     breaks = [
@@ -165,3 +168,7 @@ def fit_interruption(data: Dataset, request: InterruptionRequest) -> Interrupted
             excess_warning([(method.title, fit.excess)], len(model.y), remedy_for(prepared.batch))
         )
     return Interrupted(request, model, fit, is_log, fit.coefficients[1], breaks, cautions)
+
+
+def run(data: Dataset, request: InterruptionRequest) -> Iterator[Interrupted]:
+    yield fit_interruption(data, request)

@@ -2,20 +2,26 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
 from engine.analyses.common.fitting import Coefficient
+from engine.analyses.common.method_words import about_tests, cited, confidence, observations_in
 from engine.analyses.common.time_charts import MOST_POINTS, over_time, time_panel
-from engine.analyses.interruption.compute import Interrupted
-from engine.analyses.regression.estimates.report import confidence
+from engine.analyses.interruption.compute import Interrupted, outcome_model
+from engine.analyses.interruption.request import InterruptionRequest
 from engine.analyses.trends.report import percent_change
+from engine.catalogue.labels import described
+from engine.data.dataset import Dataset
 from engine.data.model import Model
 from engine.data.seasons import seasons_note
+from engine.errors import listed
+from engine.methods import citations
 from engine.numerics.jit import Floats
 from engine.report.chart import Chart, Curve, Guide, Spots
+from engine.report.document import Parts, Section
 from engine.report.table import Cell, Column, Table, decimals_for, number
 
 FITTED, COUNTERFACTUAL, WITH_OTHERS, OBSERVED = 0, 1, 2, -1
@@ -146,3 +152,29 @@ def as_json(found: Interrupted) -> dict[str, Any]:
         "warnings": list(found.cautions),
         "notes": [*found.cautions, *_season_notes(found), *found.fit.details, *found.model.notes],
     }
+
+
+def printed(found: Interrupted) -> list[Table]:
+    table = interruption_table(found)
+    return [replace(table, notes=[*reading(found), *table.notes, *found.cautions])]
+
+
+def section(found: Interrupted, request: InterruptionRequest) -> Section:
+    others = listed([*(["seasonal indicators"] if request.has_seasons else []), *request.x])
+    method = (
+        f"We fitted a segmented regression of {found.model.y_name} on time, with "
+        f"{observations_in(found.model)}, "
+        f"allowing a change in level and in slope at {listed((one.period for one in found.breaks), most=20)}"
+        f"{f', and adjusting for {others}' if others else ''}. It was estimated by "
+        f"{described(found.fit.method)}. "
+        "Each level change refers to the first period after its interruption."
+        + about_tests(request.level, bool(found.model.time.gaps()))
+    )
+    parts: Parts = [segmented_plot(found), interruption_table(found)]
+    works = [*citations.SEGMENTED, *cited([found.fit.method])]
+    return Section(request.title, reading(found), found.cautions, parts, method, works)
+
+
+def preview(data: Dataset, request: InterruptionRequest) -> Section:
+    """Return the series alone, so that interruptions can be picked on it."""
+    return Section(request.title, parts=[series_plot(outcome_model(data, request), request.is_log)])

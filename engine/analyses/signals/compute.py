@@ -1,33 +1,22 @@
 """Several series as a vector AR signal observed with known noise."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from engine.analyses.common.series import is_straight, span_of, unbroken_series
-from engine.analyses.requests import SignalSettings
+from engine.analyses.common.series import is_straight, unbroken_series
+from engine.analyses.signals.request import SignalRequest
 from engine.data.dataset import Dataset
 from engine.data.model import Model
 from engine.errors import InputError, listed, quoted
 from engine.methods.series.vector import VectorFit, VectorNoise, fit_vector, largest_root
 from engine.numerics.jit import Floats
-from engine.report.table import Column, Table
 
-NEAR_UNIT_ROOT, LARGEST, MOST_LAGS = 0.98, 1e100, 12
-PARTS = {
-    "ar": "Signal's AR",
-    "signal_covariance": "Signal's innovations",
-    "ma": "ARMA form's MA",
-    "omega": "ARMA form's innovations",
-}
-
-ONE_STEP = (
-    "It takes one step, after which the ARMA form's standard errors are too small. Iterate for its intervals."
-)
+NEAR_UNIT_ROOT, LARGEST = 0.98, 1e100
 
 
 class Entry(NamedTuple):
@@ -44,7 +33,7 @@ class Entry(NamedTuple):
 @dataclass(frozen=True)
 class Signals:
     model: Model
-    settings: SignalSettings
+    settings: SignalRequest
     entries: Sequence[Entry]
     largest_root: float
     cautions: Sequence[str]
@@ -70,7 +59,7 @@ def _matrix(text: str, m: int, name: str) -> Floats:
     return values if len(values) == m else np.eye(m) * values
 
 
-def _noise(settings: SignalSettings, m: int) -> VectorNoise:
+def _noise(settings: SignalRequest, m: int) -> VectorNoise:
     sd = _matrix(settings.noise_sd, m, "SD")
     if not (np.diag(sd) > 1 / LARGEST).all() or np.count_nonzero(sd) > m:
         raise InputError("The noise's SD must be positive. Give one number, or one for each series.")
@@ -106,9 +95,8 @@ def _entries(fit: VectorFit, names: Sequence[str], iterates: bool) -> list[Entry
     return entries
 
 
-def fit_signals(data: Dataset, terms: Sequence[str], settings: SignalSettings) -> Signals:
-    if not 1 <= settings.ar <= MOST_LAGS:
-        raise InputError(f"The signal's AR order cannot be {settings.ar}. Use from 1 to {MOST_LAGS}.")
+def run(data: Dataset, settings: SignalRequest) -> Iterator[Signals]:
+    data, terms = settings.sample.of(data), settings.y
     if len(set(terms)) < len(terms):
         raise InputError("A series is listed twice. Remove the repeat.")
     model = unbroken_series(data, terms[0], terms[1:])
@@ -147,35 +135,4 @@ def fit_signals(data: Dataset, terms: Sequence[str], settings: SignalSettings) -
         cautions.append(
             f"The model has no mean, but that of {listed(far)} is far from zero. Subtract the means."
         )
-    return Signals(model, settings, _entries(fit, names, settings.iterates), root, cautions)
-
-
-def signals_table(signals: Signals, with_cautions: bool = True) -> Table:
-    columns = [Column("Part", "group"), Column("Lag", "count"), Column("Series"), Column("On, or with")]
-    columns += [Column(name, "number", unit="b") for name in ("Estimate", "SE", "95% low", "95% high")]
-    settings = signals.settings
-    noise = [
-        f"SD {settings.noise_sd}",
-        *(f"MA {lag} {text}" for lag, text in enumerate(settings.noise_ma, 1)),
-    ]
-    noise += [f"correlation {settings.noise_correlation}"] * bool(settings.noise_correlation)
-    notes = [
-        "Jeong's (1996) restricted estimator, with normal intervals. The noise is taken as known: "
-        f"{listed(noise)}.",
-        "Its step is iterated." if settings.iterates else ONE_STEP,
-        *["Each series is taken less its mean."] * settings.is_centred,
-        *list(signals.cautions) * with_cautions,
-        *signals.model.notes,
-    ]
-    rows = [(PARTS[entry.part], *entry[1:]) for entry in signals.entries]
-    return Table(f"Signal and noise: {span_of(signals.model)}", columns, rows, notes)
-
-
-def as_json(signals: Signals) -> dict[str, Any]:
-    return {
-        "parameters": [entry._asdict() for entry in signals.entries],
-        "nobs": len(signals.model.y),
-        "largest_root": signals.largest_root,
-        "warnings": list(signals.cautions),
-        "notes": [*signals.cautions, *signals.model.notes],
-    }
+    yield Signals(model, settings, _entries(fit, names, settings.iterates), root, cautions)

@@ -1,7 +1,7 @@
 """A linear trend in each of many series. Those with the same periods are fitted as one batch."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -9,20 +9,21 @@ import numpy as np
 from scipy import special
 
 from engine.analyses.assumptions.false_positives import Rates
+from engine.analyses.common.on_data import why_failed
 from engine.analyses.common.prepared import safe_unit
-from engine.analyses.requests import Adjustment, TrendsRequest, check_level
+from engine.analyses.settings import check_level
 from engine.analyses.trends.doubts import Doubt, doubt_warnings, doubts_of, wider_warnings
-from engine.catalogue import ConfiguredMethod, choose
+from engine.analyses.trends.request import Adjustment, TrendsRequest
+from engine.catalogue.labels import choose
+from engine.catalogue.method import ConfiguredMethod, estimates_in, require_estimator
 from engine.data.dataset import Dataset, Rows, Variable
 from engine.data.seasons import season_columns, seasons, seasons_note
 from engine.data.terms import parse_term
 from engine.data.timeline import Timeline
 from engine.errors import InputError, listed, quoted
 from engine.methods.regression.batch import Batch, Regressors
-from engine.methods.regression.calibrated import GROUP as SIMULATING
-from engine.methods.regression.estimates import Estimates
 from engine.numerics.jit import Floats
-from engine.numerics.outcome import FAILED, WORDS, Outcome
+from engine.numerics.outcome import FAILED, Outcome
 from engine.numerics.spacing import Spacing
 from engine.progress import stop_if_asked, tracked
 
@@ -150,7 +151,9 @@ def _fitted(
     """Return the fields of a `Trend` for each of values[series, time], and what is doubtful in it."""
     units = np.array([safe_unit(row) for row in values])
     batch = Batch.of(np.ascontiguousarray((values / units[:, None]).T[None]), x)
-    found: Estimates = method.run(batch)
+    found = estimates_in(result := method.run(batch), method)
+    if np.isnan(found.se).all() and (found.outcome < FAILED).any():
+        raise InputError(f"{method.title} gives no standard errors. Choose another method, such as REML.")
     slope, se, low, high = (one[1, 0] * units for one in (found.estimate, found.se, *found.interval(level)))
     df, p = np.broadcast_to(found.df, found.se.shape)[1, 0], found.p_values()[1, 0]
     is_ar1 = found.ar is not None and len(found.ar) == 1 and (found.ma is None or not len(found.ma))
@@ -163,7 +166,7 @@ def _fitted(
         if outcome == Outcome.EXACT_FIT:
             return {"slope": float(exact[i]), "error": DEGENERATE}, []
         if outcome >= FAILED:
-            return {"error": f"There is no result, because {WORDS[outcome]}."}, []
+            return {"error": why_failed(result, i)}, []
         names = ("slope", "se", "df", "low", "high", "p", "rho", "caution")
         caution = listed(doubt.brief for doubt in doubts[i]) or None
         return dict(zip(names, (*figures[i], caution), strict=True)), doubts[i]
@@ -175,6 +178,7 @@ def fit_trends(data: Dataset, request: TrendsRequest) -> Trends:
     """Of every group, unless the request names one. A series that cannot be fitted says why in its row."""
     check_level(request.level)
     data, method = request.sample.of(data), choose(request.method)
+    require_estimator(method)
     names, is_log = _columns(data, request)
     if request.has_seasons:
         seasons(data.time)
@@ -185,7 +189,7 @@ def fit_trends(data: Dataset, request: TrendsRequest) -> Trends:
     in_span = data.in_span(whole.time)
     rows = list[Trend]()
     alike = dict[bytes, list[_Series]]()
-    simulates = method.method.group == SIMULATING
+    simulates = method.method.simulates
     for group, own in tracked(parts, "Gathering the series"):
         for name in names:
             stop_if_asked()
@@ -238,3 +242,7 @@ def fit_trends(data: Dataset, request: TrendsRequest) -> Trends:
     return Trends(
         request, method, per, rows, has_gaps, [*faults, *doubt_warnings(named, method), *wider], notes
     )
+
+
+def run(data: Dataset, request: TrendsRequest) -> Iterator[Trends]:
+    yield fit_trends(data, request)

@@ -11,13 +11,13 @@ from engine.analyses.assumptions.cycles import TURN_ON_SEASONS, CycleRemedies
 from engine.analyses.assumptions.model_checks import has_own_order, is_of_model, signs_against, signs_in
 from engine.analyses.assumptions.regressors import nearly_exact_fits
 from engine.analyses.assumptions.signs import Sign
-from engine.catalogue import ConfiguredMethod
+from engine.catalogue.estimates import Estimates
+from engine.catalogue.method import ConfiguredMethod
 from engine.data.seasons import YEARLY_TERM
 from engine.data.timeline import Timeline
 from engine.errors import listed
 from engine.methods.regression.batch import Batch
 from engine.methods.regression.calibrated import MUCH_WIDER, lower_limit, why_wider
-from engine.methods.regression.estimates import Estimates
 from engine.methods.regression.persistence import LOWEST
 from engine.methods.regression.satterthwaite import FEWEST_DF
 from engine.numerics.outcome import Outcome
@@ -63,7 +63,7 @@ def _against_method(
 ) -> list[Sign]:
     if has_own_order(found) and batch.size > 1:  # Only a batch of one gives its innovations.
         batch = Batch.of_one(batch.y[0, :, i], batch.regressors)
-        found = method.run(batch)
+        found = method.estimate(batch)
     return signs_against(method, found, batch, signs)
 
 
@@ -118,7 +118,7 @@ def doubt_warnings(series: Sequence[tuple[str, Sequence[Doubt]]], method: Config
 
 def wider_warnings(method: ConfiguredMethod, widest: float, rho: Sequence[float]) -> list[str]:
     """Explain a calibrated interval that is `widest` times that of REML, where that is much."""
-    rho_max = method.settings.get("rho_max")
+    rho_max = method.settings.get("rho_max") if method.method.simulates else None
     if rho_max is None or not MUCH_WIDER < widest < math.inf:
         return []
     words = f"The interval is {'up to ' if len(rho) > 1 else ''}{widest:.1f} times as wide as that of REML"

@@ -6,19 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from engine.analyses.regression.estimates.report import confidence, percent
+from engine.analyses.common.method_words import about_tests, cited, confidence, percent
 from engine.analyses.trends.compute import Trend, Trends, series_name
+from engine.analyses.trends.request import ADJUSTMENTS, TrendsRequest
+from engine.catalogue.labels import described
 from engine.errors import listed
+from engine.methods import citations
 from engine.report.chart import Chart, Curve, Guide, Panel, Spots, padded, shortened
+from engine.report.document import Parts, Section
 from engine.report.precision import MOST_DECIMALS, MOST_FOR_PERCENTAGES, decimals_to_show
 from engine.report.table import Cell, Column, Table, number
 
-ADJUSTMENTS = {
-    "none": "None",
-    "holm": "Holm",
-    "bonferroni": "Bonferroni",
-    "bh": "Benjamini-Hochberg",
-}
 DIRECTIONS = ("decreasing", "increasing", "no clear trend")
 MOST_NAMED = 60
 
@@ -160,3 +158,23 @@ def as_json(trends: Trends) -> dict[str, Any]:
         "warnings": list(trends.warnings),
         "notes": [*trends.warnings, *trends.notes],
     }
+
+
+def printed(trends: Trends) -> list[Table]:
+    return [trends_table(trends)]
+
+
+def section(trends: Trends, request: TrendsRequest) -> Section:
+    is_log, adjustment = trends.request.is_log, request.adjustment
+    count = sum(not row.error for row in trends.rows)
+    sentences = [
+        f"We regressed {'the natural log of ' if is_log else ''}each of {count:,} series on "
+        f"time{' and seasonal indicators' if request.has_seasons else ''}, by {described(trends.method)}.",
+        f" A slope b per {trends.per} is given as the percent change 100 (exp(b) − 1)." if is_log else "",
+        f" P-values were adjusted by the {ADJUSTMENTS[adjustment]} method." if adjustment != "none" else "",
+        about_tests(request.level, trends.has_gaps),
+        " A series was called increasing or decreasing where a zero slope was rejected.",
+    ]
+    works = [*cited([trends.method]), *citations.ADJUSTMENTS.get(adjustment, ())]
+    parts: Parts = [trends_table(trends, with_warnings=False), forest_plot(trends)]
+    return Section(trends.request.title, [reading(trends)], trends.warnings, parts, "".join(sentences), works)

@@ -1,7 +1,7 @@
 """Unit-root and cointegration tests on data, with p-values simulated for the series at hand."""
 
 import math
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -11,15 +11,20 @@ import numpy as np
 from engine.analyses.assumptions.of_series import series_warnings
 from engine.analyses.assumptions.stated_noise import noise_warnings
 from engine.analyses.common.series import unbroken_series
+from engine.analyses.settings import NullSettings
+from engine.analyses.unit_roots.request import UnitRootRequest
 from engine.analyses.unit_roots.statistics import series_batch, statistics_of, with_settings
-from engine.catalogue import ConfiguredMethod, choose
+from engine.catalogue.labels import choose
+from engine.catalogue.method import ConfiguredMethod
+from engine.catalogue.result import Parameter, Result
+from engine.catalogue.statistic import Statistic
+from engine.critical_values.p_values import simulated_p
 from engine.critical_values.series_nulls import SEED, SimulatedNull, simulate_null
 from engine.data.dataset import Dataset
 from engine.data.model import Model
 from engine.errors import InputError, counted
-from engine.methods.series.batch import Parameter, SeriesBatch, Statistics, term_count
+from engine.methods.series.batch import SeriesBatch, term_count
 from engine.methods.series.classical import FEWEST_SEARCHED_DF
-from engine.methods.series.nulls import is_cointegration_test, is_stationarity_test, knows_noise
 from engine.numerics.outcome import FAILED, Outcome
 from engine.numerics.quantiles import Distribution
 from engine.progress import tracked
@@ -37,7 +42,7 @@ class Verdict(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Result:
+class SeriesResult:
     test: ConfiguredMethod
     series: Model | None = None
     verdicts: Mapping[str, Verdict] = field(default_factory=dict)  # Of tau, and of the coefficient form.
@@ -50,21 +55,21 @@ class Result:
     cautions: Sequence[str] = ()
     error: str | None = None
 
-
-def _verdict(statistic: float, null: Distribution, rejects_above: bool) -> Verdict:
-    """The series itself counts as one more sample of the null, so p is never zero."""
-    above = null.shares_above(
-        np.array([np.nextafter(statistic, -np.inf) if rejects_above else statistic])
-    ).item()
-    p = ((above if rejects_above else 1 - above) * null.count + 1) / (null.count + 1)
-    critical = {level: quantile_with_error(null, 1 - level if rejects_above else level) for level in LEVELS}
-    return Verdict(statistic, p, math.sqrt(p * (1 - p) / null.count), critical)
+    @property
+    def main(self) -> Verdict:
+        return self.verdicts[self.test.main_statistic.name]
 
 
-def _lag_warnings(test: ConfiguredMethod, batch: SeriesBatch, found: Statistics, tau: Verdict) -> list[str]:
+def _verdict(declared: Statistic, value: float, null: Distribution) -> Verdict:
+    is_upper = declared.tail == "upper"
+    critical = {level: quantile_with_error(null, 1 - level if is_upper else level) for level in LEVELS}
+    return Verdict(value, *simulated_p(null, value, declared.tail or "lower"), critical)
+
+
+def _lag_warnings(test: ConfiguredMethod, batch: SeriesBatch, found: Result, tau: Verdict) -> list[str]:
     if found.lags is None:
         return []
-    lags, terms = int(np.asarray(found.lags).item()), term_count(test.settings["trend"])
+    lags, terms = int(np.asarray(found.lags).item()), term_count(test.settings.get("trend", "n"))
     is_regression, tried = "max_lags" in test.settings, found.most_lags or lags
     if is_regression and tried and batch.n - 2 - terms - 2 * tried < FEWEST_SEARCHED_DF:
         return [f"With {counted(tried, 'lag')} on {batch.n:,} periods it has almost no power. Use fewer."]
@@ -73,7 +78,7 @@ def _lag_warnings(test: ConfiguredMethod, batch: SeriesBatch, found: Statistics,
             f"With {lags:,} lags on {batch.n:,} periods it says little about the series. Leave lags unset."
         ]
     if test.settings.get("search") == "gls" and found.most_lags and tau.p >= 0.05:
-        other: Statistics = with_settings(test, search="ols").run(batch)
+        other: Result = with_settings(test, search="ols").run(batch)
         if other.outcome.item() < FAILED and other.values["tau"].item() < tau.critical_values[0.025][0]:
             return [
                 f"Its search took {counted(lags, 'lag')}, which may be too many to reject. With search=ols "
@@ -94,8 +99,8 @@ def _cointegration_warnings(test: ConfiguredMethod, model: Model, tau: Verdict) 
         return []
     alone = replace(model, names=model.names[:1], x=model.x[:, :1])
     with suppress(InputError):
-        own = choose(f"adf:trend={test.settings['trend']},lags=bic", "unit-root")
-        if apply_test(own, alone, 10_000, is_checked=False).verdicts["tau"].p < 0.05:
+        own = choose(f"adf:trend={test.settings['trend']},lags=bic", "series")
+        if apply_test(own, alone, 10_000, is_checked=False).main.p < 0.05:
             return [
                 f"{model.y_name} looks stationary by itself: ADF rejects a unit root at 5%. This test then "
                 "rejects even for unrelated series, so it shows no cointegration. Fit a regression instead."
@@ -107,16 +112,16 @@ def _cautions(
     test: ConfiguredMethod,
     batch: SeriesBatch,
     model: Model,
-    found: Statistics,
+    found: Result,
     null: SimulatedNull,
     tau: Verdict,
 ) -> list[str]:
     own = (
         noise_warnings(test, found, null, model.y)
-        if knows_noise(test)
+        if test.traits.is_told_noise
         else _lag_warnings(test, batch, found, tau)
     )
-    own += _cointegration_warnings(test, model, tau) if is_cointegration_test(test) else []
+    own += _cointegration_warnings(test, model, tau) if test.traits.takes_companions else []
     own += series_warnings(test, model, found, tau.p, tau.critical_values[0.05][0])
     if found.outcome.item() == Outcome.UNSETTLED:
         own.append("The search for the maximum did not settle.")
@@ -134,22 +139,27 @@ def apply_test(
     replications: int | None = None,
     seed: int = SEED,
     is_checked: bool = True,
-) -> Result:
+) -> SeriesResult:
     """Return a test's result, with warnings about its assumptions unless `is_checked` is false."""
     applied, found = statistics_of(test, batch := series_batch(test, model), model)
     null = simulate_null(applied, batch, found, replications, seed)
     verdicts = {
-        name: _verdict(found.values[name].item(), distribution, is_stationarity_test(test))
-        for name, distribution in null.distributions.items()
+        one.name: _verdict(one, found.values[one.name].item(), null.distributions[one.name])
+        for one in test.statistics()
+        if one.name in null.distributions
     }
     with np.errstate(all="ignore"):
         parameters = [Parameter(name, float(estimate), float(se)) for name, estimate, se in found.model()]
-    cautions = _cautions(applied, batch, model, found, null, verdicts["tau"]) if is_checked else []
+    cautions = (
+        _cautions(applied, batch, model, found, null, verdicts[test.main_statistic.name])
+        if is_checked
+        else []
+    )
     if applied is not test:
         cautions.insert(
             0, f"The search stops at {counted(found.most_lags or 0, 'lag')}: more cannot be fitted."
         )
-    return Result(
+    return SeriesResult(
         test,
         model,
         verdicts,
@@ -164,20 +174,21 @@ def apply_test(
 
 
 def run_tests(
-    data: Dataset,
-    y: str,
-    x: Sequence[str],
-    labels: Sequence[str],
-    replications: int | None = None,
-    seed: int = SEED,
-) -> Generator[tuple[Result, ...], None, None]:
-    """The results so far, after each test. Only a test of cointegration reads the regressors."""
-    tests, results = [choose(label, "unit-root") for label in labels], list[Result]()
-    alone = unbroken_series(data, y, x if all(map(is_cointegration_test, tests)) else ())
+    data: Dataset, y: str, x: Sequence[str], labels: Sequence[str], null: NullSettings = NullSettings()
+) -> Iterator[Sequence[SeriesResult]]:
+    """Yield the results so far, after each test. With regressors, the tests are of cointegration."""
+    tests, results = [choose(label, "series") for label in labels], list[SeriesResult]()
+    for test in (test for test in tests if test.traits.takes_companions != bool(x)):
+        remedy = "unit-root FILE --y TERM" if x else "cointegration FILE --y TERM --x TERM"
+        raise InputError(f"{test.label} is not a test for this command. Use `rholab {remedy}`.")
+    model = unbroken_series(data, y, x)
     for test in tracked(tests, "Testing", "tests"):
         try:
-            model = unbroken_series(data, y, x) if is_cointegration_test(test) else alone
-            results.append(apply_test(test, model, replications, seed))
+            results.append(apply_test(test, model, null.replications, null.seed))
         except InputError as problem:
-            results.append(Result(test, error=str(problem)))
+            results.append(SeriesResult(test, error=str(problem)))
         yield tuple(results)
+
+
+def run(data: Dataset, request: UnitRootRequest) -> Iterator[Sequence[SeriesResult]]:
+    yield from run_tests(request.sample.of(data), request.term, (), request.tests, request.null)

@@ -1,13 +1,18 @@
 """Unit-root tests as tables, sentences and JSON."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any
 
+from engine.analyses.common.method_words import cited
 from engine.analyses.common.series import span_of
-from engine.analyses.unit_roots.compute import Result, Verdict
+from engine.analyses.settings import Request
+from engine.analyses.unit_roots.compute import SeriesResult, Verdict
+from engine.catalogue.labels import described
+from engine.critical_values.series_nulls import tests_stationarity
 from engine.errors import counted, listed
-from engine.methods.series.nulls import NULLS, is_cointegration_test, is_stationarity_test, knows_noise
+from engine.report.document import Section
 from engine.report.table import Cell, Column, Table
 
 LEVEL, SHOWN_LEVELS = 0.05, (0.01, 0.05, 0.1)
@@ -27,25 +32,24 @@ PARAMETERS = {
 }
 
 
-def null_words(result: Result) -> str:
-    return NULLS[result.test.method.group]
+def null_words(result: SeriesResult) -> str:
+    return null.words if (null := result.test.main_statistic.null) else ""
 
 
-def conclusion(result: Result) -> str:
-    tau = result.verdicts["tau"]
+def conclusion(result: SeriesResult) -> str:
+    tau = result.main
     doubt = " The p-value is within Monte Carlo error of that level." * (abs(tau.p - LEVEL) < 2 * tau.p_mcse)
     return f"The null of {null_words(result)} is {'' if tau.p < LEVEL else 'not '}rejected at 5%.{doubt}"
 
 
-def joint_reading(results: Sequence[Result]) -> str:
-    """Of the first ADF and KPSS tests that have the same terms."""
-    by_id = {
-        name: [one for one in results if one.test.method.id == name and not one.error]
-        for name in ("adf", "kpss")
-    }
-    for adf, kpss in ((adf, kpss) for adf in by_id["adf"] for kpss in by_id["kpss"]):
+def joint_reading(results: Sequence[SeriesResult]) -> str:
+    """Read together the first recommended tests of each null, ADF and KPSS, that have the same terms."""
+    usual = [one for one in results if one.test.method.recommended and not one.error]
+    for adf, kpss in itertools.product(usual, usual):
+        if tests_stationarity(adf.test) or not tests_stationarity(kpss.test):
+            continue
         if (trend := adf.test.settings["trend"]) == kpss.test.settings["trend"]:
-            if adf.verdicts["tau"].p > 0.999 and adf.root > 1:
+            if adf.main.p > 0.999 and adf.root > 1:
                 causes = "the series may be explosive, or have a trend that the terms miss"
                 return f"ADF's statistic is too high even for a unit root: {causes}."
             return {
@@ -54,17 +58,17 @@ def joint_reading(results: Sequence[Result]) -> str:
                 + (" If it trends, test it with a trend too." if trend != "ct" else ""),
                 (False, False): NEITHER_REJECTS,
                 (True, True): BOTH_REJECT,
-            }[adf.verdicts["tau"].p < LEVEL, kpss.verdicts["tau"].p < LEVEL]
+            }[adf.main.p < LEVEL, kpss.main.p < LEVEL]
     return ""
 
 
-def settings_note(result: Result) -> str:
+def settings_note(result: SeriesResult) -> str:
     if not (result.null and result.series):
         return ""
     test, null, parts = result.test, result.null, [TERMS[result.test.settings.get("trend", "n")]]
-    if is_cointegration_test(test):
+    if test.traits.takes_companions:
         parts.append(f"regressed on {listed(result.series.names[1:])}")
-    if knows_noise(test):
+    if test.traits.is_told_noise:
         ma = test.settings["noise_ma"]
         noise = f"noise of SD {test.settings['noise_sd']:g}" + (
             f" and MA {listed(map(str, ma))}" if ma else ""
@@ -88,13 +92,13 @@ def settings_note(result: Result) -> str:
     )
 
 
-def _name(result: Result, results: Sequence[Result]) -> str:
+def _name(result: SeriesResult, results: Sequence[SeriesResult]) -> str:
     """The notes give the options, so they stand here only to tell two tests apart."""
     is_alone = sum(one.test.method is result.test.method for one in results) == 1
     return result.test.method.title if is_alone else result.test.title
 
 
-def warnings(results: Sequence[Result]) -> list[str]:
+def warnings(results: Sequence[SeriesResult]) -> list[str]:
     """Return each refusal and each caution once, after the names of the tests that it concerns."""
     names: dict[str, list[str]] = {}
     for one in results:
@@ -111,13 +115,14 @@ def _rows(name: str, verdict: Verdict, *counts: int | None) -> list[list[Cell]]:
     ]
 
 
-def results_table(results: Sequence[Result], with_warnings: bool = True) -> Table:
+def results_table(results: Sequence[SeriesResult], with_warnings: bool = True) -> Table:
     rows: list[list[Cell]] = []
     found = [result for result in results if result.series]
     for result in found:
-        rows += _rows(_name(result, results), result.verdicts["tau"], result.lags, result.nobs)
-        if result.test.method.id == "adf" or knows_noise(result.test):
-            rows += _rows("\u2003as n(ρ̂ − 1)", result.verdicts["coefficient"], None, None)
+        rows += _rows(_name(result, results), result.main, result.lags, result.nobs)
+        for form in result.test.statistics()[1:] if result.test.traits.shows_every_form else ():
+            if form.name in result.verdicts:
+                rows += _rows(f"\u2003as {form.title}", result.verdicts[form.name], None, None)
     columns = [
         Column("Test"),
         Column("Statistic", "number", 3),
@@ -127,7 +132,7 @@ def results_table(results: Sequence[Result], with_warnings: bool = True) -> Tabl
         Column("Rows", "count"),
     ]
     notes = [f"{_name(one, results)}: {conclusion(one)} {settings_note(one)}" for one in found]
-    sides = {is_stationarity_test(one.test) for one in found}
+    sides = {tests_stationarity(one.test) for one in found}
     notes += ["A test rejects below its points" + ", and KPSS above them" * (True in sides) + "."] * (
         False in sides
     )
@@ -151,7 +156,7 @@ def _parameter_name(name: str) -> str:
     return PARAMETERS.get(name) or f"{PARAMETERS[name[:2]]} {name[2:]}"
 
 
-def models_table(results: Sequence[Result]) -> Table:
+def models_table(results: Sequence[SeriesResult]) -> Table:
     rows: list[list[Cell]] = [
         [_name(result, results), _parameter_name(name), estimate, None if name == "loglik" else se]
         for result in results
@@ -181,7 +186,7 @@ def _verdict_json(verdict: Verdict) -> dict[str, Any]:
     }
 
 
-def _result_json(result: Result) -> dict[str, Any]:
+def _result_json(result: SeriesResult) -> dict[str, Any]:
     if not result.null:
         empty = dict.fromkeys(("statistic", "p", "lags", "nobs"))
         return {
@@ -194,7 +199,7 @@ def _result_json(result: Result) -> dict[str, Any]:
     null, coefficient = result.null, result.verdicts.get("coefficient")
     return {
         "method": result.test.label,
-        **_verdict_json(result.verdicts["tau"]),
+        **_verdict_json(result.main),
         "lags": result.lags,
         "nobs": result.nobs,
         "null": null_words(result),
@@ -211,10 +216,33 @@ def _result_json(result: Result) -> dict[str, Any]:
     }
 
 
-def as_json(results: Sequence[Result]) -> dict[str, Any]:
+def as_json(results: Sequence[SeriesResult]) -> dict[str, Any]:
     notes = next((list(result.series.notes) for result in results if result.series), [])
     return {
         "tests": list(map(_result_json, results)),
         "warnings": warnings(results),
         "notes": [*filter(None, [joint_reading(results)]), *notes],
     }
+
+
+def refusal(results: Sequence[SeriesResult]) -> str:
+    return " ".join(warnings(results)) if all(result.error for result in results) else ""
+
+
+def printed(results: Sequence[SeriesResult], with_warnings: bool = True) -> list[Table]:
+    return [table for table in (results_table(results, with_warnings), models_table(results)) if table.rows]
+
+
+def section(results: Sequence[SeriesResult], request: Request) -> Section:
+    found = [one for one in results if one.series]
+    method = (
+        f"We applied {listed(described(one.test) for one in found)} to {found[0].series.y_name}. Each "
+        "p-value "
+        "and critical value was simulated under the test's null for that series' length, terms and lag rule."
+        if found and found[0].series
+        else ""
+    )
+    each = [f"{_name(one, results)}: {conclusion(one)}" for one in found]
+    findings = [reading] if (reading := joint_reading(results)) else each
+    tables, works = printed(results, with_warnings=False), cited(one.test for one in found)
+    return Section(request.title, findings, warnings(results), tables, method, works)

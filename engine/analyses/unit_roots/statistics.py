@@ -12,12 +12,12 @@ from engine.analyses.common.series import (
     is_deterministic,
     is_straight,
 )
-from engine.catalogue import ConfiguredMethod
+from engine.catalogue.method import ConfiguredMethod
+from engine.catalogue.result import Result
 from engine.data.model import Model
 from engine.errors import InputError, listed, quoted
-from engine.methods.series.batch import SeriesBatch, Statistics, detrended, term_count
+from engine.methods.series.batch import SeriesBatch, detrended, term_count
 from engine.methods.series.classical import MOST_COMPANIONS
-from engine.methods.series.nulls import is_cointegration_test, knows_noise
 from engine.numerics.jit import Floats
 from engine.numerics.outcome import FAILED, WORDS, Outcome
 
@@ -49,7 +49,7 @@ def series_batch(test: ConfiguredMethod, model: Model) -> SeriesBatch:
 
     if is_straight(model.y):
         raise InputError(f"{quoted(model.y_name)} is exactly a straight line, so nothing is left to test.")
-    return SeriesBatch(_tile(model.y, is_rescaled=not knows_noise(test)), companions)
+    return SeriesBatch(_tile(model.y, is_rescaled=not test.traits.is_told_noise), companions)
 
 
 def with_settings(test: ConfiguredMethod, **changes: object) -> ConfiguredMethod:
@@ -58,7 +58,7 @@ def with_settings(test: ConfiguredMethod, **changes: object) -> ConfiguredMethod
 
 
 def _fewer_lags_that_work(
-    test: ConfiguredMethod, batch: SeriesBatch, found: Statistics
+    test: ConfiguredMethod, batch: SeriesBatch, found: Result
 ) -> tuple[str, int] | None:
     """Return the option that sets the lags, and its highest value that gives a statistic, if there is one."""
     option = "lags" if found.most_lags is None else "max_lags"
@@ -71,21 +71,20 @@ def _fewer_lags_that_work(
 
 def statistics_of(
     test: ConfiguredMethod, batch: SeriesBatch, model: Model
-) -> tuple[ConfiguredMethod, Statistics]:
+) -> tuple[ConfiguredMethod, Result]:
     """Return the test as it was applied, and its statistics. A default search leaves out lags that fail."""
     try:
-        found: Statistics = test.run(batch)
+        found: Result = test.run(batch)
     except InputError:
         _refuse_formula(model)  # No change of settings would help then.
         raise
     if (outcome := Outcome(found.outcome.item())) < FAILED:
         return test, found
     cause = f"There is no statistic, because {WORDS[outcome]}."
-    if knows_noise(test):
-        raise InputError(
-            f"{cause} Check the noise{'' if test.method.id == 'noisy-ml' else ', or use noisy-ml'}."
-        )
-    if is_cointegration_test(test):
+    if test.traits.is_told_noise:
+        other = test.traits.fallback
+        raise InputError(f"{cause} Check the noise{f', or use {other}' if other else ''}.")
+    if test.traits.takes_companions:
         _refuse_exact_combination(test, model)
     _refuse_formula(model)
     if not (fewer := _fewer_lags_that_work(test, batch, found)):

@@ -9,10 +9,11 @@ from functools import partial
 
 import numpy as np
 
-from engine.catalogue import UNIT_ROOT_TESTS, register_faulty
+from engine.catalogue.registry import REGISTERED, register
+from engine.catalogue.result import Result
 from engine.errors import InputError
 from engine.methods.series import noisy  # noqa: F401
-from engine.methods.series.batch import KnownNoise, SeriesBatch, Statistics
+from engine.methods.series.batch import KnownNoise, SeriesBatch
 from engine.numerics.jit import Floats, Integers, helper_summing, kernel_summing
 from engine.numerics.outcome import Outcome
 from engine.numerics.restricted_arma import (
@@ -106,7 +107,7 @@ def programmed_fits(
             outcome[s] = Outcome.NO_VARIANCE.value
 
 
-def _run(curvature: int, steps: bool, clamps: bool, batch: SeriesBatch) -> Statistics:
+def _run(curvature: int, steps: bool, clamps: bool, batch: SeriesBatch) -> Result:
     noise, ar = batch.true_noise, batch.true_ar
     if not isinstance(noise, KnownNoise) or len(noise.ma) != 1 or ar is None or len(ar) > 1:
         raise InputError(
@@ -120,7 +121,7 @@ def _run(curvature: int, steps: bool, clamps: bool, batch: SeriesBatch) -> Stati
         series, 1, float(sum(ar)), autocovariances, curvature, steps, clamps, out, outcome.reshape(-1)
     )
     pi, variance = out.reshape(2, *batch.shape)
-    return Statistics({"tau": pi / np.sqrt(variance), "coefficient": batch.n * pi}, outcome, batch.n)
+    return Result({"tau": pi / np.sqrt(variance), "coefficient": batch.n * pi}, outcome, batch.n)
 
 
 # By the thesis's methods: the title, the curvature, and whether it steps and clamps.
@@ -137,9 +138,10 @@ VARIANTS = {
     "shin-sarkar-clamped": ("Shin-Sarkar, clamped", GAUSS_NEWTON, True, True),
 }
 for _name, (_title, _curvature, _steps, _clamps) in VARIANTS.items():
-    register_faulty(
+    register(
         replace(
-            UNIT_ROOT_TESTS["kohn"],
+            REGISTERED["kohn"],
+            is_faulty=True,
             id=f"{_name}-as-programmed",
             title=f"{_title}, as programmed",
             sentence="It imitates the faults that we read in the program of Jeong (1996), and uses the true "

@@ -9,7 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from engine.catalogue import METHODS, Method, register_faulty
+from engine.catalogue.estimates import Estimates
+from engine.catalogue.method import Method
+from engine.catalogue.options import OptionValues
+from engine.catalogue.registry import REGISTERED, register
+from engine.catalogue.traits import Traits
 from engine.errors import InputError
 from engine.methods.regression import (
     banded,
@@ -17,7 +21,7 @@ from engine.methods.regression import (
     least_squares,  # noqa: F401
 )
 from engine.methods.regression.batch import Batch
-from engine.methods.regression.estimates import Estimates
+from engine.methods.regression.estimator import giving_result
 from engine.methods.regression.fit_statistics import fit_statistics
 from engine.methods.regression.transformed import fit_at
 from engine.numerics.ar1 import DROP_FIRST_ROW, STATIONARY_START
@@ -29,7 +33,8 @@ def transformed_squares(batch: Batch, rho: Floats, start: int = STATIONARY_START
 
 
 def _on_raw_scale(correct: Method, batch: Batch, **settings: Any) -> Estimates:
-    fit: Estimates = correct.run(batch, **settings)
+    fit = correct.run(batch, **settings).estimates
+    assert fit
     if correct.id == "banded":
         options = (settings[name] == "yes" for name in ("screened", "iterate"))
         squares = batch.remembered(banded.banded_fit, *options).squares.reshape(batch.shape)
@@ -43,15 +48,21 @@ def _on_raw_scale(correct: Method, batch: Batch, **settings: Any) -> Estimates:
     return replace(fit, se=se, df=batch.n - batch.k, tests={})
 
 
-for _correct in map(METHODS.__getitem__, ("gls", "prais-winsten", "cochrane-orcutt", "banded")):
-    register_faulty(
+def _traits(correct: Method, options: OptionValues) -> Traits:
+    return replace(correct.traits(options), corrections=())
+
+
+for _correct in map(REGISTERED.__getitem__, ("gls", "prais-winsten", "cochrane-orcutt", "banded")):
+    register(
         replace(
             _correct,
             id=f"{_correct.id}-raw-scale",
             title=f"{_correct.title}, raw scale",
             sentence="It scales the standard errors by the untransformed residuals, which is wrong. We infer "
             "from the printed sizes that Alpargu (2001) did so.",
-            run=partial(_on_raw_scale, _correct),
+            run=giving_result(partial(_on_raw_scale, _correct)),
+            is_faulty=True,
+            traits=partial(_traits, _correct),
             recommended=False,
         )
     )

@@ -4,12 +4,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.catalogue import Choice, Number, OptionValues, method
+from engine.catalogue.estimates import Estimates
+from engine.catalogue.options import Choice, Number, OptionValues
+from engine.catalogue.traits import Traits
 from engine.errors import InputError
 from engine.methods import citations
 from engine.methods.regression import rowwise
 from engine.methods.regression.batch import Batch
-from engine.methods.regression.estimates import Estimates
+from engine.methods.regression.estimator import estimator
 from engine.methods.regression.feasible_gls import prais_winsten_rho
 from engine.methods.regression.requirements import NO_GAPS, require_no_gaps, require_rows
 from engine.numerics import toeplitz
@@ -85,8 +87,9 @@ def _effort(settings: OptionValues) -> int:
     )
 
 
-@method(
+@estimator(
     "banded",
+    traits=Traits(window="band", allows_for=("autocorrelation",)),
     title="Banded GLS",
     group=GROUP,
     cites=(citations.ALPARGU,),
@@ -160,8 +163,17 @@ def _ols_under(
     return fit, box_df.reshape(batch.shape), details
 
 
-@method(
+def _sandwich_traits(options: OptionValues) -> Traits:
+    return Traits(
+        rho="unknown" if options["rho"] is None else "ignored",
+        is_one_step=options["iterate"] == "no",
+        window="band" if options["correlation"] == "banded" else "",
+    )
+
+
+@estimator(
     "sandwich",
+    traits=_sandwich_traits,
     title="Sandwich",
     group=GROUP,
     cites=(citations.ALPARGU,),
@@ -184,8 +196,9 @@ def sandwich(batch: Batch, correlation: str, screened: str, iterate: str, rho: f
     return rowwise.estimates(batch, fit, batch.n - batch.k, **details)
 
 
-@method(
+@estimator(
     "box",
+    traits=Traits(rho="ignored", borrowed_ratio=("OLS", "the degrees of freedom")),
     title="Box's df",
     group=GROUP,
     cites=(citations.BOX, citations.ALPARGU),

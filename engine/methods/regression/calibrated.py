@@ -6,12 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from engine.catalogue import Number, method
+from engine.catalogue.estimates import Estimates
+from engine.catalogue.options import Number
+from engine.catalogue.traits import Traits
 from engine.errors import listed
 from engine.methods import citations
 from engine.methods.regression.batch import Batch
 from engine.methods.regression.calibration import LADDER, Calibration, log_t
-from engine.methods.regression.estimates import Estimates
+from engine.methods.regression.estimator import estimator
 from engine.methods.regression.likelihood_maximum import likelihood_fit
 from engine.methods.regression.persistence import LIMITS, LOWEST, once_for, require_own_design
 from engine.methods.regression.requirements import require_slope
@@ -100,8 +102,10 @@ def _wider(batch: Batch, fit: Estimates, rho_max: float, level: float, units: Fl
     return [words]
 
 
-@method(
+@estimator(
     "calibrated",
+    traits=Traits(rho="followed", keeps_level=True, borrowed_ratio=("REML", "the critical value")),
+    simulates=True,
     title="Calibrated",
     group=GROUP,
     cites=(citations.PATTERSON_THOMPSON, citations.ELLIOTT_MULLER_WATSON),

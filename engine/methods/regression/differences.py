@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from engine.catalogue import Choice, method
+from engine.catalogue.estimates import Estimates
+from engine.catalogue.options import Choice
+from engine.catalogue.traits import Traits
 from engine.methods import citations
 from engine.methods.regression import rowwise
 from engine.methods.regression.batch import Batch
-from engine.methods.regression.estimates import Estimates
+from engine.methods.regression.estimator import estimator
 from engine.methods.regression.requirements import NO_GAPS, require_no_gaps, require_rows, require_slope
 from engine.numerics.ar1 import DROP_FIRST_ROW
 from engine.numerics.jit import Floats
@@ -66,8 +68,9 @@ def _mean_ratio(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     return ratios.mean(axis=1), ratios.var(axis=1)
 
 
-@method(
+@estimator(
     "first-difference",
+    traits=Traits(rho="differenced"),
     title="First differences",
     group=GROUP,
     cites=(citations.ALPARGU,),
@@ -92,8 +95,9 @@ def first_difference(batch: Batch, partial: str) -> Estimates:
     return rowwise.estimates(batch, fit, df, batch.n - 1, **details)
 
 
-@method(
+@estimator(
     "difference-ratio",
+    traits=Traits(rho="differenced"),
     title="Difference ratios",
     group=GROUP,
     cites=(citations.ALPARGU,),

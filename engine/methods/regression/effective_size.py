@@ -5,21 +5,23 @@ from typing import Any
 
 import numpy as np
 
-from engine.catalogue import method
+from engine.catalogue.estimates import Estimates
+from engine.catalogue.traits import Traits
 from engine.errors import InputError, counted
 from engine.methods import citations
 from engine.methods.regression import rowwise
 from engine.methods.regression.banded import LIMITS, SCREENED, require_band
 from engine.methods.regression.batch import Batch
-from engine.methods.regression.estimates import Estimates
+from engine.methods.regression.estimator import estimator
 from engine.numerics.outcome import FAILED, Outcome
 from engine.numerics.toeplitz import effective_size
 
 
 def _entry(id: str, title: str, *cites: str) -> Callable[[Any], Any]:
     cannot = f"It needs a constant and exactly one regressor. {LIMITS}"
-    return method(
+    return estimator(
         id,
+        traits=Traits(rho="ignored", borrowed_ratio=("OLS", "the degrees of freedom")),
         title=title,
         group="Effective sample size",
         cites=(*cites, citations.ALPARGU),

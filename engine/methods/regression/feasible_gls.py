@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.catalogue import Choice, Number, OptionValues, method
+from engine.catalogue.estimates import Estimates
+from engine.catalogue.options import Choice, Number, OptionValues
+from engine.catalogue.traits import RhoUse, Traits
 from engine.errors import InputError, counted
 from engine.methods import citations
 from engine.methods.regression import rowwise
 from engine.methods.regression.batch import Batch
-from engine.methods.regression.estimates import Estimates
+from engine.methods.regression.estimator import estimator
 from engine.methods.regression.lag_of_y import allowing_for_errors, iterated_gls
 from engine.methods.regression.requirements import require_room_for, require_rows
 from engine.methods.regression.transformed import Profiled, gls_at
@@ -41,6 +43,7 @@ ROWS_SUMMED = {
     "inner": autoregression.INNER,
     "bounded": autoregression.BOTH_WAYS,
 }
+ITERATED = Traits(rho="followed", corrections=("lag of y",))
 ORDER = Number("ar", "AR order", 1, 1, 24, whole=True)
 OPTIONS = (
     Choice(
@@ -136,8 +139,14 @@ def _effort(settings: OptionValues) -> int:
     return 1 if settings["ar"] == 1 else 4
 
 
-@method(
+def _traits(options: OptionValues) -> Traits:
+    rho: RhoUse = "bounded" if options["bound"] < DEFAULT_BOUND else "followed"
+    return replace(ITERATED, rho=rho, is_one_step=options["iterate"] == "no")
+
+
+@estimator(
     "prais-winsten",
+    traits=_traits,
     title="Prais-Winsten",
     group=GROUP,
     cites=(citations.PRAIS_WINSTEN, citations.SIEBRASSE, citations.ALPARGU),
@@ -173,8 +182,9 @@ def prais_winsten(batch: Batch, rho: str, iterate: str, ar: int, bound: float) -
     return _feasible_gls(batch, STATIONARY_START, rho, iterate == "yes", ar, bound)
 
 
-@method(
+@estimator(
     "cochrane-orcutt",
+    traits=_traits,
     title="Cochrane-Orcutt",
     group=GROUP,
     cites=(citations.COCHRANE_ORCUTT, citations.SIEBRASSE),
@@ -191,8 +201,9 @@ def cochrane_orcutt(batch: Batch, rho: str, iterate: str, ar: int, bound: float)
     return _feasible_gls(batch, DROP_FIRST_ROW, rho, iterate == "yes", ar, bound)
 
 
-@method(
+@estimator(
     "nonstationary-start",
+    traits=ITERATED,
     title="Nonstationary start",
     group=GROUP,
     cites=(citations.SIEBRASSE,),

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from engine.catalogue.estimates import Estimates
 from engine.methods.regression.batch import Batch
-from engine.methods.regression.estimates import Estimates
 from engine.numerics.jit import Floats
 from engine.numerics.moments import CONSTANT
 
@@ -18,9 +18,7 @@ def _distance_from_ols(batch: Batch, fit: Estimates) -> Floats:
 
 
 def fit_statistics(batch: Batch, fit: Estimates) -> dict[str, Floats]:
-    """A method that leaves the constant out has no residuals, and so none of these."""
-    if fit.first_term:
-        return {}
+    """Return dw, r2 and s2 of a method that estimates every coefficient."""
     coordinates, (of_basis, of_residuals), _ = batch.projection
     shift, changes = _distance_from_ols(batch, fit), of_residuals[:, -1, CONSTANT].copy()
     for i in range(batch.k):
@@ -29,5 +27,4 @@ def fit_statistics(batch: Batch, fit: Estimates) -> dict[str, Floats]:
             changes += (2 - (i == j)) * shift[i] * shift[j] * of_basis[:, i, j, CONSTANT]
     squares = batch.residual_squares + (shift**2).sum(axis=0)
     about_mean = batch.residual_squares + (coordinates[:, 1:] ** 2).sum(axis=1)
-    found = {"r2": 1 - squares / about_mean, "s2": squares / (batch.n - batch.k)}
-    return found | {"dw": changes / squares} if batch.regressors.spacing.counts[0] else found
+    return {"dw": changes / squares, "r2": 1 - squares / about_mean, "s2": squares / (batch.n - batch.k)}

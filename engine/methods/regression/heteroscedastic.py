@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.catalogue import Choice, ColumnName, method
+from engine.catalogue.estimates import Estimates
+from engine.catalogue.options import Choice, ColumnName
+from engine.catalogue.traits import Traits
 from engine.errors import InputError, quoted
 from engine.methods import citations
 from engine.methods.regression import rowwise
 from engine.methods.regression.batch import Batch
-from engine.methods.regression.estimates import Estimates
+from engine.methods.regression.estimator import estimator
 from engine.methods.regression.feasible_gls import DEFAULT_BOUND, prais_winsten_rho
 from engine.methods.regression.requirements import NO_GAPS, require_no_gaps, require_rows
 from engine.methods.regression.whitening import whitener
@@ -78,8 +80,9 @@ class VarianceColumn:
         )
 
 
-@method(
+@estimator(
     "harvey",
+    traits=Traits(allows_for=("variance",), is_as_ols_with_lag_of_y=True),
     title="Harvey",
     group=GROUP,
     cites=(citations.HARVEY, citations.RACINE),
@@ -98,8 +101,9 @@ def harvey(batch: Batch, by: str | None) -> Estimates:
     return column.fit(batch, np.zeros((batch.size, 1)), ZERO_START, column.power(batch.rows.residuals))
 
 
-@method(
+@estimator(
     "ar1-then-harvey",
+    traits=Traits(is_one_step=True, allows_for=("variance",)),
     title="AR(1), then Harvey",
     group=GROUP,
     cites=(citations.RACINE,),

@@ -9,10 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.catalogue.estimates import Estimates, Test
 from engine.methods.regression import rowwise
 from engine.methods.regression.batch import Batch, by_sample
 from engine.methods.regression.delta_method import spread_of, stepped
-from engine.methods.regression.estimates import Estimates, Test
 from engine.methods.regression.transformed import Profiled, covariance_at, fit_at, gls_at
 from engine.numerics.jit import Floats, Integers
 

@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from engine.catalogue import Number, method
+from engine.catalogue.estimates import Estimates
+from engine.catalogue.options import Number
+from engine.catalogue.traits import Traits
 from engine.errors import InputError
 from engine.methods import citations
 from engine.methods.regression import rowwise
 from engine.methods.regression.batch import Batch, TrueErrors
-from engine.methods.regression.estimates import Estimates
+from engine.methods.regression.estimator import estimator
 from engine.methods.regression.likelihood_maximum import likelihood_fit
 from engine.methods.regression.requirements import require_rows
 from engine.methods.regression.transformed import gls_at
@@ -17,7 +19,14 @@ from engine.numerics.arma import exact_gls, state_space
 GROUP = "Least squares"
 
 
-@method("ols", title="OLS", group=GROUP, cites=(citations.ALPARGU,), recommended=True)
+@estimator(
+    "ols",
+    traits=Traits(rho="ignored", is_exact_if_independent=True),
+    title="OLS",
+    group=GROUP,
+    cites=(citations.ALPARGU,),
+    recommended=True,
+)
 def ols(batch: Batch) -> Estimates:
     """Ordinary least squares ignores autocorrelation, so its intervals are usually too narrow.
 
@@ -30,12 +39,17 @@ def ols(batch: Batch) -> Estimates:
     return likelihood_fit(batch, 0, 0, restricted=False)
 
 
-@method(
+@estimator(
     "gls",
+    traits=lambda options: Traits(rho="true" if options["rho"] is None else "ignored"),
     title="GLS",
     group=GROUP,
     cites=(citations.AITKEN, citations.ALPARGU),
-    options=(Number("rho", "Known ρ", None, -1, 1, unset="the true errors, in an experiment"),),
+    options=(
+        Number(
+            "rho", "Known ρ", None, -1, 1, unset="the true errors, in an experiment", is_needed_on_data=True
+        ),
+    ),
     cannot="On data it needs a value of ρ.",
 )
 def gls(batch: Batch, rho: float | None) -> Estimates:

@@ -1,9 +1,13 @@
 """Exact and restricted maximum likelihood."""
 
-from engine.catalogue import Choice, Number, OptionValues, method
+from dataclasses import replace
+
+from engine.catalogue.estimates import Estimates
+from engine.catalogue.options import Choice, Number, OptionValues
+from engine.catalogue.traits import Traits
 from engine.methods import citations
 from engine.methods.regression.batch import Batch
-from engine.methods.regression.estimates import Estimates
+from engine.methods.regression.estimator import estimator
 from engine.methods.regression.likelihood_maximum import likelihood_fit
 
 GROUP = "Likelihood"
@@ -15,8 +19,31 @@ def _effort(settings: OptionValues) -> int:
     return 128 if settings["ma"] else 1 if settings["ar"] <= 1 else 32 if settings.get("test") == "lr" else 8
 
 
-@method(
+def _traits(options: OptionValues) -> Traits:
+    has_errors = options["ar"] or options["ma"]
+    return Traits(
+        rho="followed" if options["ar"] else "unknown" if has_errors else "ignored",
+        tests_rho=(options["ar"], options["ma"]) == (1, 0),
+        corrections=("lag of y",),
+    )
+
+
+def _ml_traits(options: OptionValues) -> Traits:
+    return replace(_traits(options), test=options["test"])
+
+
+def _reml_traits(options: OptionValues) -> Traits:
+    traits = replace(_traits(options), fallback="OLS")
+    if options["df"] == "residual":
+        return replace(traits, unused_sources=(citations.SATTERTHWAITE,))
+    return replace(
+        traits, borrowed_ratio=("REML", "the degrees of freedom"), corrections=("lag of y", "Satterthwaite")
+    )
+
+
+@estimator(
     "ml",
+    traits=_ml_traits,
     title="ML",
     group=GROUP,
     cites=(citations.BEACH_MACKINNON, citations.HILDRETH_DENT, citations.ALPARGU),
@@ -48,8 +75,9 @@ def ml(batch: Batch, ar: int, ma: int, test: str) -> Estimates:
     return likelihood_fit(batch, ar, ma, restricted=False, test=test)
 
 
-@method(
+@estimator(
     "reml",
+    traits=_reml_traits,
     title="REML",
     group=GROUP,
     cites=(citations.PATTERSON_THOMPSON, citations.SATTERTHWAITE, citations.ALPARGU),

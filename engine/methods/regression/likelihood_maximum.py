@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from engine.catalogue.estimates import Df, Estimates, Test
 from engine.methods.regression import rowwise
 from engine.methods.regression.batch import Batch
 from engine.methods.regression.delta_method import stepped
-from engine.methods.regression.estimates import Df, Estimates, Test
 from engine.methods.regression.lag_of_y import allowing_for_errors
 from engine.methods.regression.profile import LikelihoodProfile
 from engine.methods.regression.requirements import require_room_for, require_rows

@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from engine.catalogue import method
+from engine.catalogue.estimates import Estimates
+from engine.catalogue.traits import Traits
 from engine.methods import citations
 from engine.methods.regression.batch import Batch, Regressors
 from engine.methods.regression.calibrated import GROUP, RHO_MAX
-from engine.methods.regression.estimates import Estimates
+from engine.methods.regression.estimator import estimator
+from engine.methods.regression.feasible_gls import DEFAULT_BOUND
 from engine.methods.regression.persistence import (
     LIMITS,
     LOWEST,
@@ -82,8 +84,10 @@ class Quantiles:
         return low, high
 
 
-@method(
+@estimator(
     "median-unbiased",
+    traits=lambda options: Traits(rho="bounded" if options["rho_max"] < DEFAULT_BOUND else "followed"),
+    simulates=True,
     title="Median-unbiased",
     group=GROUP,
     cites=(citations.ANDREWS, citations.HILDRETH_DENT),

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from engine.catalogue.estimates import Test
 from engine.methods.regression.batch import Batch, Regressors
-from engine.methods.regression.estimates import Test
 from engine.numerics.jit import Floats
 from engine.progress import stop_if_asked, tracked
 

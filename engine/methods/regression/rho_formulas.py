@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from engine.catalogue import method
+from engine.catalogue.estimates import Estimates
+from engine.catalogue.traits import Traits
 from engine.errors import InputError
 from engine.methods import citations
 from engine.methods.regression.batch import Batch, Regressors
-from engine.methods.regression.estimates import Estimates
-from engine.methods.regression.feasible_gls import DEFAULT_BOUND, GROUP
+from engine.methods.regression.estimator import estimator
+from engine.methods.regression.feasible_gls import DEFAULT_BOUND, GROUP, ITERATED
 from engine.methods.regression.lag_of_y import iterated_gls
 from engine.methods.regression.likelihood_maximum import search_rho
 from engine.methods.regression.requirements import NO_GAPS, require_no_gaps, require_rows
@@ -20,6 +21,7 @@ from engine.numerics.moments import CONSTANT, LINEAR, QUADRATIC
 from engine.numerics.outcome import FAILED, Outcome
 
 OTHER_RHO = "Other estimates of ρ"
+ONE_STEP = Traits(rho="followed", is_one_step=True)
 TABULATED = np.linspace(-0.9, 0.9, 19)
 
 
@@ -32,7 +34,7 @@ def _gls_at_clipped(batch: Batch, rho: Floats, outcome: Integers) -> Estimates:
     return gls_at(batch, clipped, STATIONARY_START, outcome, ar=rho[None])
 
 
-@method("hildreth-lu", title="Hildreth-Lu", group=GROUP, cites=(citations.HILDRETH_LU,))
+@estimator("hildreth-lu", traits=ITERATED, title="Hildreth-Lu", group=GROUP, cites=(citations.HILDRETH_LU,))
 def hildreth_lu(batch: Batch) -> Estimates:
     """Searches all ρ for the best Cochrane-Orcutt fit, so it cannot stop at a local minimum.
 
@@ -45,8 +47,9 @@ def hildreth_lu(batch: Batch) -> Estimates:
     return iterated_gls(batch, rho, DROP_FIRST_ROW, outcome, steps)
 
 
-@method(
+@estimator(
     "theil-nagar",
+    traits=ONE_STEP,
     title="Theil-Nagar",
     group=OTHER_RHO,
     cites=(citations.THEIL_NAGAR, citations.HILDRETH_DENT),
@@ -66,8 +69,9 @@ def theil_nagar(batch: Batch) -> Estimates:
     return _gls_at_clipped(batch, (n**2 * (1 - d / 2) + k**2) / (n**2 - k**2), batch.projection.outcome)
 
 
-@method(
+@estimator(
     "durbin",
+    traits=ONE_STEP,
     title="Durbin",
     group=OTHER_RHO,
     cites=(citations.DURBIN, citations.HILDRETH_DENT),
@@ -106,7 +110,14 @@ def mean_of_ml(x: Regressors, values: Floats = TABULATED) -> Floats:
     return np.array(means)
 
 
-@method("adjusted-ml", title="Adjusted ML", group=OTHER_RHO, cites=(citations.HILDRETH_DENT,), cannot=NO_GAPS)
+@estimator(
+    "adjusted-ml",
+    traits=Traits(rho="followed"),
+    title="Adjusted ML",
+    group=OTHER_RHO,
+    cites=(citations.HILDRETH_DENT,),
+    cannot=NO_GAPS,
+)
 def adjusted_ml(batch: Batch) -> Estimates:
     """Removes about two thirds of the bias in ML's ρ, at the price of more variance.
 

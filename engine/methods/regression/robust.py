@@ -2,14 +2,17 @@
 
 import math
 from dataclasses import replace
+from typing import Final
 
 import numpy as np
 
-from engine.catalogue import Number, method
+from engine.catalogue.estimates import Estimates, Test
+from engine.catalogue.options import Number
+from engine.catalogue.traits import Traits
 from engine.errors import InputError, counted
 from engine.methods import citations
 from engine.methods.regression.batch import Batch
-from engine.methods.regression.estimates import Estimates, Test
+from engine.methods.regression.estimator import estimator
 from engine.methods.regression.requirements import NO_GAPS, require_no_gaps, require_rows
 from engine.methods.regression.sandwich import Sandwich, sandwich_estimates
 from engine.numerics.jit import Floats
@@ -17,14 +20,16 @@ from engine.numerics.outcome import FAILED, Outcome
 from engine.numerics.scores import bartlett_sum
 
 GROUP = "Robust standard errors"
+ANY_ERRORS: Final = "variance", "autocorrelation"
 
 
 def _whole_part(value: float) -> int:
     return math.floor(value + 1e-9)  # 1000 ** (2 / 3) falls just short of 100.
 
 
-@method(
+@estimator(
     "hc3",
+    traits=Traits(rho="ignored", allows_for=("variance",)),
     title="OLS with HC3",
     group=GROUP,
     cites=(citations.MACKINNON_WHITE,),
@@ -55,8 +60,11 @@ def hc3(batch: Batch) -> Estimates:
     return sandwich_estimates(batch, Sandwich(covariance_from, reach=0), batch.n - batch.k, outcome=outcome)
 
 
-@method(
+@estimator(
     "newey-west",
+    traits=lambda options: Traits(
+        rho="ignored", growing_option="lags" if options["lags"] is None else "", allows_for=ANY_ERRORS
+    ),
     title="Newey-West",
     group=GROUP,
     cites=(citations.NEWEY_WEST,),
@@ -84,8 +92,11 @@ def newey_west(batch: Batch, lags: int | None) -> Estimates:
     return sandwich_estimates(batch, Sandwich(covariance_from, reach=lags + 1), batch.n - batch.k, note)
 
 
-@method(
+@estimator(
     "ewc",
+    traits=lambda options: Traits(
+        window="cosines", growing_option="terms" if options["terms"] is None else "", allows_for=ANY_ERRORS
+    ),
     title="Equal-weighted cosine",
     group=GROUP,
     cites=(citations.LAZARUS,),

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from engine.catalogue.estimates import Df, Estimates, Test
 from engine.methods.regression.batch import Batch
-from engine.methods.regression.estimates import Df, Estimates, Test
 from engine.numerics import autoregression, small_linalg
 from engine.numerics.jit import Floats, Integers
 

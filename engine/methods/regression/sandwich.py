@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.catalogue.estimates import Estimates
 from engine.errors import listed
 from engine.methods.regression import rowwise
 from engine.methods.regression.batch import Batch
-from engine.methods.regression.estimates import Estimates
 from engine.numerics.jit import Floats, Integers
 from engine.numerics.outcome import Outcome
 

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from engine.catalogue.estimates import Df, Estimates, Test
 from engine.methods.regression.batch import Batch, by_sample
-from engine.methods.regression.estimates import Df, Estimates, Test
 from engine.methods.regression.whitening import whitener
 from engine.numerics import ar1
 from engine.numerics.jit import Floats, Integers

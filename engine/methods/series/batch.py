@@ -1,16 +1,16 @@
-"""What every unit-root test is given, and what it returns."""
+"""Every test of a series is given a `SeriesBatch`, and shares these steps."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from engine.catalogue import Choice
+from engine.catalogue.options import Choice
 from engine.errors import InputError
 from engine.numerics.dickey_fuller import lagged_products, subtract_fit
-from engine.numerics.jit import Floats, Integers
+from engine.numerics.jit import Floats
 
 TRENDS = {"n": "None", "c": "A constant", "ct": "A constant and a trend"}
 NO_GAPS = "It needs a series without gaps."
@@ -52,26 +52,6 @@ class SeriesBatch:
             raise InputError(
                 f"{cause} needs at least {needed:,} periods, and the series has {self.n:,}. {remedy}"
             )
-
-
-class Parameter(NamedTuple):
-    name: str
-    estimate: float
-    se: float
-
-
-@dataclass(frozen=True)
-class Statistics:
-    """Arrays are [tile, lane]. Where `outcome` is a failure, a sample's numbers mean nothing."""
-
-    # tau first; then coefficient, ar1, lags and signal_variance where it has them.
-    values: Mapping[str, Floats]
-    outcome: Integers
-    nobs: Floats | int
-    lags: Floats | int | None = None
-    most_lags: int | None = None  # Where the lags were searched for.
-    # The fitted model. It is asked of a batch of one only.
-    model: Callable[[], Sequence[Parameter]] = field(default=list)
 
 
 @lru_cache(maxsize=16)

@@ -1,20 +1,19 @@
 """The Dickey-Fuller family, Phillips-Perron, KPSS and Engle-Granger."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from engine.catalogue import Choice, Number, OptionValues, method
+from engine.catalogue.options import Choice, Number, OptionValues
+from engine.catalogue.published import printed
+from engine.catalogue.registry import method
+from engine.catalogue.result import Result
+from engine.catalogue.statistic import STATIONARITY, UNIT_ROOT, Statistic
+from engine.catalogue.traits import Traits
 from engine.errors import InputError, counted
-from engine.methods.series.batch import (
-    NO_GAPS,
-    SeriesBatch,
-    Statistics,
-    detrended,
-    products,
-    term_count,
-    trend_option,
-)
+from engine.methods.series.batch import NO_GAPS, SeriesBatch, detrended, products, term_count, trend_option
+from engine.methods.series.statistics import TAU_STATISTIC, as_without_terms, unit_root_statistics
 from engine.numerics.dickey_fuller import (
     GAIN,
     LAGS,
@@ -80,7 +79,7 @@ def _augmented(
     max_lags: int | None,
     outcome: Integers | None = None,
     searched: Floats | None = None,
-) -> Statistics:
+) -> Result:
     """Fit the augmented regression to y. The lags are searched for on `searched`, if that is given."""
     most, is_searched = _most_lags(batch, terms, lags, max_lags), isinstance(lags, str)
     penalty = {"aic": 2.0, "bic": math.log(batch.n - 1 - most)}.get(str(lags), 0.0)
@@ -95,11 +94,48 @@ def _augmented(
     }
     values |= {"lags": found[LAGS]} if is_searched else {}
     outcome[~np.isfinite(values["coefficient"]) & (outcome < FAILED)] = Outcome.BREAKDOWN
-    return Statistics(values, outcome, batch.n - 1 - found[LAGS], found[LAGS], most if is_searched else None)
+    return Result(values, outcome, batch.n - 1 - found[LAGS], found[LAGS], most if is_searched else None)
+
+
+def _traits(options: OptionValues) -> Traits:
+    return Traits(growing_option="" if isinstance(options["lags"], int) else "lags")
+
+
+def _dickey_fuller_statistics(options: OptionValues) -> list[Statistic]:
+    trend = options["trend"]
+    of_coefficient = printed("df_rho_fuller", trend, rows_lost=1)
+    of_coefficient += printed("df_rho", trend, rows_lost=1, is_surface=True, is_by_rows=True)
+    return unit_root_statistics(
+        UNIT_ROOT, trend, printed("df_tau", trend, rows_lost=1, is_surface=True), of_coefficient
+    )
+
+
+def _kpss_statistics(options: OptionValues) -> list[Statistic]:
+    tau = replace(
+        TAU_STATISTIC,
+        tail="upper",
+        null=STATIONARITY,
+        least=0,
+        is_standardised=False,
+        published=lambda _: printed("kpss", options["trend"], is_upper=True),
+        why_unpublished="KPSS's published table needs a constant.",
+    )
+    return [tau]
+
+
+def _engle_granger_statistics(options: OptionValues) -> list[Statistic]:
+    return unit_root_statistics(
+        replace(UNIT_ROOT, words="no cointegration"),
+        of_tau=printed("eg_tau", options["trend"], options["regressors"] or 1, rows_lost=1, is_surface=True),
+        why_unpublished="Rholab has MacKinnon's values only for tau, with a constant and 1 or 2 regressors.",
+    )
 
 
 @method(
     "adf",
+    takes="series",
+    statistics=_dickey_fuller_statistics,
+    traits=lambda options: replace(_traits(options), shows_every_form=True),
     title="Augmented Dickey-Fuller",
     group="Unit root",
     options=SEARCHED_LAGS,
@@ -111,7 +147,7 @@ def _augmented(
     recommended=True,
     effort=_effort,
 )
-def adf(batch: SeriesBatch, trend: str, lags: int | str, max_lags: int | None) -> Statistics:
+def adf(batch: SeriesBatch, trend: str, lags: int | str, max_lags: int | None) -> Result:
     """The usual test: does the series return to its mean or its trend?
 
     Least squares on the rows that have every lag:
@@ -129,6 +165,9 @@ def adf(batch: SeriesBatch, trend: str, lags: int | str, max_lags: int | None) -
 
 @method(
     "dfgls",
+    takes="series",
+    statistics=lambda options: unit_root_statistics(fuller_terms=as_without_terms(options["trend"])),
+    traits=_traits,
     title="DF-GLS",
     group="Unit root",
     options=(
@@ -146,7 +185,7 @@ def adf(batch: SeriesBatch, trend: str, lags: int | str, max_lags: int | None) -
     cannot=NO_GAPS,
     effort=_effort,
 )
-def dfgls(batch: SeriesBatch, trend: str, lags: int | str, max_lags: int | None, search: str) -> Statistics:
+def dfgls(batch: SeriesBatch, trend: str, lags: int | str, max_lags: int | None, search: str) -> Result:
     """Removes the mean or trend more efficiently first, which gains power when the root is near 1.
 
     The terms are fitted by least squares after the transform below, and subtracted from y. Then `adf` is
@@ -175,6 +214,9 @@ def _bandwidth(batch: SeriesBatch, terms: int, lags: int | None, fewest_spare: i
 
 @method(
     "pp",
+    takes="series",
+    statistics=_dickey_fuller_statistics,
+    traits=_traits,
     title="Phillips-Perron",
     group="Unit root",
     options=WEIGHTED_LAGS,
@@ -182,7 +224,7 @@ def _bandwidth(batch: SeriesBatch, terms: int, lags: int | None, fewest_spare: i
     cannot=NO_GAPS,
     effort=_effort,
 )
-def pp(batch: SeriesBatch, trend: str, lags: int | None) -> Statistics:
+def pp(batch: SeriesBatch, trend: str, lags: int | None) -> Result:
     """Corrects Dickey-Fuller's statistic for autocorrelation, in place of adding lags.
 
     From the regression of `adf` with no lags, on m = n − 1 rows, with t ratio τ, standard error se of π, and
@@ -205,11 +247,14 @@ def pp(batch: SeriesBatch, trend: str, lags: int | None) -> Statistics:
         "coefficient": batch.n * (found[SLOPE] - (long - short) * rows / (2 * spread**2)),
         "ar1": 1 + found[SLOPE],
     }
-    return Statistics(values, outcome, rows, lags)
+    return Result(values, outcome, rows, lags)
 
 
 @method(
     "kpss",
+    takes="series",
+    statistics=_kpss_statistics,
+    traits=_traits,
     title="KPSS",
     group="Stationarity",
     options=WEIGHTED_LAGS,
@@ -218,7 +263,7 @@ def pp(batch: SeriesBatch, trend: str, lags: int | None) -> Statistics:
     recommended=True,
     effort=_effort,
 )
-def kpss(batch: SeriesBatch, trend: str, lags: int | None) -> Statistics:
+def kpss(batch: SeriesBatch, trend: str, lags: int | None) -> Result:
     """Turns the question round: it takes the series to be stationary unless the data say otherwise.
 
     With S[t] the running sum of the residuals of y on the terms, and λ² as in `pp`:
@@ -232,11 +277,16 @@ def kpss(batch: SeriesBatch, trend: str, lags: int | None) -> Statistics:
     residuals = detrended(batch.y, terms)
     sums, long = residuals.cumsum(axis=1), products(residuals, residuals, lags)
     outcome = np.where(long > 0, Outcome.FITTED, Outcome.EXACT_FIT).astype(np.int64)
-    return Statistics({"tau": products(sums, sums) / (batch.n * long)}, outcome, batch.n, lags)
+    return Result({"tau": products(sums, sums) / (batch.n * long)}, outcome, batch.n, lags)
 
 
 @method(
     "engle-granger",
+    takes="series",
+    statistics=_engle_granger_statistics,
+    traits=lambda options: replace(
+        _traits(options), takes_companions=True, cost=1 + (options["regressors"] or 0)
+    ),
     title="Engle-Granger",
     group="Cointegration",
     options=(
@@ -249,7 +299,7 @@ def kpss(batch: SeriesBatch, trend: str, lags: int | None) -> Statistics:
 )
 def engle_granger(
     batch: SeriesBatch, trend: str, lags: int | str, max_lags: int | None, regressors: int | None
-) -> Statistics:
+) -> Result:
     """Do integrated series move together, or is the regression between them spurious?
 
     y is regressed on the regressors and the terms, and `adf` without terms is applied to the residuals. In a

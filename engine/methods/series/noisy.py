@@ -2,21 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from engine.catalogue import Coefficients, Number, OptionValues, method
+from engine.catalogue.options import Coefficients, Number, OptionValues
+from engine.catalogue.registry import method
+from engine.catalogue.result import Parameter, Result
+from engine.catalogue.statistic import UNIT_ROOT, Statistic
+from engine.catalogue.traits import Traits
 from engine.errors import InputError
-from engine.methods.series.batch import (
-    NO_GAPS,
-    KnownNoise,
-    Parameter,
-    SeriesBatch,
-    Statistics,
-    term_count,
-    trend_option,
-)
+from engine.methods.series.batch import NO_GAPS, KnownNoise, SeriesBatch, term_count, trend_option
 from engine.methods.series.noisy_likelihood import NoisyLikelihood, ar_coefficients
+from engine.methods.series.statistics import as_without_terms, unit_root_statistics
 from engine.numerics.jit import Floats, Integers
 from engine.numerics.outcome import FAILED, Outcome
 from engine.numerics.restricted_arma import GAUSS_NEWTON, NEWTON, NO_STEP, restricted_fits
@@ -25,7 +23,15 @@ GROUP = "Signal observed with noise"
 JEONG = "Jeong (1996), PhD thesis, Oklahoma State University"
 OPTIONS = (
     Number("ar", "Signal's AR order", 1, 1, 12, whole=True),
-    Number("noise_sd", "Noise SD", None, 0, math.inf, unset="the true one, in an experiment"),
+    Number(
+        "noise_sd",
+        "Noise SD",
+        None,
+        0,
+        math.inf,
+        unset="the true one, in an experiment",
+        is_needed_on_data=True,
+    ),
     Coefficients("noise_ma", "Noise MA", unset="none, or the true ones"),
 )
 FROM_ZERO = f"{NO_GAPS} It takes the series to start from zero, with no level or trend."
@@ -62,7 +68,7 @@ def _signal(ar: Floats, se: Floats) -> list[Parameter]:
     return [Parameter(f"ar{lag + 1}", ar[lag], se[lag]) for lag in range(len(ar))]
 
 
-def _restricted(batch: SeriesBatch, curvature: int, p: int, noise: KnownNoise) -> Statistics:
+def _restricted(batch: SeriesBatch, curvature: int, p: int, noise: KnownNoise) -> Result:
     _require_room(batch, p, noise)
     series, size = np.moveaxis(batch.y, 2, 1).reshape(-1, batch.n) / noise.sd, 2 * p + len(noise.ma) + 1
     count, weights = len(series), np.array([1.0, *noise.ma])
@@ -93,7 +99,7 @@ def _restricted(batch: SeriesBatch, curvature: int, p: int, noise: KnownNoise) -
         ]
 
     tau = (ar.sum(axis=0) - 1) / np.sqrt(variance)
-    return Statistics(
+    return Result(
         _values(batch.n, tau, ar, signal * noise.sd * noise.sd, outcome), outcome, batch.n, model=model
     )
 
@@ -106,8 +112,35 @@ def _likelihood_effort(settings: OptionValues) -> int:
     return 1 << min(6, int(settings["ar"]) + 1)
 
 
+def _traits(options: OptionValues) -> Traits:
+    return Traits(
+        is_told_noise=True,
+        shows_every_form=True,
+        plain_form="adf:trend=n,lags=0",
+        cost=2.5 * options.get("ar", 1),
+        fallback="noisy-ml",
+    )
+
+
+def _likelihood_traits(options: OptionValues) -> Traits:
+    """With terms, the likelihood ratio lacks Dickey and Fuller's limit, so it is its own plain form."""
+    trend = options["trend"]
+    traits = replace(
+        _traits(options), fallback="", cost=16 * options["ar"] ** 3 * (1 + term_count(trend) ** 2)
+    )
+    return traits if trend == "n" else replace(traits, plain_form=f"noisy-ml:trend={trend},noise_sd=1e-6")
+
+
+def _statistics(options: OptionValues) -> list[Statistic]:
+    null = replace(UNIT_ROOT, words="a unit root in the signal")
+    return unit_root_statistics(null, as_without_terms(options.get("trend", "n")))
+
+
 @method(
     "noisy-ml",
+    takes="series",
+    statistics=_statistics,
+    traits=_likelihood_traits,
     title="Likelihood ratio with noise",
     group=GROUP,
     options=(*OPTIONS, trend_option("n")),
@@ -118,7 +151,7 @@ def _likelihood_effort(settings: OptionValues) -> int:
 )
 def noisy_ml(
     batch: SeriesBatch, ar: int, noise_sd: float | None, noise_ma: tuple[float, ...] | None, trend: str
-) -> Statistics:
+) -> Result:
     """The one to use when the noise is known, as a survey's sampling error is: it keeps its size best.
 
     The model, with everything zero before t = 1:
@@ -158,11 +191,14 @@ def noisy_ml(
         return [*_signal(phi[:, 0], se), variance, Parameter("loglik", loglik, math.nan)]
 
     outcome = outcome.reshape(batch.shape)
-    return Statistics(_values(batch.n, tau, phi, free.sd**2, outcome), outcome, batch.n, model=model)
+    return Result(_values(batch.n, tau, phi, free.sd**2, outcome), outcome, batch.n, model=model)
 
 
 @method(
     "shin-sarkar",
+    takes="series",
+    statistics=_statistics,
+    traits=_traits,
     title="Shin-Sarkar",
     group=GROUP,
     options=OPTIONS,
@@ -172,7 +208,7 @@ def noisy_ml(
 )
 def shin_sarkar(
     batch: SeriesBatch, ar: int, noise_sd: float | None, noise_ma: tuple[float, ...] | None
-) -> Statistics:
+) -> Result:
     """One Gauss-Newton step towards the ARMA model that the known noise allows.
 
     From the estimates ξ = (A, B, v) of `hannan-rissanen`. The noise puts r restrictions f on them, one for
@@ -190,6 +226,9 @@ def shin_sarkar(
 
 @method(
     "kohn",
+    takes="series",
+    statistics=_statistics,
+    traits=_traits,
     title="Kohn",
     group=GROUP,
     options=OPTIONS,
@@ -197,9 +236,7 @@ def shin_sarkar(
     cannot=f"{FROM_ZERO} With a weak signal, a tenth of samples may give no statistic.",
     effort=_effort,
 )
-def kohn(
-    batch: SeriesBatch, ar: int, noise_sd: float | None, noise_ma: tuple[float, ...] | None
-) -> Statistics:
+def kohn(batch: SeriesBatch, ar: int, noise_sd: float | None, noise_ma: tuple[float, ...] | None) -> Result:
     """One Newton step towards the ARMA model that the known noise allows.
 
     As `shin-sarkar`, with the exact second derivatives for H. These can give π a variance that is not
@@ -210,6 +247,9 @@ def kohn(
 
 @method(
     "hannan-rissanen",
+    takes="series",
+    statistics=_statistics,
+    traits=_traits,
     title="Hannan-Rissanen",
     group=GROUP,
     options=OPTIONS,
@@ -219,7 +259,7 @@ def kohn(
 )
 def hannan_rissanen(
     batch: SeriesBatch, ar: int, noise_sd: float | None, noise_ma: tuple[float, ...] | None
-) -> Statistics:
+) -> Result:
     """Fits the ARMA model by two regressions. Its statistics use only the noise's order.
 
     In the model of `noisy-ml`, y is ARMA: a(L) y = b(L) e, where b has r = `ar` + q lags, and q is the

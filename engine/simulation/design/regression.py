@@ -1,10 +1,12 @@
 """One cell of an experiment: every setting at a single value."""
 
+from collections.abc import Collection
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, SkipValidation
 
+from engine.catalogue.statistic import Feature, Null
 from engine.numerics.arma import Arma, integrated, largest_root
 from engine.numerics.draws import stream_key
 
@@ -14,6 +16,11 @@ HIGHEST_LAG = 24
 LARGEST = 1e30
 Magnitude = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
 Coefficients = tuple[Annotated[float, Field(ge=-1e6, le=1e6)], ...]
+ERRORS_WITHOUT: dict[Feature, dict[str, Any]] = {
+    "autocorrelation": {"ar": (), "ma": (), "integrated": 0},
+    "changing variance": {"variance_by": "", "variance_power": 0.0, "severity": 0.0},
+    "non-normality": {"distribution": "normal", "df": 5.0, "values": ()},
+}
 
 
 class FrozenModel(BaseModel):
@@ -98,16 +105,33 @@ class Design(FrozenModel):
     periods: SkipValidation[tuple[int, ...] | None] = None
     errors: Errors = Errors()
     regressors: dict[str, Regressor] = {}
+    is_plain_null: bool = False  # It is run only for the critical values that it gives.
 
     @property
     def terms(self) -> tuple[str, ...]:
         """Of the model that is fitted."""
         return ("const", *(self.regressors if self.fit is None else self.fit))
 
-    @property
-    def headline(self) -> tuple[str, ...]:
-        """The quantities that have rows even where every sample failed."""
-        return self.terms
+    def without_effect_of(self, names: Collection[str]) -> "Design":
+        regressors = {name: x.alone if name in names else x for name, x in self.regressors.items()}
+        return self.changed(regressors=regressors)
+
+    def under(self, null: Null) -> "Design":
+        """Return the nearest design that lacks what the null rules out."""
+        errors = self.errors
+        for feature in null.lacks:
+            errors = errors.changed(**ERRORS_WITHOUT.get(feature, {}))
+        return self.without_effect_of(self.regressors if "slopes" in null.lacks else ()).changed(
+            errors=errors
+        )
+
+    def as_plain_null(self) -> "Design":
+        """Return these regressors with independent normal errors.
+
+        Only a model with a lag of y keeps its slopes.
+        """
+        plain = self.changed(errors=Errors(sd=self.errors.sd), is_plain_null=True)
+        return plain if any(self.feedback) else plain.without_effect_of(self.regressors)
 
     @property
     def footprint(self) -> int:

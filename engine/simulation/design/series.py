@@ -6,8 +6,8 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from engine.catalogue import ConfiguredMethod
-from engine.methods.series.nulls import TESTED, is_stationarity_test
+from engine.catalogue.method import ConfiguredMethod
+from engine.catalogue.statistic import Null
 from engine.numerics.arma import largest_root
 from engine.numerics.draws import stream_key
 from engine.simulation.design.regression import LONGEST_SERIES, Design, FrozenModel, Magnitude, Series
@@ -27,7 +27,6 @@ class SeriesDesign(FrozenModel):
     is_plain_null: bool = False  # Run only for the critical values that it gives.
 
     terms: ClassVar[tuple[str, ...]] = ()
-    headline: ClassVar[tuple[str, ...]] = ("tau",)
     origin: ClassVar[int] = 0
 
     @property
@@ -56,6 +55,21 @@ class SeriesDesign(FrozenModel):
     def is_stationary(self) -> bool:
         parts = [part for part in (self.signal, self.noise) if part and part.sd]
         return not self.unit_roots and all(largest_root(without_unit_roots(part.ar)) < 1 for part in parts)
+
+    def holds(self, null: Null) -> bool:
+        return self.is_stationary if "unit root" in null.lacks else self.unit_roots > 0
+
+    def under(self, null: Null) -> "SeriesDesign | None":
+        """Return the nearest design in which the null holds, if moving one root makes it hold."""
+        if self.holds(null):
+            return self
+        if "stationarity" in null.lacks:
+            return self.with_root(1)
+        return moved if (moved := self.with_root(0)) and moved.is_stationary else None
+
+    def as_plain_null(self) -> "SeriesDesign":
+        """Return a Gaussian random walk of this length."""
+        return SeriesDesign(n=self.n, is_plain_null=True)
 
     def with_root(self, root: float) -> "SeriesDesign | None":
         """With the signal's largest real root moved there. None if it has no real root."""
@@ -91,9 +105,8 @@ class SeriesTruth:
     def of(self, quantity: str) -> float | None:
         return self._known.get(quantity)
 
-    def is_null(self, quantity: str, method: ConfiguredMethod) -> bool:
-        holds = self._design.is_stationary if is_stationarity_test(method) else self._design.unit_roots > 0
-        return holds and quantity in TESTED
+    def holds(self, null: Null) -> bool:
+        return self._design.holds(null)
 
     def is_estimated_by(self, quantity: str, method: ConfiguredMethod, _: object) -> bool:
         has_room = method.settings.get("ar", 1) >= len(self._design.signal.arma.ar)

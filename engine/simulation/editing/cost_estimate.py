@@ -68,7 +68,7 @@ def _trial(experiment: Experiment, cell: int) -> tuple[float, float]:
     """The seconds that a block takes whatever its size, and those of each sample."""
     design, header = experiment.designs[cell], experiment.header
     blocks, fitter = blocks_of(header, design), BlockFitter(header, design)
-    tally_maker = TallyMaker(header, fitter.methods, design)
+    tally_maker = TallyMaker(header, fitter, design)
 
     def seconds_for(count: int) -> float:
         began = time.thread_time()

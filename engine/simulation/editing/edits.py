@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from engine.catalogue import recommended
+from engine.catalogue.registry import recommended
 from engine.data.dataset import Dataset
 from engine.data.model import Model
 from engine.errors import InputError, quoted
 from engine.simulation.design import keys
 from engine.simulation.design.keys import Address, dotted
 from engine.simulation.design.regression import LONGEST_SERIES
-from engine.simulation.experiment import FORMAT, read_document
+from engine.simulation.experiment import FORMAT, TAKEN_IN, read_document
 from resources import FOLDER
 
 Document = Mapping[str, Any]
@@ -76,7 +76,9 @@ def with_kind(document: Document, kind: str) -> Document:
         return document
     shared = ("format", "n", "replications", "seed", "level", "measures", "probabilities")
     own = (
-        first_document() if kind == "regression" else {"methods": recommended(kind), "signal": {"ar1": ROOTS}}
+        first_document()
+        if kind == "regression"
+        else {"methods": recommended(TAKEN_IN[kind]), "signal": {"ar1": ROOTS}}
     )
     return {
         "format": FORMAT,

@@ -9,6 +9,7 @@ from engine.simulation.editing.edits import Document
 from engine.simulation.experiment import parse_document, read_text
 from engine.simulation.running.folder import CHECKPOINT, RESOLVED, stored_run
 from engine.simulation.running.runner import Snapshot
+from engine.simulation.stored_methods import KEY
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def open_experiment(path: Path) -> Opened:
     if path.is_dir() or (path.name == RESOLVED and path.with_name(CHECKPOINT).exists()):
         folder, notes = path if path.is_dir() else path.parent, list[str]()
         snapshot = stored_run(folder, notes.append)
-        document = dict(snapshot.experiment.document)
+        document = {key: own for key, own in snapshot.experiment.document.items() if key != KEY}
         for part in document.keys() & {"errors", "signal", "noise"}:
             document[part] = _without_defaults(document[part], (part,))
         if "regressors" in document:

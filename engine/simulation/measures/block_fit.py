@@ -1,82 +1,100 @@
-"""What an experiment takes from a method's fit: each quantity's value and test, in every sample."""
+"""An experiment takes each quantity's value and test, in every sample of a block, from a method's result."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.catalogue import ConfiguredMethod
-from engine.errors import InputError
-from engine.methods.regression.batch import Batch
-from engine.methods.regression.estimates import Estimates, Test
-from engine.methods.regression.fit_statistics import fit_statistics
-from engine.methods.regression.profile import LikelihoodProfile
-from engine.methods.series.batch import SeriesBatch, Statistics
-from engine.methods.series.nulls import TESTED, sign_against_null
+from engine.catalogue.estimates import Estimates, PValues
+from engine.catalogue.method import ConfiguredMethod
+from engine.catalogue.result import Result
+from engine.catalogue.statistic import Statistic
 from engine.numerics.jit import Floats
 
 
+class Quantities(NamedTuple):
+    """These are the statistics of one method that an experiment uses, by the quantity that has their rows."""
+
+    recorded: Mapping[str, Statistic]
+    tested: Mapping[str, Statistic]
+    headline: Sequence[str]  # These have rows even where every sample failed.
+
+    @property
+    def needs_critical_values(self) -> bool:
+        return any(one.is_simulated for one in self.tested.values())
+
+
+def quantities_of(method: ConfiguredMethod, terms: Sequence[str], listed: Sequence[str]) -> Quantities:
+    """Return what an experiment uses of a method, where it lists those optional statistics.
+
+    The order of what is recorded is part of a stored run.
+    """
+    declared = method.statistics(terms)
+    optional = [one for one in declared if one.is_optional and one.family in listed]
+    optional.sort(key=lambda one: -1 if one.term else listed.index(one.family))
+    recorded = {one.name: one for one in (*(one for one in declared if not one.is_optional), *optional)}
+    tested = {one.tested_as: one for one in declared if one.tested_as and len(terms) > one.fewest_slopes}
+    tested |= {name: one for name, one in recorded.items() if one.null and one.tail}
+    return Quantities(recorded, tested, terms if method.method.is_estimator else [declared[0].name])
+
+
+class AgainstPoint(NamedTuple):
+    """This is a test that has no p-value of its own, only a critical value, which may not be known yet."""
+
+    turned: Floats  # Both are turned so that large values reject.
+    critical: float
+
+    def p_values(self) -> Floats:
+        return np.full_like(self.turned, np.nan)
+
+    def rejects(self, level: float) -> NDArray[np.bool_]:
+        return self.turned > self.critical
+
+    def evidence(self) -> Floats:
+        return self.turned
+
+
 class BlockFit(NamedTuple):
-    fit: Estimates
-    names: list[str]  # The coefficients, then the errors' parameters, then the statistics.
+    """This is one method's result in a block, laid out by quantity."""
+
+    fit: Estimates  # A test's has no coefficients.
+    names: list[str]  # The coefficients come first, then the errors' parameters, and then the statistics.
     values: Floats  # [quantity, sample]
-    terms: int  # How many of the quantities are coefficients.
+    terms: int  # This many of the quantities are coefficients.
+    tests: Mapping[str, Callable[[], PValues]]  # They go by quantity. The coefficients' own are in `fit`.
+    exceptions: Mapping[int, str]
 
     def of_terms(self, values: NDArray[Any]) -> NDArray[Any]:
-        """From [coefficient, tile, lane] to the first rows of [quantity, sample]."""
+        """Turn [coefficient, tile, lane] into the first rows of [quantity, sample]."""
         return values.reshape(len(values), self.fit.outcome.size)[self.fit.first_term :]
 
 
-def t_ratio_of(term: str) -> str:
-    return f"t({term})"
+def _test(statistic: Statistic, result: Result, point_of: Callable[[Statistic], float]) -> PValues:
+    values = result.values[statistic.name]
+    if statistic.p_value:
+        return statistic.p_value(values, result)
+    return AgainstPoint(statistic.evidence(values), statistic.evidence(np.array(point_of(statistic))).item())
 
 
-def likelihood_ratio_of(term: str) -> str:
-    return f"lr({term})"
-
-
-def tests_by_likelihood_ratio(method: ConfiguredMethod) -> bool:
-    return method.settings.get("test") == "lr"
-
-
-def record(method: ConfiguredMethod, batch: Batch, statistics: Sequence[str]) -> BlockFit | str:
-    """A method that does not apply gives its reason."""
-    try:
-        fit = method.run(batch)
-    except InputError as refusal:
-        return str(refusal)
-    terms, values = batch.regressors.names[fit.first_term :], fit.estimate[fit.first_term :]
-    further = fit.parameters
-    with np.errstate(all="ignore"):  # Failed samples hold anything.
-        if "t" in statistics:
-            further |= dict(zip(map(t_ratio_of, terms), values / fit.se[fit.first_term :], strict=True))
-        if "lr" in statistics and isinstance(profile := fit.inference, LikelihoodProfile):
-            zero = np.zeros(batch.shape)
-            further |= {likelihood_ratio_of(term): profile.ratio(j, zero) for j, term in enumerate(terms)}
-        if set(statistics) - {"t", "lr"}:
-            found = fit_statistics(batch, fit)
-            further |= {name: found[name] for name in statistics if name in found}
+def block_fit(
+    result: Result, terms: Sequence[str], wanted: Quantities, point_of: Callable[[Statistic], float]
+) -> BlockFit:
+    """Lay a result out by quantity. `point_of` gives a statistic's printed critical value, or NaN."""
+    none = np.empty((0, *result.outcome.shape))
+    fit = result.estimates or Estimates(none, none, math.inf, 0, result.outcome)
+    terms, values = terms[fit.first_term : len(fit.estimate)], fit.estimate[fit.first_term :]
+    further = fit.parameters | {
+        name: result.values[name] for name in wanted.recorded if name in result.values
+    }
     if further:
         values = np.concatenate([values, *(row[None] for row in further.values())])
-    return BlockFit(fit, [*terms, *further], values.reshape(len(values), -1), len(terms))
-
-
-def record_test(
-    method: ConfiguredMethod, batch: SeriesBatch, critical: Mapping[str, float]
-) -> BlockFit | str:
-    """A unit-root test, as a fit with no coefficients. Its tests are turned so that large values reject."""
-    try:
-        found: Statistics = method.run(batch)
-    except InputError as refusal:
-        return str(refusal)
-    sign, none = sign_against_null(method), np.empty((0, *batch.shape))
-
-    def test(name: str) -> Test:
-        return Test(sign * found.values[name], 0, critical=sign * critical[name])
-
-    tests = {name: partial(test, name) for name in TESTED if name in found.values}
-    fit = Estimates(none, none, math.inf, batch.n, found.outcome, tests=tests)
-    return BlockFit(fit, list(found.values), np.array([own.ravel() for own in found.values.values()]), 0)
+    tests = {
+        name: partial(_test, one, result, point_of)
+        for name, one in wanted.tested.items()
+        if one.name in result.values
+    }
+    flat = values.reshape(len(values), -1)
+    return BlockFit(fit, [*terms, *further], flat, len(terms), tests, result.exceptions)

@@ -184,8 +184,6 @@ MEASURES = {
 }
 DEFAULT_MEASURES = ("mean", "bias", "sd", "mse", "relative-mse", "mean-se", "coverage", "rejection")
 DEFAULT_PROBABILITIES = (0.01, 0.025, 0.05, 0.1, 0.5, 0.9, 0.95, 0.975, 0.99)
-# What else can be recorded of each fit, to be measured as estimates are.
-STATISTICS = {"dw": "Durbin-Watson", "r2": "R²", "s2": "s²", "t": "t ratios", "lr": "Likelihood ratios"}
 
 
 @lru_cache(maxsize=16)

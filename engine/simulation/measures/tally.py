@@ -12,6 +12,7 @@ from engine.numerics.quantiles import NO_KNOTS, with_samples
 from engine.simulation.measures.sums import merge_sums
 
 NEVER = np.iinfo(np.int64).max
+MOST_MESSAGES = 5  # A method keeps so many kinds, since each message may quote its own sample.
 
 
 class Key(NamedTuple):
@@ -33,6 +34,8 @@ class Tally:
     refusals: Mapping[int, str] = field(default_factory=dict)  # Why a method does not apply to this cell.
     # By a key's row and a measure's `distribution`. A single block holds its sorted values in place of knots.
     distributions: Mapping[tuple[int, str], Floats] = field(default_factory=dict)
+    # These count a user's function's failures, by the method's place and the message.
+    exceptions: Mapping[tuple[int, str], int] = field(default_factory=dict)
 
     @property
     def replications(self) -> int:
@@ -45,8 +48,16 @@ class Tally:
         """The blocks so far, and this one."""
         before = earlier.distributions if earlier else {}
         knots = {at: with_samples(before.get(at, NO_KNOTS), own) for at, own in self.distributions.items()}
+        exceptions = dict(earlier.exceptions if earlier else {})
+        for key, count in self.exceptions.items():
+            if key in exceptions or sum(method == key[0] for method, _ in exceptions) < MOST_MESSAGES:
+                exceptions[key] = exceptions.get(key, 0) + count
         if earlier is None:
-            return Tally(self.keys, self.sums, self.outcomes, self.first_with, self.refusals, knots)
+            return Tally(
+                self.keys, self.sums, self.outcomes, self.first_with, self.refusals, knots, exceptions
+            )
         merge_sums(earlier.sums, self.sums, sums := np.empty_like(self.sums))
         first_with = np.minimum(earlier.first_with, self.first_with)
-        return Tally(self.keys, sums, earlier.outcomes + self.outcomes, first_with, self.refusals, knots)
+        return Tally(
+            self.keys, sums, earlier.outcomes + self.outcomes, first_with, self.refusals, knots, exceptions
+        )

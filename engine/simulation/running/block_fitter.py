@@ -1,4 +1,4 @@
-"""Drawing a block of one cell, and applying each method to it."""
+"""A `BlockFitter` draws a block of one cell's samples, and applies each method to it."""
 
 import math
 from collections.abc import Iterator
@@ -6,13 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.catalogue import ConfiguredMethod, choose
-from engine.methods.series.nulls import TESTED, fuller_terms, is_stationarity_test, without_noise
-from engine.methods.series.published import fuller_point
+from engine.catalogue.labels import choose
+from engine.catalogue.method import ConfiguredMethod
+from engine.catalogue.plugins import PluginError
+from engine.catalogue.statistic import Statistic
+from engine.errors import InputError
+from engine.methods.regression.batch import Batch
+from engine.methods.series.batch import SeriesBatch
 from engine.simulation.design.regression import Design
-from engine.simulation.design.series import AnyDesign, SeriesDesign
+from engine.simulation.design.series import AnyDesign
 from engine.simulation.experiment import RunSettings
-from engine.simulation.measures.block_fit import BlockFit, record, record_test
+from engine.simulation.measures.block_fit import BlockFit, Quantities, block_fit, quantities_of
 from engine.simulation.sampling.blocks import Block, Blocks
 from engine.simulation.sampling.regression import Sampler
 from engine.simulation.sampling.series import SeriesSampler
@@ -23,9 +27,11 @@ def sampler_of(design: AnyDesign, seed: int) -> Sampler | SeriesSampler:
 
 
 def methods_in(header: RunSettings, design: AnyDesign) -> list[ConfiguredMethod]:
-    methods = [choose(label, header.kind, allows_faults=True) for label in header.methods]
-    is_plain_null = isinstance(design, SeriesDesign) and design.is_plain_null
-    return list(map(without_noise, methods)) if is_plain_null else methods
+    """Return the methods to apply. On a plain null, one that is told of noise gives way to its plain form."""
+    methods = header.configured_methods()
+    if not design.is_plain_null:
+        return methods
+    return [choose(form, None) if (form := one.traits.plain_form) else one for one in methods]
 
 
 def blocks_of(header: RunSettings, design: AnyDesign) -> Blocks:
@@ -34,26 +40,40 @@ def blocks_of(header: RunSettings, design: AnyDesign) -> Blocks:
 
 class BlockFitter:
     def __init__(self, header: RunSettings, design: AnyDesign) -> None:
-        self._header = header
+        self._header, self._design = header, design
         self.methods = methods_in(header, design)
-        self.sampler = sampler_of(design, header.seed)
+        self.quantities = [quantities_of(one, design.terms, header.statistics) for one in self.methods]
+        self._sampler = sampler_of(design, header.seed)
 
-    def _printed_points(self, method: ConfiguredMethod) -> dict[str, float]:
-        design, terms = self.sampler.design, self._header.critical_values == "fuller" and fuller_terms(method)
-        return {
-            name: fuller_point(name, terms, design.n, design.level) if terms else math.nan for name in TESTED
-        }
+    def _printed_point(self, statistic: Statistic) -> float:
+        table = statistic.fuller if self._header.critical_values == "fuller" else None
+        return table.interpolated(self._design.level, self._design.n) if table else math.nan
+
+    def _fit(
+        self, method: ConfiguredMethod, wanted: Quantities, batch: Batch | SeriesBatch
+    ) -> BlockFit | str:
+        if self._design.is_plain_null and not wanted.needs_critical_values:
+            return "It has p-values of its own."
+        null = method.main_statistic.null if self._design.is_plain_null else None
+        if (
+            null and "unit root" in null.lacks and isinstance(batch, SeriesBatch)
+        ):  # It takes the walk's shocks.
+            batch = replace(batch, y=np.diff(batch.y, axis=1, prepend=0.0))
+        try:
+            return block_fit(method.run(batch), self._design.terms, wanted, self._printed_point)
+        except PluginError:
+            raise
+        except InputError as refusal:
+            return str(refusal)
 
     def fits(self, block: Block, count: int) -> Iterator[BlockFit | str]:
-        """Yield each method's record of the block, or its reason for refusing the design."""
-        if isinstance(sampler := self.sampler, Sampler):
-            batch = sampler.batch(block, count)
-            yield from (record(method, batch, self._header.statistics) for method in self.methods)
-            return
-        series, found = sampler.batch(block, count), dict[str, BlockFit | str]()
-        for method in self.methods:
+        """Yield each method's fit of the block, or its reason for refusing the design."""
+        batch, found = self._sampler.batch(block, count), dict[str, BlockFit | str]()
+        for method, wanted in zip(self.methods, self.quantities, strict=True):
             if method.label not in found:
-                takes_shocks = sampler.design.is_plain_null and is_stationarity_test(method)
-                own = replace(series, y=np.diff(series.y, axis=1, prepend=0.0)) if takes_shocks else series
-                found[method.label] = record_test(method, own, self._printed_points(method))
+                found[method.label] = self._fit(method, wanted, batch)
             yield found[method.label]
+
+    def trial(self) -> list[BlockFit | str]:
+        """Return the fits of two samples, which show whether each method applies."""
+        return list(self.fits(Block(0, 2, 0, 0, 2), 2))

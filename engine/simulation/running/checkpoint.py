@@ -41,6 +41,7 @@ def pack(snapshot: Snapshot) -> bytes:
         corrections=np.array(min(state.corrections for state in snapshot.cells)),
         experiment=np.array(snapshot.experiment.fingerprint),
         layouts=np.array(json.dumps(list(layouts))),
+        exceptions=np.array(json.dumps([list(tally.exceptions.items()) for tally in tallies])),
         places=np.array(places, np.int64),
         sums=np.concatenate([np.empty((0, FIELDS)), *(tally.sums for tally in tallies)]),
         outcomes=np.array([tally.outcomes for tally in tallies]),
@@ -58,13 +59,15 @@ def _tallies(archive: Mapping[str, Any]) -> dict[tuple[int, int], Tally]:
     ]
     knots = iter(np.split(archive["knots"], archive["knot_counts"].cumsum()))
     sums, tallies, end = archive["sums"], {}, 0
+    exceptions = iter(json.loads(archive["exceptions"].item()) if "exceptions" in archive else ())
     for (cell, is_cut, layout), outcomes, first_with in zip(
         archive["places"].tolist(), archive["outcomes"], archive["first_with"], strict=True
     ):
         keys, refusals, kept = layouts[layout]
         distributions = {(row, kind): next(knots) for row, kind in kept}
+        raised = {(method, words): count for (method, words), count in next(exceptions, ())}
         tallies[cell, is_cut] = Tally(
-            keys, sums[end : end + len(keys)], outcomes, first_with, refusals, distributions
+            keys, sums[end : end + len(keys)], outcomes, first_with, refusals, distributions, raised
         )
         end += len(keys)
     return tallies

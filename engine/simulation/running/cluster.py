@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-import engine.all_methods
+import engine
 from engine import __version__
 from engine.errors import InputError, listed, quoted
 from engine.simulation.running.tasks import Done, Pool, Task, Threads, compute

@@ -3,12 +3,10 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from engine.catalogue import ConfiguredMethod
+from engine.catalogue.method import ConfiguredMethod
 from engine.simulation.design.regression import Design
 from engine.simulation.experiment import Experiment
 from engine.simulation.sampling.fitted_model import lag_of_y_in
-
-_ESTIMATING_RHO = ("ml", "reml", "prais-winsten", "cochrane-orcutt", "nonstationary-start", "hildreth-lu")
 
 
 class Correction(NamedTuple):
@@ -22,11 +20,11 @@ class Correction(NamedTuple):
 CORRECTIONS = (
     Correction(
         "the standard errors with a lag of y",
-        lambda method, design: method.method.id in _ESTIMATING_RHO and bool(lag_of_y_in(design)),
+        lambda method, design: "lag of y" in method.traits.corrections and bool(lag_of_y_in(design)),
     ),
     Correction(
         "Satterthwaite's degrees of freedom near a bound",
-        lambda method, design: method.settings.get("df") == "satterthwaite",
+        lambda method, design: "Satterthwaite" in method.traits.corrections,
     ),
 )
 

@@ -17,6 +17,7 @@ from engine.errors import InputError
 from engine.files import DRAFT, read_bytes, write_atomically
 from engine.report.writers import as_csv, for_spreadsheets
 from engine.simulation.experiment import Experiment, build_experiment, read_document
+from engine.simulation.running.block_fitter import BlockFitter
 from engine.simulation.running.checkpoint import DamagedCheckpoint, pack, unpack
 from engine.simulation.running.runner import CellState, Snapshot, run_experiment
 from engine.simulation.running.summary import summary_table
@@ -41,6 +42,9 @@ Notify = Callable[[str], None]
 
 def write_resolved(experiment: Experiment, folder: Path) -> None:
     write_atomically(folder / RESOLVED, tomli_w.dumps({**experiment.document, "versions": VERSIONS}).encode())
+    for plugin in {one.plugin for one in experiment.header.user_functions if one.plugin.source}:
+        # It is a record for the reader. Rholab never runs this copy by itself.
+        write_atomically(folder / f"plugin-{plugin.digest[:8]}.py", plugin.source.encode())
 
 
 def write_summary(snapshot: Snapshot, folder: Path) -> None:
@@ -57,9 +61,18 @@ def _earlier_versions(folder: Path, experiment: Experiment) -> object:
         return VERSIONS
     try:
         document = read_document(folder / RESOLVED)
-        earlier = build_experiment(document)
+        earlier = build_experiment(document, is_stored=True)
     except InputError as error:
         raise InputError(f"{folder} holds a run that cannot be read. {error} {elsewhere}", "out") from None
+    before = {one.id: one.digest for one in earlier.header.user_functions}
+    for one in (
+        one for one in experiment.header.user_functions if before.get(one.id, one.digest) != one.digest
+    ):
+        raise InputError(
+            f"{folder} holds a different experiment: the source of {one.id} has changed since that run. "
+            f"{elsewhere}",
+            "out",
+        )
     if (experiment.fingerprint, list(experiment.factors)) != (earlier.fingerprint, list(earlier.factors)):
         raise InputError(f"{folder} holds a different experiment. {elsewhere}", "out")
     return document.get("versions")
@@ -104,7 +117,7 @@ def stored_run(folder: Path, notify: Notify, patience: float = 0) -> Snapshot:
     """How far a folder's run has come, without carrying it on."""
     if not (folder / RESOLVED).exists():
         raise InputError(f"{folder} holds no run. Choose the folder that has its {RESOLVED}.")
-    experiment = build_experiment(read_document(folder / RESOLVED))
+    experiment = build_experiment(read_document(folder / RESOLVED), is_stored=True)
     try:  # A checkpoint is always whole, so a folder that is in use or read-only can be looked at.
         states = unpack((folder / CHECKPOINT).read_bytes(), experiment)
     except (OSError, DamagedCheckpoint):
@@ -140,6 +153,8 @@ def run_in_folder(
     """
     _earlier_versions(folder, experiment)
     experiment.verify()  # A faulty design or an absent cluster must not claim the folder.
+    if experiment.header.user_functions:  # Nor must a result of the wrong shape.
+        BlockFitter(experiment.header, experiment.designs[0]).trial()
     with closing(make_pool()) as pool, _held(folder, patience):
         versions, start = _earlier_versions(folder, experiment), _stored_states(folder, experiment, notify)
         counts = [state.replications for state in start or ()]

@@ -1,18 +1,21 @@
 """What a reader of a run's results must be told: failures, sizes that are off, and what has no rows."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
-from engine.catalogue import ConfiguredMethod
+from engine.catalogue.method import ConfiguredMethod
 from engine.errors import counted, listed
+from engine.methods.diagnostics.autocorrelation import DURBIN_WATSON
+from engine.methods.regression.estimator import OPTIONAL
 from engine.numerics.outcome import FAILED, WORDS, Outcome
 from engine.simulation.design.regression import Design
 from engine.simulation.experiment import Experiment
-from engine.simulation.measures.block_fit import tests_by_likelihood_ratio
-from engine.simulation.measures.definitions import DEFAULT_PROBABILITIES, MEASURES, STATISTICS
-from engine.simulation.measures.tally import Tally
-from engine.simulation.nulls import PLAIN, STATIONARY, UNIT_ROOT
+from engine.simulation.measures.definitions import DEFAULT_PROBABILITIES, MEASURES
+from engine.simulation.measures.tally import MOST_MESSAGES, Tally
+from engine.simulation.names import OPTIONAL_NAMES
+from engine.simulation.nulls import PLAIN
 from engine.simulation.running.corrections import corrected_since
 from engine.simulation.running.runner import Snapshot
 from engine.simulation.running.summary import OFF_NOMINAL_LEVEL, cell_rows, is_off_nominal
@@ -48,7 +51,21 @@ def outcome_notes(experiment: Experiment, tallies: Sequence[Tally]) -> list[str]
             notes.append(
                 f"{method.title}: in {share} {outcome_words(method, code)}. {fate}{REMEDIES.get(code, '')}"
             )
-    return notes
+    return notes + exception_notes(experiment, tallies)
+
+
+def exception_notes(experiment: Experiment, tallies: Sequence[Tally]) -> list[str]:
+    """Count the commonest messages with which each of the user's own functions failed."""
+    raised = sum((Counter(tally.exceptions) for tally in tallies), Counter[tuple[int, str]]())
+    notes = [
+        [
+            f"{method.title}, in {counted(count, 'sample')}: {words.rstrip('.')}."
+            for (place, words), count in raised.most_common()
+            if place == m
+        ]
+        for m, method in enumerate(experiment.methods)
+    ]
+    return [note for own in notes for note in own[:MOST_MESSAGES]]
 
 
 def left_out(experiment: Experiment, tallies: Sequence[Tally]) -> list[str]:
@@ -82,11 +99,18 @@ def size_notes(snapshot: Snapshot) -> list[str]:
 
 
 def critical_notes(experiment: Experiment) -> list[str]:
-    """Where a unit-root experiment's critical values come from."""
+    """Say where the critical values come from, for tests that have no p-value of their own."""
     if experiment.header.critical_values == "fuller":
         return ["Rejection is against the points of Fuller (1976), linear in 1/n between his lengths."]
     if (plain := experiment.nulls.get((0, PLAIN))) is None:
         return []
+    if experiment.designs[0].terms:
+        pairs = zip(experiment.methods, experiment.quantities, strict=True)
+        return [
+            f"Rejection by {listed(one.title for one, own in pairs if own.needs_critical_values)} is against "
+            f"critical values from {experiment.targets[plain]:,} samples of the same regressors with "
+            "independent normal errors, and its standard error includes theirs."
+        ]
     return [
         f"Rejection is against critical values from {experiment.targets[plain]:,} Gaussian samples of each "
         "test's plain null, and its standard error includes theirs."
@@ -95,7 +119,11 @@ def critical_notes(experiment: Experiment) -> list[str]:
 
 def gap_notes(experiment: Experiment) -> list[str]:
     design = experiment.designs[0]
-    if "dw" not in experiment.header.statistics or not isinstance(design, Design) or not design.periods:
+    if (
+        not experiment.statistic_named(DURBIN_WATSON.name)
+        or not isinstance(design, Design)
+        or not design.periods
+    ):
         return []
     steps = np.diff(frame_of(design, experiment.header.seed).periods)
     if (pairs := int((steps == 1).sum())) == len(steps):
@@ -106,38 +134,21 @@ def gap_notes(experiment: Experiment) -> list[str]:
     ]
 
 
-def _not_its_test(method: ConfiguredMethod) -> str:
-    """What the method's t ratio is, where its test does not compare that ratio with one fixed number."""
-    name, settings = method.method.id, method.settings
-    if tests_by_likelihood_ratio(method):
-        return (
-            "is the Wald ratio, which its test does not use. For the likelihood ratio, take the quantity "
-            'lr(TERM), which an experiment records with statistics = ["lr"].'
-        )
-    if name == "calibrated":
-        owner, difference = "REML", "the critical value"
-    elif settings.get("df") == "satterthwaite":
-        owner, difference = "REML", "the degrees of freedom"
-    elif name == "box" or method.method.group == "Effective sample size":
-        owner, difference = "OLS", "the degrees of freedom"
-    else:
-        return ""
-    return (
-        f"is {owner}'s own. The method changes only {difference}, which it works out for each sample, so "
-        "these figures do not describe its test. An experiment's measure rejection does."
+def caution_notes(experiment: Experiment) -> list[str]:
+    """Return a note for each recorded statistic that could be mistaken for its method's test."""
+    notes = (
+        f"The {OPTIONAL.get(one.family, one).title} of {method.title} {one.caution}"
+        for method, own in zip(experiment.methods, experiment.quantities, strict=True)
+        for one in own.recorded.values()
+        if one.caution
     )
-
-
-def ratio_notes(experiment: Experiment) -> list[str]:
-    """A note for each method whose recorded t ratio could be mistaken for its test."""
-    methods = experiment.methods if "t" in experiment.header.statistics else ()
-    return [f"The t ratio of {one.title} {words}" for one in methods if (words := _not_its_test(one))]
+    return list(dict.fromkeys(notes))
 
 
 def missing_notes(snapshot: Snapshot) -> list[str]:
     """What was asked for by name, and has no row."""
     header = snapshot.experiment.header
-    nulls = {name for _, name in snapshot.experiment.nulls if name != PLAIN}
+    nulls = {name for _, name in snapshot.experiment.nulls}
     keys = {key for own in {tally.keys for tally in tallies_of(snapshot)} for key in own}
     found = {
         (name, key.quantity)
@@ -145,8 +156,9 @@ def missing_notes(snapshot: Snapshot) -> list[str]:
         for key in keys
         if MEASURES[name].needs.issubset(key.has)
     }
-    has_null = {quantity: bool(nulls & {quantity, UNIT_ROOT, STATIONARY}) for _, quantity in found}
-    measured = {name for name, quantity in found if has_null[quantity] or name != "size-adjusted-power"}
+    hypotheses = ((key.quantity, snapshot.experiment.null_of(key.method, key.quantity)) for key in keys)
+    with_null = {quantity for quantity, null in hypotheses if null and null.key in nulls}
+    measured = {name for name, quantity in found if quantity in with_null or name != "size-adjusted-power"}
     recorded = {quantity.partition("(")[0] for _, quantity in found}
     asked = header.measures if "measures" in header.departures() else ()
     notes = [
@@ -155,7 +167,8 @@ def missing_notes(snapshot: Snapshot) -> list[str]:
         if name not in measured
     ]
     notes += [
-        f"{STATISTICS[name]} has no rows: no method gives it here, or no measure such as mean applies to it."
+        f"{OPTIONAL_NAMES[name]} has no rows: no method gives it here, or no measure such as mean applies to "
+        "it."
         for name in header.statistics
         if name not in recorded
     ]
@@ -187,4 +200,4 @@ def run_notes(snapshot: Snapshot) -> list[str]:
         *size_notes(snapshot),
         *critical_notes(experiment),
     ]
-    return [*notes, *gap_notes(experiment), *ratio_notes(experiment), *missing_notes(snapshot)]
+    return [*notes, *gap_notes(experiment), *caution_notes(experiment), *missing_notes(snapshot)]

@@ -59,8 +59,8 @@ class Draws:
         with np.errstate(all="ignore"):
             if self.is_term:
                 return self._of_term(fit.p_values(np.full(len(fit.se), float(null))))
-            if self.name in fit.tests and null == 0:
-                return fit.tests[self.name]().p_values().ravel()[self.picked]
+            if self.name in self.found.tests and null == 0:
+                return self.found.tests[self.name]().p_values().ravel()[self.picked]
         return np.full(len(self.picked), np.nan)
 
     def interval(self, level: float) -> tuple[Floats, Floats]:
@@ -78,7 +78,7 @@ class Replayed:
     def of(self, method: int, quantity: str) -> Draws | None:
         """In the samples that gave a result."""
         found = self.fits[method]
-        if isinstance(found, str) or quantity not in (*found.names, *found.fit.tests):
+        if isinstance(found, str) or quantity not in (*found.names, *found.tests):
             return None
         return Draws(found, quantity, np.flatnonzero(found.fit.outcome.ravel()[: self.count] < FAILED))
 
@@ -103,7 +103,7 @@ def sample_table(experiment: Experiment, cell: int, sample: int) -> Table:
         x, columns["y"] = batch.regressors.values, batch.y[tile, :, lane]
         columns |= dict(zip(design.terms[1:], x[tile % len(x), 1:, :, lane % x.shape[3]], strict=True))
     else:
-        tests = (one for one in experiment.methods if "regressors" in one.settings)
+        tests = (one for one in experiment.methods if one.traits.takes_companions)
         if most := max((one.settings["regressors"] or 1 for one in tests), default=0):
             drawn |= {f"x{j}": x for j, x in enumerate(sampler.companions(block, count, most), 1)}
     for name, values in drawn.items():

@@ -13,7 +13,7 @@ from engine.simulation.experiment import Experiment
 from engine.simulation.measures import sums as at
 from engine.simulation.measures.definitions import UNDEFINED, Sums, beyond_critical, reported
 from engine.simulation.measures.tally import Tally
-from engine.simulation.nulls import PLAIN, null_name
+from engine.simulation.nulls import PLAIN
 from engine.simulation.running.runner import Snapshot
 
 # A size is marked when a test at this level says that it is not the nominal one.
@@ -45,19 +45,27 @@ def distribution_in(
     return _distribution(tally, rows[0], kind, scale) if rows else None
 
 
+def _critical_design(experiment: Experiment, cell: int, method: int, quantity: str) -> int | None:
+    """Return the place of the design that gives a test its critical values, if they are simulated."""
+    statistic = experiment.quantities[method].tested.get(quantity)
+    return experiment.nulls.get((cell, PLAIN)) if statistic and statistic.is_simulated else None
+
+
 def plain_null(snapshot: Snapshot, cell: int, method: int, quantity: str) -> Distribution | None:
-    """Of a unit-root statistic, turned so that large values reject."""
-    return distribution_in(snapshot, snapshot.experiment.nulls.get((cell, PLAIN)), method, quantity, "test")
+    """Return the distribution that gives a test its critical values, turned so that large values reject."""
+    design = _critical_design(snapshot.experiment, cell, method, quantity)
+    return distribution_in(snapshot, design, method, quantity, "test")
 
 
 def _with_distributions(sums: Sums, snapshot: Snapshot, cell: int, tally: Tally, place: int) -> Sums:
     experiment, (m, quantity, _) = snapshot.experiment, tally.keys[place]
     tests = _distribution(tally, place, "test")
-    own = experiment.nulls.get((cell, null_name(experiment.methods[m], quantity, experiment.designs[cell])))
+    hypothesis = experiment.null_of(m, quantity)
+    own = experiment.nulls.get((cell, hypothesis.key)) if hypothesis else None
     null = tests if own == cell else distribution_in(snapshot, own, m, quantity, "test")
     sums = sums._replace(estimates=_distribution(tally, place, "estimate"), tests=tests, null=null)
     sums = sums._replace(lows=_distribution(tally, place, "low"))
-    if not (tests and experiment.header.simulates_critical_values):
+    if not (tests and _critical_design(experiment, cell, m, quantity) is not None):
         return sums
     plain, row = plain_null(snapshot, cell, m, quantity), list(sums.row)
     share, error = beyond_critical(tests, plain, sums.level) if plain else UNDEFINED
@@ -89,7 +97,9 @@ def cell_rows(
             value, mcse = math.nan, math.nan
             if sums.row[at.COUNT] or name == "rejection-of-all" or "outcomes" in measure.needs:
                 value, mcse = measure.compute(sums)
-            if math.isfinite(value) or (quantity in design.headline and failed == replications):
+            if math.isfinite(value) or (
+                quantity in experiment.quantities[m].headline and failed == replications
+            ):
                 yield Row(experiment.methods[m].label, quantity, name, value, mcse, replications, failed)
 
 
@@ -105,7 +115,8 @@ def is_off_nominal(experiment: Experiment, cell: int, row: Row) -> bool:
     if math.isnan(size := size_in(experiment, cell, row)):
         return False
     count, level = row.replications - row.failed, experiment.designs[cell].level
-    if (plain := experiment.nulls.get((cell, PLAIN))) is not None:  # The critical value has an error too.
+    plain = _critical_design(experiment, cell, experiment.header.methods.index(row.method), row.quantity)
+    if plain is not None:  # The critical value has an error too.
         count = max(1, round(1 / (1 / count + 1 / experiment.targets[plain])))
     hits = round(size * count)
     at_most = 1 - special.betainc(hits + 1, count - hits, level) if hits < count else 1.0

@@ -1,20 +1,22 @@
 """Reducing a block's fits to a tally, computing only what the measures need."""
 
+import math
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
-from engine.catalogue import ConfiguredMethod
-from engine.methods.regression.estimates import Test
+from engine.catalogue.estimates import surprise
 from engine.numerics.jit import Floats, Integers
 from engine.numerics.outcome import CODES, FAILED, Outcome
-from engine.simulation.design.series import AnyDesign, SeriesDesign
+from engine.simulation.design.series import AnyDesign
 from engine.simulation.experiment import RunSettings
 from engine.simulation.measures import sums as at
 from engine.simulation.measures.block_fit import BlockFit
 from engine.simulation.measures.definitions import MEASURES, WHOLE_FIT
 from engine.simulation.measures.sums import FIELDS, sum_block
 from engine.simulation.measures.tally import NEVER, Key, Tally
+from engine.simulation.running.block_fitter import BlockFitter
 from engine.simulation.sampling.truth import truth_of
 
 NO_ROWS, NO_INTEGERS = np.empty((0, 0)), np.empty(0, np.int64)
@@ -22,38 +24,31 @@ NO_ROWS, NO_INTEGERS = np.empty((0, 0)), np.empty(0, np.int64)
 Fits = Sequence[BlockFit | str]
 
 
-def _surprise(p: Floats) -> Floats:
-    """Orders samples whose tests have no critical value in common."""
-    return np.asarray(-np.log(np.maximum(p, 1e-300)))
-
-
-def _evidence(test: Test) -> Floats:
-    return test.statistic if isinstance(test.residual_df, float | int) else _surprise(test.p_values())
-
-
 class TallyMaker:
-    def __init__(self, header: RunSettings, methods: Sequence[ConfiguredMethod], design: AnyDesign) -> None:
-        self._methods, self._design, self._truth = methods, design, truth_of(design, header.seed)
+    def __init__(self, header: RunSettings, fitter: BlockFitter, design: AnyDesign) -> None:
+        self._fitter, self._design, self._truth = fitter, design, truth_of(design, header.seed)
         self._measures, self._baseline = header.measures, header.baseline
         self._needs = {need for name in header.measures for need in MEASURES[name].needs}
-        is_plain_null = isinstance(design, SeriesDesign) and design.is_plain_null
-        self._kept = {"test"} if is_plain_null else header.distributions
+        self._kept = {"test"} if design.is_plain_null else header.distributions(fitter.quantities)
         self._keys: dict[int, tuple[list[Key], Floats]] = {}
 
     def _layout(self, index: int, found: BlockFit | str) -> tuple[list[Key], Floats]:
-        """A method's keys, its recorded quantities first, and what their sums are taken about."""
-        terms, fit = self._design.terms, None if isinstance(found, str) else found.fit
+        """Return a method's keys, its recorded quantities first, and what their sums are taken about."""
+        method, fit = self._fitter.methods[index], None if isinstance(found, str) else found.fit
+        terms = self._design.terms if method.method.is_estimator else ()
         has: dict[str, tuple[str, ...]] = {}
-        for name in self._design.headline if isinstance(found, str) else found.names:
+        for name in self._fitter.quantities[index].headline if isinstance(found, str) else found.names:
             is_tested = name in terms[fit.first_tested if fit else 0 :]
-            has[name] = ("estimate", "se", "test") if is_tested else ("estimate",)
-            has[name] += ("se",) * (name == "ar1" and bool(fit and fit.rho_interval))  # For its interval.
-            has[name] += ("test",) * (fit is None and name not in terms)
-            has[name] += ("truth",) * self._truth.is_estimated_by(name, self._methods[index], fit)
+            parts = {
+                "estimate": True,
+                "se": is_tested or (name == "ar1" and bool(fit and fit.rho_interval)),
+                "test": is_tested or fit is None,
+                "truth": self._truth.is_estimated_by(name, method, fit),
+            }
+            has[name] = tuple(part for part, is_there in parts.items() if is_there)
         truth = np.array([self._truth.of(name) or 0.0 for name in has])
-        for name in fit.tests if fit and "test" in self._needs else ():
-            if name != "overall" or len(terms) > 2:  # With one slope, the overall test is that slope's own.
-                has[name] = (*has.get(name, ()), "test")
+        for name in found.tests if "test" in self._needs and not isinstance(found, str) else ():
+            has[name] = (*has.get(name, ()), "test")
         if self._needs & {"outcomes", "iterations"}:
             has[WHOLE_FIT] = (
                 ("outcomes", "iterations") if fit and fit.iterations is not None else ("outcomes",)
@@ -113,10 +108,12 @@ class TallyMaker:
         elif "interval-length" in self._measures:
             sums[:, at.LENGTH] = 2 * critical * sums[:, at.SE]
             sums[:, at.LENGTH_SQUARED] = 4 * critical**2 * sums[:, at.SE_SQUARED]
+        if math.isnan(sums[: len(se), at.SE].sum()):  # With no standard error there is no test to count.
+            sums[np.flatnonzero(np.isnan(se).all(axis=1))[:, None], [at.COVERED, at.REJECTED]] = np.nan
         if fit.rho_interval and "se" in self._needs:
             self._sum_rho_intervals(fit.rho_interval(level), good, sums[found.names.index("ar1")])
         for row, name in tested:
-            sums[row, at.REJECTED] = fit.tests[name]().rejects(level).ravel()[good].sum()
+            sums[row, at.REJECTED] = found.tests[name]().rejects(level).ravel()[good].sum()
             sums[row, at.COUNT] = len(good)
         if counts_steps and fit.iterations is not None and len(good):
             steps = fit.iterations.ravel()[good]
@@ -132,11 +129,13 @@ class TallyMaker:
         if "test" in self._kept:
             is_common = fit.common_critical_value(self._design.level) is not None
             of_terms = found.of_terms(
-                np.abs(fit.estimate / fit.se) if is_common else _surprise(fit.p_values())
+                np.abs(fit.estimate / fit.se) if is_common else surprise(fit.p_values())
             )
             for row, key in enumerate(self._keys[index][0]):
                 if "test" in key.has:
-                    own = of_terms[row] if row < found.terms else _evidence(fit.tests[key.quantity]()).ravel()
+                    own = (
+                        of_terms[row] if row < found.terms else found.tests[key.quantity]().evidence().ravel()
+                    )
                     rows[row, "test"] = own
         good = fit.outcome.ravel()[:count] < FAILED
         return {place: np.sort(own[:count][good & np.isfinite(own[:count])]) for place, own in rows.items()}
@@ -162,4 +161,11 @@ class TallyMaker:
                 for code in np.flatnonzero(outcomes[index, 1:]) + 1:
                     first_with[index, code] = first_sample + (codes == code).argmax()
         refusals = {index: found for index, found in enumerate(fits) if isinstance(found, str)}
-        return Tally(keys, sums, outcomes, first_with, refusals, distributions)
+        exceptions = Counter(
+            (index, words)
+            for index, found in enumerate(fits)
+            if not isinstance(found, str)
+            for sample, words in found.exceptions.items()
+            if sample < count
+        )
+        return Tally(keys, sums, outcomes, first_with, refusals, distributions, exceptions)

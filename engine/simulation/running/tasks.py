@@ -38,7 +38,7 @@ class Done(NamedTuple):
 def compute(task: Task) -> Done:
     (header, design, start, stop), began, tallies = task, time.perf_counter(), []
     fitter = BlockFitter(header, design)
-    tally_maker = TallyMaker(header, fitter.methods, design)
+    tally_maker = TallyMaker(header, fitter, design)
     for block, count in blocks_of(header, design).between(start, stop):
         fits = list(fitter.fits(block, count))
         tallies.append(tally_maker.tally(fits, count, block.start))

@@ -1,8 +1,9 @@
 """The true value of each quantity in a cell, where it has one."""
 
-from engine.catalogue import ConfiguredMethod
+from engine.catalogue.estimates import Estimates
+from engine.catalogue.method import ConfiguredMethod
+from engine.catalogue.statistic import Null
 from engine.data.terms import Term
-from engine.methods.regression.estimates import Estimates
 from engine.numerics.arma import largest_root
 from engine.simulation.design.keys import LAG_KEY
 from engine.simulation.design.regression import Design, Regressor
@@ -54,13 +55,18 @@ class Truth:
             return float(lags[int(lag[2]) - 1]) if int(lag[2]) <= len(lags) else 0.0
         return self._known.get(quantity)
 
-    def is_null(self, quantity: str, _: ConfiguredMethod) -> bool:
-        """Whether the test that it is zero tests something true, so that its rejections are its size."""
-        if quantity == "overall":
-            return self._has_true_errors and not any(x.coefficient for x in self._design.regressors.values())
-        if quantity == "ar1":
-            return self._has_true_errors and not self._design.errors.arma.ar + self._design.errors.ma
-        return self.of(quantity) == 0
+    def holds(self, null: Null) -> bool:
+        """Say whether a null is true here, so that a test's rejections of it are its size."""
+        if null.term:
+            return self.of(null.term) == 0
+        errors = self._design.errors
+        has = {
+            "autocorrelation": any(errors.arma.ar + errors.ma),
+            "changing variance": bool(self.of("variance_power")),
+            "non-normality": errors.distribution != "normal",
+            "slopes": any(x.coefficient for x in self._design.regressors.values()),
+        }
+        return self._has_true_errors and not any(has[feature] for feature in null.lacks)
 
     def is_estimated_by(self, quantity: str, method: ConfiguredMethod, fit: Estimates | None) -> bool:
         """An AR(1) fit to AR(2) errors does not estimate their first coefficient, so it has no bias."""
@@ -69,7 +75,7 @@ class Truth:
             followed = self._fitted.get(method.settings.get("by") or self._design.terms[-1])
             return self._has_true_errors and (followed == errors.variance_by or not self.of(quantity))
         if not LAG_KEY.fullmatch(quantity) or fit is None:
-            return quantity in self._known
+            return method.method.is_estimator and quantity in self._known
         p, q = (0 if part is None else len(part) for part in (fit.ar, fit.ma))
         is_invertible = largest_root(tuple(-theta for theta in errors.ma)) <= 1
         return self._has_true_errors and is_invertible and p >= len(errors.arma.ar) and q >= len(errors.ma)

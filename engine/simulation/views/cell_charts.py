@@ -3,7 +3,6 @@
 import numpy as np
 
 from engine.errors import listed
-from engine.methods.series.nulls import sign_against_null
 from engine.numerics.jit import Floats
 from engine.report.chart import Chart, Curve, Guide, Intervals, Panel, Spots, padded, spots_on
 from engine.report.table import p_value, plain, side_by_side
@@ -92,25 +91,27 @@ def densities(snapshot: Snapshot, selection: Selection, draws: KeptDraws, truth:
 
 
 def _p_values(snapshot: Snapshot, selection: Selection, draws: KeptDraws, null: float) -> dict[int, Floats]:
-    """A unit-root test's are read from the plain null that the run has simulated."""
-    if snapshot.experiment.header.kind == "regression":
-        row = P_AT_TRUTH if null else P_AT_ZERO
-        return {m: values[row] for m, values in _by_method(snapshot, selection, draws, row).items()}
-    return {
-        m: under_null.shares_above(sign_against_null(snapshot.experiment.methods[m]) * values[ESTIMATE])
+    """Return each method's p-values. A test without its own gets them from the run's plain null."""
+    quantity = selection.quantity
+    own = _by_method(snapshot, selection, draws, row := P_AT_TRUTH if null else P_AT_ZERO)
+    simulated = {
+        m: under_null.shares_above(
+            snapshot.experiment.quantities[m].tested[quantity].evidence(values[ESTIMATE])
+        )
         for m, values in _by_method(snapshot, selection, draws, ESTIMATE).items()
-        if (under_null := plain_null(snapshot, selection.cell, m, selection.quantity))
+        if (under_null := plain_null(snapshot, selection.cell, m, quantity))
     }
+    return {m: values[row] for m, values in own.items()} | simulated
 
 
 def p_value_plot(snapshot: Snapshot, selection: Selection, draws: KeptDraws, truth: float | None) -> Chart:
     """After Davidson and MacKinnon (1998), The Manchester School 66."""
     experiment, name = snapshot.experiment, subject(snapshot.experiment, selection)
     is_term = selection.quantity in experiment.designs[0].terms
-    is_regression = experiment.header.kind == "regression"
+    is_statistic = experiment.statistic_named(selection.quantity) is not None
     null, curves = truth if truth is not None and is_term and not selection.tests_zero else 0.0, []
     title = titled(
-        f"{name}: tests that it is {plain(null)}" if is_regression else name, experiment, selection.cell
+        name if is_statistic else f"{name}: tests that it is {plain(null)}", experiment, selection.cell
     )
     for m, values in _p_values(snapshot, selection, draws, null).items():
         shares = np.searchsorted(np.sort(values), NOMINAL_LEVELS) / len(values)
@@ -120,9 +121,9 @@ def p_value_plot(snapshot: Snapshot, selection: Selection, draws: KeptDraws, tru
         )
     if not curves:
         remedy = (
-            "Choose a coefficient."
-            if is_regression
-            else "It needs Rejection, with simulated critical values."
+            "It needs a test, and the measure Rejection with simulated critical values."
+            if is_statistic
+            else "Choose a coefficient."
         )
         return Chart(title, f"No method shown has p-values for this. {remedy}")
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.catalogue.statistic import Feature
 from engine.numerics.jit import Floats
 from engine.report.chart import Chart, Curve, Guide, Panel, Spots, Ticks, Tiles, padded, spots_on
 from engine.report.table import MARK
@@ -125,31 +126,50 @@ def measure_curves(snapshot: Snapshot, selection: Selection) -> Chart:
     )
 
 
+MOVING: dict[Feature, tuple[str, ...]] = {
+    "autocorrelation": ("errors.ar1", "errors.ma1", "errors.ar2"),
+    "changing variance": ("errors.variance_power", "errors.severity"),
+    "non-normality": ("errors.df",),
+    "unit root": ("signal.ar1",),
+    "stationarity": ("signal.ar1",),
+}
+
+
 def power_factor(experiment: Experiment, quantity: str) -> str:
-    """The factor that moves a quantity's true value."""
-    if not isinstance(design := experiment.designs[0], Design):
+    """Return the factor that moves a quantity's test away from its null, if the grid has one."""
+    nulls = filter(None, (experiment.null_of(m, quantity) for m in range(len(experiment.methods))))
+    if (null := next(nulls, None)) is None:
         return "signal.ar1" if "signal.ar1" in experiment.factors else ""
-    fitted = regressors_fitted(design)
-    slopes = [
-        f"regressors.{name}.coefficient" for term, name in fitted.items() if quantity in (term, "overall")
+    fitted = regressors_fitted(design) if isinstance(design := experiment.designs[0], Design) else {}
+    factors = [
+        *(
+            f"regressors.{name}.coefficient"
+            for term, name in fitted.items()
+            if term == null.term or "slopes" in null.lacks
+        ),
+        *(factor for feature in null.lacks for factor in MOVING.get(feature, ())),
+        *(["intercept"] if null.term == "const" else []),
     ]
-    others = {"const": ["intercept"], "ar1": ["errors.ar1"]}.get(quantity, [])
-    return next((factor for factor in (*slopes, *others) if factor in experiment.factors), "")
+    return next((factor for factor in factors if factor in experiment.factors), "")
 
 
 def power_curves(snapshot: Snapshot, selection: Selection) -> Chart:
     name = subject(snapshot.experiment, selection)
     if not selection.measure:
         return Chart(name, "A power curve needs a quantity that is tested, and the measure Rejection.")
-    is_regression = snapshot.experiment.header.kind == "regression"
+    is_statistic = snapshot.experiment.statistic_named(selection.quantity) is not None
     if not selection.along:
-        remedy = "the coefficient a list such as 0 to 1 by 0.2" if is_regression else "the signal's ρ a list"
+        remedy = (
+            "what it tests, such as ρ, a list"
+            if is_statistic
+            else "the coefficient a list such as 0 to 1 by 0.2"
+        )
         return Chart(name, f"A power curve needs several true values. In the design, give {remedy}.")
     chart = measure_curves(snapshot, selection)
     reading = (
         "Each test uses the critical value that gives it the nominal size."
         if selection.measure == "size-adjusted-power"
-        else f"At {'zero' if is_regression else 'its null'} the height is the size: "
+        else f"At {'its null' if is_statistic else 'zero'} the height is the size: "
         "a test that starts too high only seems powerful."
     )
     return replace(chart, caption=f"{reading} {chart.caption}")

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import tomlkit
 
-from engine.catalogue import described
+from engine.catalogue.labels import described
 from engine.errors import counted, listed
 from engine.report.chart import Chart
 from engine.report.document import Parts, Section

@@ -72,7 +72,7 @@ def titled(words: str, experiment: Experiment, cell: int, without: Collection[st
 
 
 def subject(experiment: Experiment, selection: Selection) -> str:
-    return quantity_name(selection.quantity, experiment.designs[0].terms)
+    return quantity_name(selection.quantity, experiment)
 
 
 def measures_of(experiment: Experiment) -> Mapping[str, Measure]:

@@ -84,10 +84,10 @@ def _reading(
 ) -> str:
     level = experiment.designs[cell].level
     words = [] if truth is None else [f"The true value is {plain(truth, 10)}."]
-    if "rejection" in measures and experiment.header.kind == "unit-root":
+    if "rejection" in measures and experiment.statistic_named(quantity):
         words.append(f"Where a test's null is true, rejection should be {level:g}. Elsewhere it is power.")
     elif "rejection" in measures:
-        if experiment.is_null(cell, quantity, experiment.methods[0].label):
+        if any(experiment.is_null(cell, quantity, one.label) for one in experiment.methods):
             words.append(f"Rejection is the false-positive rate, which should be {level:g}.")
         else:
             power = ": the test's power" if truth else ""

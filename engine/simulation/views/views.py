@@ -76,7 +76,7 @@ def _settled(snapshot: Snapshot, selection: Selection) -> tuple[Selection, Choic
         selection, choices[name] = replace(selection, **{name: value}), values  # type: ignore[arg-type]
 
     if view != "failures":
-        offer("quantity", {name: quantity_name(name, experiment.designs[0].terms) for name in quantities})
+        offer("quantity", {name: quantity_name(name, experiment) for name in quantities})
     factors: dict[object, str] = {factor: factor_name(factor) for factor in experiment.factors}
     if view == "table":
         few = {

@@ -1,66 +1,23 @@
 """The Analyse page's tab that checks a model on its own design."""
 
-from PySide6.QtCore import QSignalBlocker, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QSpinBox, QWidget
 
-from engine.analyses.answers import checked_so_far
 from engine.analyses.regression.check import plots as check_plots
 from engine.analyses.regression.check import report as check_report
 from engine.analyses.regression.check.compute import Checked
-from engine.analyses.requests import CheckSettings, RegressionRequest
+from engine.analyses.regression.check.verdicts import slopes, verdict
+from engine.analyses.regression.request import CHECK, RegressionRequest
+from engine.analyses.sections import found_so_far
 from engine.data.dataset import Dataset
 from engine.errors import InputError
 from gui.plots.figure import Figure
 from gui.widgets import layout
 from gui.widgets.deferring import DeferringWidget
-from gui.widgets.layout import STRETCH, Form, button, chooser, column, growing, heading, label, row
+from gui.widgets.layout import STRETCH, button, chooser, column, growing, heading, label, row
 from gui.widgets.notice import Notice
 from gui.widgets.result_table import ResultTable
 from gui.worker import Runner
-
-REPLICATIONS = (10_000, 100_000, 1_000_000)
-
-
-class CheckForm(QWidget):
-    changed = Signal()
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._seed = CheckSettings.seed
-        self.innovations = chooser(
-            "Innovations", ((words, key) for key, words in check_report.INNOVATIONS.items())
-        )
-        self.ar, self.ma, self.replications = QSpinBox(maximum=24), QSpinBox(maximum=12), chooser("Samples")
-        fields = ("Innovations", self.innovations), ("AR order", self.ar), ("MA order", self.ma)
-        about = label("Errors beyond AR(1) are simulated as REML fits them.", "muted")
-        layout.fill(
-            self, column(heading("Errors to simulate"), Form(*fields, ("Samples", self.replications)), about)
-        )
-        for signal in (
-            self.innovations.currentIndexChanged,
-            self.replications.currentIndexChanged,
-            self.ar.valueChanged,
-            self.ma.valueChanged,
-        ):
-            signal.connect(self.changed)
-
-    @property
-    def settings(self) -> CheckSettings:
-        orders = self.ar.value(), self.ma.value()
-        return CheckSettings(
-            self.innovations.currentData(), *orders, self.replications.currentData(), self._seed
-        )
-
-    def show_settings(self, settings: CheckSettings) -> None:
-        counts, self._seed = dict.fromkeys([*REPLICATIONS, settings.replications]), settings.seed
-        with QSignalBlocker(self):
-            self.innovations.setCurrentIndex(self.innovations.findData(settings.innovations))
-            self.ar.setValue(settings.ar)
-            self.ma.setValue(settings.ma)
-            layout.refill(
-                self.replications, ((f"{one:,} for each ρ", one) for one in counts), settings.replications
-            )
 
 
 class CheckView(DeferringWidget):
@@ -80,10 +37,13 @@ class CheckView(DeferringWidget):
         self.again_button = button("Start again", self._start, "link")
         self.designer_button = button("Open in designer", self._open_in_designer)
         self.problem, self.warnings, self.table = Notice(), Notice("warning"), ResultTable("The check")
+        self.rejections = ResultTable("Tests of the residuals")
         self.rates, self.intervals = Figure(height=220, title_scale=1), Figure(height=220, title_scale=1)
         self.rates.legend.keep_level_with(self.intervals.legend)
         self._plots = row(growing(self.rates), growing(self.intervals), spacing=16)
-        self._shown = column(self.verdict, self.warnings, self._plots, self.table, spacing=16)
+        self._shown = column(
+            self.verdict, self.warnings, self._plots, self.table, self.rejections, spacing=16
+        )
         self._veil = layout.Veil(self._shown)
         self._choosing = row(label("Coefficient", wrap=False), self.term)
         top = row(
@@ -112,7 +72,7 @@ class CheckView(DeferringWidget):
 
     def _start(self) -> None:
         if self._subject:
-            self.runner.start(checked_so_far, *self._subject)
+            self.runner.start(found_so_far, *self._subject, CHECK)
 
     def _show_state(self) -> None:
         own, is_busy = self.checked if self._veil.isHidden() else None, self.runner.is_busy
@@ -135,19 +95,22 @@ class CheckView(DeferringWidget):
 
     def _show_checked(self, checked: Checked) -> None:
         if not self.checked or self.checked.model.names != checked.model.names:
-            layout.refill(
-                self.term, ((name, name) for name in dict.fromkeys([*check_report.slopes(checked), "const"]))
-            )
+            layout.refill(self.term, ((name, name) for name in dict.fromkeys([*slopes(checked), "const"])))
         self.checked = checked
         self.warnings.say_all(check_report.warnings(checked))
-        self.table.show_table(check_report.check_table(checked))
+        for view, make in (
+            (self.table, check_report.check_table),
+            (self.rejections, check_report.rejection_table),
+        ):
+            view.show_table(table := make(checked))
+            view.setVisible(bool(table.rows))
         self._show_term()
         self._veil.hide()
         self._show_state()
 
     def _show_term(self) -> None:
         if checked := self.checked:
-            self.verdict.setText(check_report.verdict(checked, term := self.term.currentData()))
+            self.verdict.setText(verdict(checked, term := self.term.currentData()))
             self.rates.show_chart(check_plots.rate_plot(checked, term))
             self.intervals.show_chart(check_plots.interval_plot(checked, term))
 

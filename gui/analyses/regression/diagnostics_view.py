@@ -2,22 +2,19 @@
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QSpinBox, QWidget
+from PySide6.QtWidgets import QWidget
 
-from engine.analyses.regression.diagnostics.compute import (
-    MOST_LAGS,
-    Diagnosis,
-    diagnose,
-    diagnosis_table,
-    reading,
-)
+from engine.analyses.regression.diagnostics.compute import Diagnosis, diagnose
 from engine.analyses.regression.diagnostics.plots import residual_charts
+from engine.analyses.regression.diagnostics.report import diagnosis_table, reading
 from engine.analyses.regression.estimates.compute import Comparison
+from engine.analyses.regression.request import RegressionRequest
+from engine.data.model import Model
 from engine.errors import InputError
 from engine.report.chart import Chart
 from gui.plots.figure import Figure
 from gui.widgets import layout
-from gui.widgets.layout import STRETCH, column, growing, heading, label, row
+from gui.widgets.layout import column, growing, heading, row
 from gui.widgets.notice import Notice
 from gui.widgets.result_table import ResultTable
 from gui.worker import Runner
@@ -31,9 +28,6 @@ class DiagnosticsView(QWidget):
         self._comparison: Comparison | None = None
         self._testing, self._plotting, self._finding = Runner(self), Runner(self), ""
         self.problem, self.table = Notice(), ResultTable("Tests of the residuals")
-        self.lags = QSpinBox(maximum=MOST_LAGS)
-        self.lags.setSpecialValueText("Automatic")
-        self.lags.setAccessibleName("Lags tested")
         self.method = layout.chooser("Method to plot", width=18)
         self.residuals = layout.chooser(
             "Residuals", [("Original residuals", False), ("Whitened residuals", True)], 14
@@ -43,9 +37,8 @@ class DiagnosticsView(QWidget):
         self._plots = column(
             row(growing(heading("Plots", layout.SECTION)), self.method, self.residuals), self._grid
         )
-        tests = column(self.problem, self.table, row(label("Lags tested", wrap=False), self.lags, STRETCH))
+        tests = column(self.problem, self.table)
         layout.fill(self, column(tests, self._plots, spacing=24))
-        self.lags.valueChanged.connect(self._test)
         self.method.currentIndexChanged.connect(self._plot)
         self.residuals.currentIndexChanged.connect(self._plot)
         self._testing.result.connect(self._show_diagnosis)
@@ -53,14 +46,17 @@ class DiagnosticsView(QWidget):
         self._plotting.result.connect(self._show_figures)
         self._plotting.failed.connect(self.problem.say)
 
-    def show_comparison(self, comparison: Comparison | None, is_same_model: bool = False) -> None:
-        """The tests are of the model alone, so they stand when only the methods change."""
-        self._comparison, self._finding = comparison, self._finding * is_same_model
+    def test(self, model: Model, request: RegressionRequest) -> None:
+        """Test a model's residuals. The tests stand when only the methods change."""
+        self._finding = ""
+        self._testing.start(diagnose, model, request.lags, request.by, request.null)
+
+    def show_comparison(self, comparison: Comparison | None) -> None:
+        self._comparison = comparison
         self._plotting.cancel()
-        self.summarised.emit(self._finding)
-        if not is_same_model:
+        if comparison is None:
             self._testing.cancel()
-            self._test()
+        self.summarised.emit(self._finding)
         if comparison:
             usable = comparison.tested_fits
             choices = [(fit.method.title, fit.method.label) for fit in usable]
@@ -70,10 +66,6 @@ class DiagnosticsView(QWidget):
             )
             self._plots.setVisible(bool(usable))
             self._plot()
-
-    def _test(self) -> None:
-        if self._comparison:
-            self._testing.start(diagnose, self._comparison.model, self.lags.value() or None)
 
     def _plot(self) -> None:
         """Only while the tab is in view."""

@@ -31,6 +31,7 @@ class EstimatesView(QWidget):
     def clear(self) -> None:
         self._comparison = None
         self.coefficients.show_table(report.empty_coefficient_table())
+        self.coefficients.show()
         self.warnings.say()
         for part in (self._intervals, self.errors, self.tests):
             part.hide()
@@ -46,7 +47,8 @@ class EstimatesView(QWidget):
         chosen = self._term.currentData() if earlier and earlier.model.names == names else first_slope
         layout.refill(self._term, ((name, name) for name in names), chosen)
         self._plot()
-        self._intervals.setVisible(bool(self.coefficients.table.rows))
+        for part in (self._intervals, self.coefficients):
+            part.setVisible(bool(self.coefficients.table.rows))
 
     def _plot(self) -> None:
         if self._comparison:

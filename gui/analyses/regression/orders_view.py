@@ -1,9 +1,12 @@
 """The Analyse page's third tab: AIC and BIC for each order of the errors."""
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QSpinBox
+from functools import partial
 
-from engine.analyses.regression.orders.compute import Order, Orders, best, compare_orders, order_table
+from PySide6.QtCore import Signal
+
+from engine.analyses.regression.orders.compute import Order, Orders, best, compare_orders
+from engine.analyses.regression.orders.report import order_table
+from engine.analyses.regression.request import RegressionRequest
 from engine.data.model import Model
 from gui.widgets import layout
 from gui.widgets.deferring import DeferringWidget
@@ -18,35 +21,25 @@ class OrdersView(DeferringWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._model: Model | None = None
         self._pick: Order | None = None
         self.runner = Runner(self)
         self.problem = Notice()
         self.table = ResultTable("Order of the errors")
         self._status = label("Fitting…", "muted")
-        self.most_ar, self.most_ma = QSpinBox(maximum=12, value=3), QSpinBox(maximum=4, value=2)
         self.use_button = button("Use this order", self._use)
-        limits = []
-        for name, box in (("Highest AR order", self.most_ar), ("Highest MA order", self.most_ma)):
-            box.setAccessibleName(name)
-            box.valueChanged.connect(lambda: self.show_model(self._model))
-            limits.append(row(label(name, wrap=False), box))
-        top = row(*limits, self._status, STRETCH, self.use_button, spacing=16)
+        top = row(self._status, STRETCH, self.use_button, spacing=16)
         layout.fill(self, column(top, self.problem, self.table, spacing=16))
         self.runner.result.connect(self._show_orders)
         self.runner.failed.connect(self.problem.say)
         self.runner.busy_changed.connect(self._show_state)
 
-    def show_model(self, model: Model | None) -> None:
-        self._model, self._pick = model, None
+    def show_model(self, model: Model | None, request: RegressionRequest) -> None:
         self.runner.cancel()
         self.problem.say()
         self._show_orders(Orders())
         self._show_state(busy=False)
-        self.when_shown(self._fit if model else None)
-
-    def _fit(self) -> None:
-        self.runner.start(compare_orders, self._model, self.most_ar.value(), self.most_ma.value())
+        fit = partial(self.runner.start, compare_orders, model, request.most_ar, request.most_ma)
+        self.when_shown(fit if model else None)
 
     def _show_orders(self, orders: Orders) -> None:
         self._pick = best(orders, "bic")

@@ -1,198 +1,158 @@
-"""One model, fitted by several methods side by side."""
+"""A regression's pane fits one model by several methods, and has a tab for each of its parts."""
 
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import replace
 
-from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QSignalBlocker, QTimer
 
-from engine.analyses.answers import compared_in_stages
+from engine.analyses.analysis import Part
 from engine.analyses.command_lines import command_line
 from engine.analyses.regression.estimates.compute import Comparison
 from engine.analyses.regression.estimates.report import sample_sentence
-from engine.analyses.requests import Part, RegressionRequest
+from engine.analyses.regression.request import (
+    ANALYSIS,
+    CHECK,
+    DIAGNOSTICS,
+    ESTIMATES,
+    ORDERS,
+    RegressionRequest,
+)
+from engine.analyses.sections import found_so_far
+from engine.analyses.settings import Request, next_step
 from engine.errors import InputError
 from engine.log import LOG
-from gui.analyses.guided import NO_DATA, PAUSE_BEFORE_FITTING_MS
-from gui.analyses.regression.check_view import CheckForm, CheckView
+from gui.analyses.method_fields import MethodsField
+from gui.analyses.pane import NO_DATA, PAUSE_BEFORE_FITTING_MS, Pane
+from gui.analyses.regression.check_view import CheckView
 from gui.analyses.regression.diagnostics_view import DiagnosticsView
 from gui.analyses.regression.estimates_view import EstimatesView
-from gui.analyses.regression.model_form import ModelForm
 from gui.analyses.regression.orders_view import OrdersView
-from gui.analyses.signals_view import NoiseForm, SignalsView
-from gui.analyses.unit_roots_view import UnitRootsView
 from gui.project import Project
 from gui.widgets import layout
-from gui.widgets.command_line import CommandLine
-from gui.widgets.layout import STRETCH, column, heading, label
-from gui.widgets.method_picker import MethodPicker
-from gui.widgets.notice import Notice
-from gui.worker import Runner
-
-PARTS: dict[Part, str] = {
-    "estimates": "Estimates",
-    "check": "Check",
-    "diagnostics": "Diagnostics",
-    "orders": "Error order",
-    "unit-roots": "Unit roots",
-    "signal": "Signal and noise",
-}
+from gui.widgets.layout import column
 
 
-def _model_of(request: RegressionRequest) -> object:
-    return request.y, request.x, request.constant, request.sample
+def _read_by(request: RegressionRequest, names: Sequence[str]) -> list[object]:
+    """Return the values of these settings that can change a result."""
+    return [getattr(request, name) for name in names if name != "made_terms"]
 
 
-class RegressionPane(QWidget):
-    changed = Signal()
+class RegressionPane(Pane):
+    analysis = ANALYSIS
 
-    def __init__(self, project: Project) -> None:
-        super().__init__()
-        self._project, self.runner = project, Runner(self)
-        self.request, self._is_filling = RegressionRequest(), False
-        self._examined: object = None  # The model that the diagnostics and the orders are of.
-        self.tests, self.noise, self.command = MethodPicker("unit-root"), NoiseForm(), CommandLine()
-        self.errors, self.check = CheckForm(), CheckView()
-        self.form = ModelForm(project, self.errors, self.tests, self.noise)
-        self.unit_roots, self.signals = UnitRootsView(self.tests), SignalsView()
+    def __init__(self, project: Project, request: Request) -> None:
+        super().__init__(project, request)
         self.comparison: Comparison | None = None
+        self._shown_for = self.request  # The views have been told of this one.
         self.estimates, self.diagnostics, self.orders = EstimatesView(), DiagnosticsView(), OrdersView()
-        self.tabs, self.problem = layout.tab_bar(PARTS.values()), Notice()
-        self._title, self.status = heading(scale=layout.TITLE), label(role="muted")
-        self._pause = QTimer(self, singleShot=True, interval=PAUSE_BEFORE_FITTING_MS)
-        self._series_pause = QTimer(self, singleShot=True, interval=PAUSE_BEFORE_FITTING_MS)
+        self.check, self.tabs = CheckView(), layout.tab_bar(part.title for part in ANALYSIS.parts)
         self._check_pause = QTimer(self, singleShot=True, interval=PAUSE_BEFORE_FITTING_MS)
+        methods = self.form.fields["methods"]
+        assert isinstance(methods, MethodsField)
+        self.methods = methods.picker
+
         fitted = column(self.estimates, self.diagnostics, self.orders, spacing=16)
-        self._veil, self._of_regression = layout.Veil(fitted), column(self.problem, fitted, spacing=16)
-        self.check_button = layout.button("Check this model", lambda: self._turn_to("check"), "primary")
+        self._veil, self._of_fit = layout.Veil(fitted), column(self.problem, fitted, spacing=16)
+        self.check_button = layout.button("Check this model", lambda: self._turn_to(CHECK), "primary")
         top = column(
             layout.row(layout.growing(self._title), self.check_button), self.status, self.tabs, spacing=4
         )
-        parts = top, self._of_regression, self.check, self.unit_roots, self.signals, self.command, STRETCH
-        results = layout.scrolling(column(*parts, spacing=16, margin=16), "results")
-        layout.fill(self, layout.side_by_side(layout.scrolling(self.form, "options"), results))
+        self.lay_out(top, self._of_fit, self.check, self.command)
 
         self.tabs.currentChanged.connect(self._turn_tab)
-        numbers = self.diagnostics.lags, self.orders.most_ar, self.orders.most_ma
-        forms = self.form, self.errors, self.tests, self.noise, self.unit_roots
-        for signal in (*(one.changed for one in forms), *(one.valueChanged for one in numbers)):
-            signal.connect(self._edited)
+        self.form.changed.connect(self._edited)
         self._pause.timeout.connect(self._fit)
         self._check_pause.timeout.connect(self._show_check)
-        self._series_pause.timeout.connect(self._show_series)
         self.runner.result.connect(self._show_comparison)
         self.runner.failed.connect(self._show_problem)
         self.runner.stopped_changed.connect(self._show_stop)
         self.diagnostics.summarised.connect(self._show_status)
         self.orders.order_chosen.connect(self._use_order)
+        self.check.design_chosen.connect(self.design_chosen)
         project.path_changed.connect(self._show_command)
 
     @property
+    def request(self) -> RegressionRequest:
+        assert isinstance(self.form.request, RegressionRequest)
+        return self.form.request
+
+    @property
     def _part(self) -> Part:
-        return list(PARTS)[self.tabs.currentIndex()]
+        return ANALYSIS.parts[self.tabs.currentIndex()]
 
     def _fit(self) -> None:
-        self.runner.start(compared_in_stages, self._project.data, self.request)
+        self.runner.start(found_so_far, self._project.data, self.request, ESTIMATES)
 
     def _turn_to(self, part: Part) -> None:
-        self.tabs.setCurrentIndex(list(PARTS).index(part))
+        self.tabs.setCurrentIndex(ANALYSIS.parts.index(part))
 
-    def show_request(self, request: RegressionRequest) -> None:
-        self._is_filling, self.request = True, request
-        self._clear("")
-        self.form.setEnabled(self._project.data is not None)
+    def show_request(self, request: Request) -> None:
         self.form.show_request(request)
-        self.tests.show_labels(request.tests)
-        self.noise.show_settings(request.noise)
-        self.errors.show_settings(request.check)
-        self.unit_roots.show_choices(request)
-        self.diagnostics.lags.setValue(request.lags or 0)
-        self.orders.most_ar.setValue(request.most_ar)
-        self.orders.most_ma.setValue(request.most_ma)
-        self._turn_to((request.parts or ("estimates",))[-1])
-        self._turn_tab()
-        self._is_filling = False
+        self._shown_for = self.request
+        self._clear("")
+        with QSignalBlocker(self.tabs):
+            self._turn_to(ANALYSIS.part_on_show(request))
+        self._show_part()
         self._outdate()
         if self._pause.isActive():  # No more edits are on their way.
             self._pause.stop()
             self._fit()
-        self._show_series()
         self.check.checked = None
         self.check.outdate()
         self._show_check()
 
     def _edited(self) -> None:
-        if self._is_filling:
-            return
-        before, request = self.request, self.form.filled_in(self.request)
-        tested = self.unit_roots.series.currentData() if request.y == before.y else None
-        self.request = request = replace(
-            request,
-            parts=(*(part for part in request.parts if part != self._part), self._part),
-            lags=self.diagnostics.lags.value() or None,
-            most_ar=self.orders.most_ar.value(),
-            most_ma=self.orders.most_ma.value(),
-            tests=tuple(self.tests.labels),
-            tested=tested if tested in request.x else None,
-            is_differenced=self.unit_roots.form.currentData(),
-            noise=self.noise.settings,
-            check=self.errors.settings,
-        )
+        before, self._shown_for = self._shown_for, self.request
 
-        def differs(*names: str) -> bool:
-            return any(getattr(before, name) != getattr(request, name) for name in names)
+        def has_changed(part: Part) -> bool:
+            return _read_by(before, part.uses) != _read_by(self.request, part.uses)
 
-        if _model_of(before) != _model_of(request) or differs("methods", "level"):
+        if has_changed(ESTIMATES):
             self._outdate()
-        if _model_of(before) != _model_of(request) or differs("methods", "level", "check"):
+        elif self.comparison and self._veil.isHidden():
+            self._examine(self.comparison)
+        if has_changed(CHECK):
             self.check.outdate()
             self._check_pause.start()
-        if _model_of(before) != _model_of(request) or differs("tests", "tested", "is_differenced", "noise"):
-            self.unit_roots.show_choices(request)
-            self._series_pause.start()
         self._show_command()
         self.changed.emit()
 
-    def _turn_tab(self) -> None:
-        focused = self.window().focusWidget()
-        views = self.estimates, self.check, self.diagnostics, self.orders, self.unit_roots, self.signals
-        for part, view in zip(PARTS, views, strict=True):
-            view.setVisible(part == self._part)
-        for own in (self.form.methods, self.form.constant):
-            own.setVisible(self._part not in ("unit-roots", "signal"))
-        self._of_regression.setVisible(self._part not in ("check", "unit-roots", "signal"))
-        self.form.sample.show_level(self._part in ("estimates", "check"))
-        self.errors.setVisible(self._part == "check")
-        self.check_button.setEnabled(bool(self.request.y) and self._part != "check")
-        self.tests.setVisible(self._part == "unit-roots")
-        self.noise.setVisible(self._part == "signal")
+    def _show_part(self) -> None:
+        focused, part = self.window().focusWidget(), self._part
+        for own, view in zip(
+            ANALYSIS.parts, (self.estimates, self.check, self.diagnostics, self.orders), strict=True
+        ):
+            view.setVisible(own is part)
+        self.form.show_only([*part.uses, "methods"])  # The plots and the chosen order go to the methods.
+        self._of_fit.setVisible(part is not CHECK)
+        self.check_button.setEnabled(bool(self.request.y) and part is not CHECK)
         if focused and self.isVisible() and not focused.isVisible():  # Qt would pass it to any button.
             self.tabs.setFocus()
+
+    def _turn_tab(self) -> None:
+        earlier = (one for one in self.request.parts if one != self._part.id)
+        self.form.request = replace(self.request, parts=(*earlier, self._part.id))
+        self._show_part()
         self._edited()
 
     def _show_check(self) -> None:
         self._check_pause.stop()
         self.check.show_request(self._project.data if self.request.y else None, self.request)
 
-    def _show_series(self) -> None:
-        self._series_pause.stop()
-        for view in (self.unit_roots, self.signals):
-            view.show_request(self._project.data if self.request.y else None, self.request)
-
     def _show_command(self) -> None:
-        data, request, words = self._project.data, self.request, ""
-        if data and request.y and (self._part != "signal" or request.noise.noise_sd):
-            with suppress(InputError):  # The result says what is wrong with an option.
-                words = command_line(self._project.origin, data, request, self._part)
-        self.command.say(words)
+        data, request = self._project.data, self.request
+        self.command.say(
+            command_line(self._project.origin, data, request, self._part) if data and request.y else ""
+        )
 
-    def _clear(self, next_step: str) -> None:
-        self.comparison = self._examined = None
-        self.form.methods.show_reasons({})
+    def _clear(self, words: str) -> None:
+        self.comparison = None
+        self._examined: dict[str, list[object]] = {}  # The diagnostics and the orders were made from these.
+        self.methods.show_reasons({})
         self.estimates.clear()
         self.diagnostics.show_comparison(None)
-        self.orders.show_model(None)
-        self.status.setText(next_step)
+        self.orders.show_model(None, self.request)
+        self.status.setText(words)
         self._veil.hide()
 
     def _outdate(self) -> None:
@@ -203,14 +163,10 @@ class RegressionPane(QWidget):
         self.problem.say()
         self._title.setText(request.title)
         self.tabs.setEnabled(bool(self._project.data and request.y))
-        self.check_button.setEnabled(self.tabs.isEnabled() and self._part != "check")
+        self.check_button.setEnabled(self.tabs.isEnabled() and self._part is not CHECK)
         self._show_command()
-        if self._project.data is None:
-            self._clear(NO_DATA)
-        elif request.y is None:
-            self._clear("Choose a dependent variable.")
-        elif not request.methods:
-            self._clear("Choose at least one method.")
+        if words := next_step(request) if self._project.data else NO_DATA:
+            self._clear(words)
         else:
             self.status.setText("Fitting…")
             self._veil.show()
@@ -225,18 +181,23 @@ class RegressionPane(QWidget):
             "The pale results are out of date." if self.comparison else "There is no result yet."
         )
 
-    def _show_comparison(self, comparison: Comparison) -> None:
-        self.comparison, is_same_model = comparison, self._examined == _model_of(self.request)
-        self._examined = _model_of(self.request)
-        self._veil.hide()
-        self.form.methods.show_reasons(
-            {fit.method.method.id: fit.error for fit in comparison.fits if fit.error}
-        )
-        self.estimates.show_comparison(comparison)
-        self.diagnostics.show_comparison(comparison, is_same_model)
-        if not is_same_model:
+    def _examine(self, comparison: Comparison) -> None:
+        """Make the diagnostics and the orders again, each only if what it reads has changed."""
+        before = self._examined
+        self._examined = {part.id: _read_by(self.request, part.uses) for part in (DIAGNOSTICS, ORDERS)}
+        if before.get(DIAGNOSTICS.id) != self._examined[DIAGNOSTICS.id]:
             LOG.info("A model is fitted.")
-            self.orders.show_model(comparison.model)
+            self.diagnostics.test(comparison.model, self.request)
+        if before.get(ORDERS.id) != self._examined[ORDERS.id]:
+            self.orders.show_model(comparison.model, self.request)
+
+    def _show_comparison(self, comparison: Comparison) -> None:
+        self.comparison = comparison
+        self._veil.hide()
+        self.methods.show_reasons({fit.method.method.id: fit.error for fit in comparison.fits if fit.error})
+        self.estimates.show_comparison(comparison)
+        self._examine(comparison)
+        self.diagnostics.show_comparison(comparison)
 
     def _show_status(self, finding: str) -> None:
         if self.comparison and self._veil.isHidden() and not self.runner.is_stopped:
@@ -244,5 +205,5 @@ class RegressionPane(QWidget):
             self.status.setText(" ".join([sample_sentence(self.comparison), finding, *awaited]).strip())
 
     def _use_order(self, ar: int, ma: int) -> None:
-        self.tabs.setCurrentIndex(0)
-        self.form.methods.use_order(ar, ma)
+        self._turn_to(ESTIMATES)
+        self.methods.use_order(ar, ma)

@@ -5,9 +5,8 @@ from statistics import median
 
 import numpy as np
 
-from engine.all_methods import METHODS
-from engine.catalogue import choose
-from engine.methods.regression.calibrated import GROUP as SIMULATING
+from engine.catalogue.labels import choose
+from engine.catalogue.registry import estimators
 from engine.numerics.jit import KERNELS
 from tests.benchmarks import watching
 from tests.benchmarks.cells import (
@@ -97,7 +96,7 @@ def lengths(rounds):
 def methods(rounds):
     def row(label):
         rates = []
-        needs_fixed = choose(label).method.group == SIMULATING
+        needs_fixed = choose(label).method.simulates
         for regressor in (None,) if needs_fixed else (None, POSITIVE_AR1):
             time_run([label], 50, 10, regressor=regressor)
             count = max(512, int(0.15 * time_run([label], 50, 2048, regressor=regressor).per_cpu_second))
@@ -106,7 +105,7 @@ def methods(rounds):
             )
         return [f"`{label}`", *(f"{float(f'{rate:.2g}'):,.0f}" for rate in rates), *["–"] * needs_fixed]
 
-    table(["Method", "Fixed trend", "Redrawn AR(1) regressor"], map(row, [*METHODS, *SLOWER_OPTIONS]))
+    table(["Method", "Fixed trend", "Redrawn AR(1) regressor"], map(row, [*estimators(), *SLOWER_OPTIONS]))
 
 
 def alpargu(rounds):

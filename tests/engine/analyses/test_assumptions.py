@@ -10,7 +10,8 @@ from scipy import signal
 
 from engine.analyses.regression.estimates.compute import compare
 from engine.analyses.regression.estimates.report import by_label, warnings
-from engine.catalogue import METHODS, choose
+from engine.catalogue.labels import choose
+from engine.catalogue.registry import estimators
 from tests import nulls
 from tests.nulls import arma, model, spike, trend, wave
 from tests.support import DATA, every_variant
@@ -176,7 +177,7 @@ def test_calibrated_says_where_ar1_plainly_fails(rholab, saved):
 
 
 def test_every_warning_on_the_danish_data_is_a_whole_sentence(rholab, short_simulations):
-    methods = [word for name in METHODS for word in ("--method", name)]
+    methods = [word for name in estimators() for word in ("--method", name)]
     terms = "--y", "log_money", "--x", "log_income", "--x", "bond_rate"
     fits = rholab("fit", SERIES / "danish_money.csv", *terms, *methods, "--json").json["fits"]
     notes = {note for fit in fits for note in fit["notes"]}

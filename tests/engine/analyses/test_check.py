@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from engine.analyses.requests import TrendsRequest
 from engine.analyses.trends.compute import fit_trends
+from engine.analyses.trends.request import TrendsRequest
 from engine.data.reading import read_dataset
 from engine.methods.regression import calibrated
 from engine.simulation.experiment import read_document

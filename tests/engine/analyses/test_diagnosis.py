@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from scipy import integrate, linalg, stats
 
-from engine.analyses.regression.diagnostics.compute import diagnose, reading
+from engine.analyses.regression.diagnostics.compute import diagnose
 from engine.analyses.regression.diagnostics.plots import residual_charts
-from engine.analyses.regression.estimates.compute import compare_terms
+from engine.analyses.regression.diagnostics.report import reading
 from engine.data.reading import read_dataset
-from engine.methods.diagnostics.durbin_watson import durbin_watson_p
+from engine.methods.diagnostics.exact_durbin_watson import durbin_watson_p
 from tests import dense, nulls
-from tests.support import DATA, sample
+from tests.support import DATA, compare_terms, sample
 
 PEERS = json.loads((DATA / "peers.json").read_text())
 CASES = [case for case in PEERS if case["kind"] == "diagnostics"]

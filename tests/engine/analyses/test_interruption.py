@@ -3,7 +3,7 @@ import pytest
 
 from engine.analyses.interruption.compute import fit_interruption
 from engine.analyses.interruption.report import COUNTERFACTUAL, FITTED, segmented_plot
-from engine.analyses.requests import InterruptionRequest
+from engine.analyses.interruption.request import InterruptionRequest
 from engine.data.reading import read_dataset
 from tests.support import DATA
 

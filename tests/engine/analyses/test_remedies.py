@@ -8,7 +8,7 @@ import pytest
 
 from engine.analyses.regression.estimates.compute import compare
 from engine.analyses.unit_roots.compute import apply_test
-from engine.catalogue import choose, label_of
+from engine.catalogue.labels import choose, label_of
 from engine.errors import InputError
 from tests.nulls import arma, model, spike, trend, wave
 from tests.support import every_variant
@@ -119,5 +119,5 @@ def test_the_lags_that_a_refusal_advises_give_a_test(name):
             return str(refusal)
         return None
 
-    assert [end for label in UNIT_ROOT_TESTS for end in dead_ends(label, refusal_of, "unit-root")] == []
+    assert [end for label in UNIT_ROOT_TESTS for end in dead_ends(label, refusal_of, "series")] == []
     assert refusals

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from engine.analyses.requests import USUAL_METHODS
+from engine.analyses.regression.request import USUAL_METHODS
 from tests import nulls
 
 SAMPLES = 150

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from engine.analyses.trends.compute import adjusted
-from engine.catalogue import METHODS
+from engine.catalogue.registry import estimators
 from tests import dense
 from tests.support import DATA, sample
 
@@ -69,7 +69,7 @@ def test_every_layout_gives_each_series_its_own_dense_fit_gaps_included(rholab, 
         assert (row["slope"], row["se"], row["nobs"]) == pytest.approx((estimate[1], se[1], len(t)), rel=1e-6)
 
 
-@pytest.mark.parametrize("method", [name for name in METHODS if name != "gls"])
+@pytest.mark.parametrize("method", [name for name in estimators() if name != "gls"])
 def test_every_method_gives_what_fit_gives(rholab, method):
     path, options = DATA / "saved" / "clean.csv", ["--method", method, "--from", "1990Q3", "--json"]
     rows = rholab("trends", path, *options).json["trends"]

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from engine.catalogue import METHODS, UNIT_ROOT_TESTS, recommended
+from engine.catalogue.registry import estimators, every_method, recommended
 from tests.support import DATA, ROOT
 
 NILE = DATA / "series" / "nile.csv"
@@ -86,7 +86,7 @@ def test_out_saves_a_table_but_never_over_the_data(rholab, saved, tmp_path):
 
 
 def test_a_latex_table_of_every_method_is_plain_ascii(rholab, tmp_path):
-    methods = [f"--method={label}" for label in [*METHODS, "ml:test=z"]]
+    methods = [f"--method={label}" for label in [*estimators(), "ml:test=z"]]
     assert (
         rholab("fit", NILE, "--y", "flow", "--x", "year", *methods, "--out", tmp_path / "fit.tex").status == 0
     )
@@ -111,8 +111,8 @@ def test_describe(rholab):
 
 def test_methods_lists_the_catalogue(rholab):
     assert [entry["id"] for entry in rholab("methods", "--json").json["methods"]] == [
-        *METHODS,
-        *UNIT_ROOT_TESTS,
+        *every_method("regression"),
+        *every_method("series"),
     ]
     assert recommended() == ["ols", "prais-winsten", "reml"]
     assert "regress, r1, w, inner or bounded" in rholab("methods").out

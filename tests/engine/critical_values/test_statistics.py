@@ -7,17 +7,16 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from engine.catalogue import choose
+from engine.catalogue.labels import choose
 from engine.critical_values import request
 from engine.critical_values.entries import entries_of
-from engine.critical_values.statistic import Observed
 from engine.critical_values.switching import Switcher
+from engine.critical_values.tabulated import Observed
 from engine.critical_values.view import TableSelection, make_table_view, table_section
 from engine.data.reading import read_dataset
 from engine.errors import InputError
-from engine.methods.diagnostics.durbin_watson import durbin_watson_p
-from engine.simulation.measures.block_fit import record
-from engine.simulation.running.notes import ratio_notes
+from engine.methods.diagnostics.exact_durbin_watson import durbin_watson_p
+from engine.simulation.running.notes import caution_notes
 from tests.support import DATA, every_variant, experiment, finished, first_samples
 
 LENGTHS = "--n 25 --n 50 --n 100 --n 250"
@@ -45,7 +44,7 @@ def test_the_likelihood_ratio_is_tabulated_under_its_own_name(table):
 
 def test_the_recorded_likelihood_ratio_is_that_of_dense_algebra():
     batch = first_samples(experiment(), 3)
-    found, t = record(choose("ml:test=lr"), batch, ["lr"]), np.arange(1.0, 21)
+    found, t = choose("ml:test=lr").run(batch), np.arange(1.0, 21)
 
     def least_deviance(y, x):
         deviances = []
@@ -57,7 +56,7 @@ def test_the_recorded_likelihood_ratio_is_that_of_dense_algebra():
 
     x = np.column_stack([np.ones(20), t])
     expected = [least_deviance(y, x[:, :1]) - least_deviance(y, x) for y in batch.y[0].T[:3]]
-    assert found.values[found.names.index("lr(x)"), :3] == pytest.approx(expected, abs=1e-4)
+    assert found.values["lr(x)"][0, :3] == pytest.approx(expected, abs=1e-4)
 
 
 def test_either_ratio_of_ml_can_be_asked_for_by_name(table):
@@ -72,8 +71,8 @@ def test_either_ratio_of_ml_can_be_asked_for_by_name(table):
 @pytest.mark.parametrize("label", every_variant())
 def test_a_t_ratio_has_a_note_exactly_if_its_method_has_no_one_critical_value(label):
     plan = experiment(methods=[label], statistics=["t"], n=30)
-    fit = plan.methods[0].run(first_samples(plan, 2))
-    assert bool(ratio_notes(plan)) == (fit.common_critical_value(0.05) is None)
+    fit = plan.methods[0].estimate(first_samples(plan, 2))
+    assert bool(caution_notes(plan)) == (fit.common_critical_value(0.05) is None)
 
 
 @pytest.mark.parametrize(("rho", "point"), [(0, 2), (0.5, 1), (1, 0)])

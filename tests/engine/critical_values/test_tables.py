@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from engine.catalogue.published import printed
 from engine.critical_values.surface import fit_surface
 from engine.critical_values.tables import unsettled_digits
-from engine.methods.diagnostics.durbin_watson import durbin_watson_p
-from engine.methods.series.published import fuller_point, on_surface, printed
+from engine.methods.diagnostics.exact_durbin_watson import durbin_watson_p
 from resources import EXAMPLES, FOLDER
 
 PRINTED = list(csv.DictReader((FOLDER / "published" / "critical_values.csv").read_text().splitlines()))
@@ -70,11 +70,11 @@ def test_the_limit_of_kpss_matches_its_inverted_distribution_and_the_printed_tab
 def test_published_values_between_the_printed_lengths():
     # MacKinnon (2010), table 2: the 5% point with a constant.
     expected = -2.86154 - 2.8903 / 36 - 4.234 / 36**2 - 40.04 / 36**3
-    assert on_surface(printed("df_tau", "c").values[0.05], 36) == pytest.approx(expected, abs=2e-4)
-    assert math.isnan(on_surface(printed("df_tau", "c").values[0.05], 15))
-    assert [fuller_point("coefficient", "n", n, 0.05) for n in (25, 100 / 3, 50)] == pytest.approx(
-        [-7.3, -7.5, -7.7]
-    )
+    (table,) = printed("df_tau", "c", is_surface=True)
+    assert table.value(0.05, 36) == pytest.approx(expected, abs=2e-4)
+    assert math.isnan(table.value(0.05, 15))
+    (fuller,) = printed("df_rho_fuller", "n", rows_lost=1)
+    assert [fuller.interpolated(0.05, n) for n in (25, 100 / 3, 50)] == pytest.approx([-7.3, -7.5, -7.7])
 
 
 def test_durbin_watson_on_the_datas_own_regressors_matches_its_exact_distribution(table):

@@ -12,13 +12,13 @@ from tests.support import ROOT
 
 COUNT_COMPILATIONS = """
 from tests.support import every_variant, experiment, finished, unit_root_experiment
-from engine.catalogue import UNIT_ROOT_TESTS
+from engine.catalogue.registry import every_method
 from engine.analyses.warm_up import warm_up
 from engine.numerics.jit import KERNELS
 list(warm_up())
 plan = experiment(methods=every_variant(), replications=3)
 finished(plan)
-tests = [*UNIT_ROOT_TESTS, "noisy-ml:ar=2,trend=ct", "adf:lags=0"]
+tests = [*every_method("series"), "noisy-ml:ar=2,trend=ct", "adf:lags=0"]
 finished(unit_root_experiment(methods=tests, noise={"ma1": 0.5}, replications=3, measures=["quantiles"]))
 print(sum(sum(k.stats.cache_misses.values()) for k in KERNELS), max(len(k.signatures) for k in KERNELS))
 """

@@ -6,7 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.analyses.requests import InterruptionRequest, RegressionRequest, Sample, TrendsRequest
+from engine.analyses.interruption.request import InterruptionRequest
+from engine.analyses.regression.request import RegressionRequest
+from engine.analyses.settings import Sample
+from engine.analyses.trends.request import TrendsRequest
 from engine.data.options import ReadOptions
 from engine.data.reading import read_source
 from engine.data.source import Source

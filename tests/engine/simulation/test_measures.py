@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from engine.methods.regression.estimates import Estimates
+from engine.catalogue.estimates import Estimates
+from engine.methods.regression.estimator import OPTIONAL as STATISTICS
 from engine.numerics.outcome import FAILED, Outcome
 from engine.simulation.measures.block_fit import BlockFit
-from engine.simulation.measures.definitions import DEFAULT_PROBABILITIES, MEASURES, STATISTICS
+from engine.simulation.measures.definitions import DEFAULT_PROBABILITIES, MEASURES
 from engine.simulation.running.notes import outcome_notes
 from engine.simulation.running.replay import replay
 from engine.simulation.running.runner import CellState, Snapshot
@@ -192,7 +193,7 @@ def test_statistics_are_those_of_each_methods_own_residuals(label, x):
 def test_iterations_and_bounds_are_those_of_the_fits():
     label = "prais-winsten:bound=0.4"
     plan = experiment(methods=[label, "ols"], measures=["iterations", "on-bound"], replications=128)
-    fit, rows = plan.methods[0].run(first_samples(plan, 128)), measured(plan)
+    fit, rows = plan.methods[0].estimate(first_samples(plan, 128)), measured(plan)
     assert rows[label, "fit", "iterations"][3:5] == pytest.approx(
         (fit.iterations.mean(), stats.sem(fit.iterations[0]))
     )

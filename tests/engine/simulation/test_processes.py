@@ -148,7 +148,7 @@ def test_gls_uses_the_true_covariance_that_the_errors_have(series, periods, powe
     factor = np.linalg.cholesky(root @ root.T)
     x, y = (np.linalg.solve(factor, values) for values in (np.column_stack([0 * t + 1, t]), batch.y[0]))
     b, squares, *_ = np.linalg.lstsq(x, y)
-    fit = plan.methods[0].run(batch)
+    fit = plan.methods[0].estimate(batch)
     assert fit.estimate[:, 0] == pytest.approx(b, rel=1e-7, abs=1e-9)
     assert fit.se[:, 0] == pytest.approx(
         np.sqrt(np.outer(np.diag(np.linalg.inv(x.T @ x)), squares) / (len(t) - 2)), rel=1e-7
@@ -169,7 +169,7 @@ def test_a_known_correlation_is_that_of_the_true_arma_process():
     batch, x, root = first_samples(plan, 128), np.column_stack([T**0, T]), loadings(errors)
     middle = np.linalg.pinv(x) @ root @ root.T @ np.linalg.pinv(x).T / (root[0] @ root[0])
     expected = np.outer(np.diag(middle), np.linalg.lstsq(x, batch.y[0])[1] / (N - 2))
-    assert plan.methods[0].run(batch).se[:, 0] == pytest.approx(np.sqrt(expected), rel=1e-9)
+    assert plan.methods[0].estimate(batch).se[:, 0] == pytest.approx(np.sqrt(expected), rel=1e-9)
 
 
 @pytest.mark.parametrize(("n", "shift"), [(12, 0), (18, 1990), (12, 1990)])

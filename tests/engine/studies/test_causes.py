@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from engine.catalogue import FAULTY
+from engine.catalogue.registry import built_in_methods
 from engine.studies.index import STUDIES
 from engine.studies.jeong import BEYOND_THE_SLIPS, CHAPTER_6, ENDS, HALF, ROUNDED, TWICE
 from engine.studies.study import NO_CAUSE
@@ -97,7 +97,7 @@ def test_racine_measured_the_power_against_the_stated_one():
 
 
 def test_inferred_faults_are_worded_as_inferences():
-    faulty = [method.sentence for methods in FAULTY.values() for method in methods.values()]
+    faulty = [method.sentence for method in built_in_methods().values() if method.is_faulty]
     for words in (*faulty, HALF, *(STUDIES[name].correction for name in ("alpargu", "racine", "jeong"))):
         assert "infer" in words
 

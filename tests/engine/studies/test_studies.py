@@ -7,7 +7,8 @@ from functools import cache
 import numpy as np
 import pytest
 
-from engine.catalogue import FAULTY, choose
+from engine.catalogue.labels import choose
+from engine.catalogue.registry import built_in_methods
 from engine.cli.study_command import NAMES
 from engine.methods.series.batch import KnownNoise, SeriesBatch
 from engine.report.writers import as_markdown
@@ -147,7 +148,7 @@ def test_the_faults_are_needed_to_match_the_print_and_the_corrections_are_right(
 @pytest.mark.parametrize(("name", "tau"), [("kohn", -0.37450), ("shin-sarkar", -0.39802)])
 def test_jeongs_programs_on_a_series_worked_by_a_separate_reading(name, tau):
     batch = SeriesBatch(np.array(WORKED.split(), float)[None, :, None], list, KnownNoise(1.0, (0.5,)), (1.0,))
-    found = choose(f"{name}-as-programmed", "unit-root", allows_faults=True).run(batch).values
+    found = choose(f"{name}-as-programmed", "series", allows_faults=True).run(batch).values
     assert [found["tau"].item(), found["coefficient"].item()] == pytest.approx([tau, -0.49058], abs=6e-6)
 
 
@@ -156,7 +157,7 @@ def test_jeongs_programs_on_a_series_worked_by_a_separate_reading(name, tau):
 )
 def test_the_raw_scale_is_the_untransformed_mean_square(label, first_row):
     batch = first_samples(experiment(), 1)
-    fit = choose(label, allows_faults=True).run(batch)
+    fit = choose(label, allows_faults=True).estimate(batch)
     y = batch.y[0, :, 0]
     x = batch.regressors.values[0, :, :, 0].T
     rows = dense.whitener(fit.ar[0, 0, 0], np.arange(20), first_row) @ x
@@ -164,7 +165,12 @@ def test_the_raw_scale_is_the_untransformed_mean_square(label, first_row):
     assert fit.se[:, 0, 0] == pytest.approx(np.sqrt(scale * np.diag(np.linalg.inv(rows.T @ rows))))
 
 
-@pytest.mark.parametrize(("kind", "name"), [(kind, name) for kind in FAULTY for name in FAULTY[kind]])
+KINDS = {"regression": "regression", "series": "unit-root"}
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"), [(KINDS[one.takes], name) for name, one in built_in_methods().items() if one.is_faulty]
+)
 def test_a_faulty_variant_is_never_offered_for_data(rholab, kind, name):
     ran = rholab(
         "fit" if kind == "regression" else "unit-root", EXAMPLES[1].path, "--y", "flow", "--method", name

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +12,19 @@ from engine.analyses.common.fitting import fit_by
 from engine.analyses.common.prepared import Prepared, prepare
 from engine.analyses.regression.check.design import MEASURES, CheckDesign, design_of
 from engine.analyses.regression.check.sensitivity import Sensitivity, sensitivity
-from engine.analyses.requests import CheckSettings, check_level
-from engine.catalogue import ConfiguredMethod, choose
+from engine.analyses.regression.model import model_of
+from engine.analyses.regression.request import CheckSettings, RegressionRequest
+from engine.analyses.settings import check_level
+from engine.catalogue.labels import choose
+from engine.catalogue.method import ConfiguredMethod
+from engine.data.dataset import Dataset
 from engine.data.model import Model
 from engine.errors import InputError
-from engine.methods.regression.calibrated import GROUP as SIMULATING
 from engine.progress import followed
 from engine.simulation.editing.edits import Document
 from engine.simulation.experiment import Experiment, build_experiment
 from engine.simulation.measures.definitions import WANTED_POWER
+from engine.simulation.running.notes import exception_notes, tallies_of
 from engine.simulation.running.runner import Snapshot, run_experiment
 from engine.simulation.running.summary import cell_rows
 
@@ -56,6 +60,9 @@ class Checked:
     refusals: Mapping[str, str]
     done: int
     planned: int
+    # For each method that is a test of the residuals, by its label: how often it rejects in each cell.
+    rejections: Mapping[str, Sequence[Figure]] = field(default_factory=dict)
+    raised: Sequence[str] = ()  # These say what a user's own function raised.
 
     def of(self, method: ConfiguredMethod, term: str) -> list[Performance]:
         """In every cell, or none."""
@@ -65,18 +72,24 @@ class Checked:
 
 def _moves_with_the_slopes(method: ConfiguredMethod, prepared: Prepared, design: CheckDesign) -> bool:
     """Whether adding X b to y adds b to its intervals, so that one true value stands for all."""
-    if method.method.group == SIMULATING:
+    if method.method.simulates or not method.method.is_estimator:
         return True
     model, added = prepared.model, {one.term: 3 * one.se for one in design.fitted.coefficients}
     moved = prepare(replace(model, y=model.y + model.x @ list(added.values())))
     pairs = zip(*(fit_by(method, one).coefficients for one in (prepared, moved)), strict=False)
     return not any(
-        abs(after.low - before.low - added[after.term]) > 1e-3 * added[after.term] for before, after in pairs
+        abs(moves - added[after.term]) > 1e-3 * added[after.term]
+        for before, after in pairs
+        for moves in (after.low - before.low, after.estimate - before.estimate)
     )
 
 
 def _figures(snapshot: Snapshot, cell: int) -> dict[tuple[str, str], Performance]:
     rows = {row[:3]: row for row in cell_rows(snapshot, cell, snapshot.experiment.designs[0].terms)}
+
+    users_own = {
+        one.label for one in snapshot.experiment.methods if one.method.function
+    }  # It may have no test.
 
     def figure(*key: str) -> Figure:
         row = rows.get((key[0], key[1], key[2]))
@@ -87,7 +100,8 @@ def _figures(snapshot: Snapshot, cell: int) -> dict[tuple[str, str], Performance
             [*(figure(label, name, one) for one in MEASURES), row.failed / row.replications]
         )
         for (label, name, measure), row in rows.items()
-        if measure == "rejection" and math.isfinite(row.value)
+        if measure in ("rejection", "rmse") and math.isfinite(row.value)
+        if (label, name, "rejection") in rows or label in users_own
     }
 
 
@@ -98,6 +112,16 @@ def _at_zero(snapshot: Snapshot, design: CheckDesign) -> Found:
         for cell in range(len(design.rho))
         for (label, name), own in _figures(snapshot, cell).items()
     }
+
+
+def _rejections(snapshot: Snapshot) -> dict[str, list[Figure]]:
+    experiment, found = snapshot.experiment, dict[str, list[Figure]]()
+    tests = {one.label for one in experiment.methods if not one.method.is_estimator}
+    for cell in range(len(experiment.cells) if tests else 0):
+        for row in cell_rows(snapshot, cell, measures=["rejection"]):
+            if row.method in tests and math.isfinite(row.value):
+                found.setdefault(row.method, []).append(Figure(row.value, row.mcse))
+    return {label: own for label, own in found.items() if len(own) == len(experiment.cells)}
 
 
 def _effects(design: CheckDesign, term: str) -> list[float]:
@@ -163,6 +187,7 @@ def check_model(
     plans: list[tuple[str | None, Document]] = [(None, design.document)]
     plans += [(term, _with_effects(design, apart, term)) for term in model.names[1:] if apart]
     experiments = [(term, build_experiment(document)) for term, document in plans]
+    experiments[0][1].refuse_code_that_may_not_run()
     planned, before = sum(sum(one.targets) for _, one in experiments), 0
     checked = Checked(
         model, level, settings, methods, design, sensitivity(prepared, level), {}, {}, 0, planned
@@ -177,6 +202,13 @@ def check_model(
                 if len(refusals) == len(methods):
                     raise InputError(" ".join(f"{label}: {words}" for label, words in refusals.items()))
                 found = {key: own for key, own in _at_zero(snapshot, design).items() if key[0] not in apart}
-                checked = replace(checked, found=found, refusals=refusals)
+                raised = exception_notes(experiment, tallies_of(snapshot))
+                checked = replace(
+                    checked, found=found, refusals=refusals, rejections=_rejections(snapshot), raised=raised
+                )
             yield replace(checked, done=before + snapshot.done)
         before += sum(experiment.targets)
+
+
+def run(data: Dataset, request: RegressionRequest) -> Iterator[Checked]:
+    yield from check_model(model_of(data, request), request.methods, request.level, request.check)

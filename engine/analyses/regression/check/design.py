@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from engine.analyses.assumptions.model_checks import ModelChecks
 from engine.analyses.common.fitting import Fit, fit_by
 from engine.analyses.common.prepared import Prepared
-from engine.analyses.requests import CheckSettings
-from engine.catalogue import choose
+from engine.analyses.regression.request import HEAVY_DF, CheckSettings
+from engine.catalogue.labels import choose
 from engine.errors import InputError, quoted
 from engine.methods.regression.median_unbiased import Quantiles
 from engine.methods.regression.persistence import once_for, require_own_design
@@ -18,7 +18,6 @@ from engine.simulation.experiment import FORMAT
 
 CONTEXT = (-0.9, -0.6, -0.3, 0.0, 0.2, 0.4, 0.6, 0.75, 0.85, 0.93, 1.0)
 MEASURES = ("rejection", "coverage", "rmse", "detectable-effect")
-HEAVY_DF = 4
 # The range is rounded outwards, so it can do with this share of the median-unbiased method's samples.
 EFFORT = 0.1
 

@@ -2,15 +2,18 @@
 
 import numpy as np
 
+from engine.analyses.common.method_words import confidence
 from engine.analyses.regression.check.compute import Checked
-from engine.analyses.regression.check.report import flip_sentence
-from engine.analyses.regression.estimates.report import confidence
+from engine.analyses.regression.check.verdicts import flip_sentence, has_test
 from engine.report.chart import Chart, Curve, Guide, Panel, Spots, padded, shortened, spots_on
 from engine.report.table import decimals_for, fixed, number
 
 
 def rate_plot(checked: Checked, term: str) -> Chart:
-    design, methods = checked.design, [one for one in checked.methods if checked.of(one, term)]
+    design, methods = (
+        checked.design,
+        [one for one in checked.methods if checked.of(one, term) and has_test(checked, one, term)],
+    )
     rates = [np.array([own.false_positive_rate for own in checked.of(one, term)]) for one in methods]
     title = f"False positives for {shortened(term)}"
     labels = [one.label for one in methods]

@@ -1,48 +1,29 @@
-"""What a model's OLS residuals say of its errors."""
+"""This finds what a model's OLS residuals say of its errors."""
 
-import math
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from engine.analyses.assumptions.model_checks import ModelChecks
+from engine.analyses.common.on_data import OnData, given_autocorrelation, tested_by, with_simulated_p
 from engine.analyses.common.prepared import Prepared, prepare
+from engine.analyses.regression.model import model_of
+from engine.analyses.regression.request import RegressionRequest
+from engine.analyses.settings import NullSettings
+from engine.catalogue.method import ConfiguredMethod
+from engine.catalogue.registry import every_method
+from engine.data.dataset import Dataset
 from engine.data.model import Model
-from engine.data.timeline import lagged
 from engine.errors import InputError, counted, listed
-from engine.methods.diagnostics.residual_tests import DIAGNOSTICS, Residuals, usual_lags
+from engine.methods.diagnostics.autocorrelation import usual_lags
 from engine.methods.regression.heteroscedastic import VarianceColumn
 from engine.numerics.outcome import FAILED, WORDS, Outcome
 from engine.numerics.severity import severity
-from engine.report.table import Cell, Column, Table, plain
+from engine.report.table import plain
 
 LEVEL = 0.05
-MOST_LAGS = 1000
-# Past either of these, a 5% test by Breusch-Godfrey rejects over about 11% of the time.
-MOST_SHARE_OF_TERMS, MOST_BIAS = 0.2, 0.5
-LAG_OF_Y = "With a lag of y among the regressors, only Breusch-Godfrey is valid for autocorrelation."
-MANY_TERMS = (
-    "With regressors so many or so smooth for the rows, the χ² tests of autocorrelation reject too often. "
-    "Durbin-Watson's is exact."
-)
-AUTOCORRELATED = "The tests of variance and normality are not valid on autocorrelated residuals."
-FINDINGS = {
-    "autocorrelated": ("dw", "breusch-godfrey", "ljung-box"),
-    "unequal in variance": ("breusch-pagan", "white"),
-    "not normal": ("jarque-bera",),
-}
-
-
-@dataclass(frozen=True)
-class Result:
-    test: str
-    statistic: float = math.nan
-    p: float = math.nan
-    df: float = math.nan
-    error: str | None = None
-    caution: str | None = None  # Why its p-value is not valid here. Such a test has no say in the verdict.
 
 
 @dataclass(frozen=True)
@@ -56,8 +37,9 @@ class Severity:
 class Diagnosis:
     model: Model
     lags: int
-    tests: Sequence[Result]
+    tests: Sequence[OnData]
     severity: Severity | None
+    simulation: Mapping[str, Any]  # It has the replications and the seed, if any p-value was simulated.
     notes: Sequence[str]
     cautions: Sequence[str]  # Of the model, as its estimates have them.
 
@@ -74,51 +56,32 @@ def _severity(prepared: Prepared, by: str | None) -> Severity:
     return Severity(column.name, power, severity(column.values[0], power))
 
 
-def _has_too_many_terms(e: Residuals) -> bool:
-    """Say whether taking out the regressors leaves much autocorrelation even in independent errors."""
-    k, n = e.basis.shape
-    left = [
-        sum(column @ lagged(column, e.periods, lag, absent=0.0) for column in e.basis) / (n - k)
-        for lag in range(1, e.lags + 1)
+def residual_tests(lags: int) -> list[ConfiguredMethod]:
+    """Return every built-in test whose null is of the residuals, at these lags if it takes any."""
+    methods = (one.by_default for one in every_method("regression").values() if not one.is_estimator)
+    return [
+        replace(one, settings={**one.settings, "lags": lags}) if "lags" in one.settings else one
+        for one in methods
+        if (null := one.main_statistic.null) and null.finding
     ]
-    return bool(k > MOST_SHARE_OF_TERMS * n or n * np.square(left).sum() > MOST_BIAS * math.sqrt(e.lags))
 
 
-def _invalid_because(name: str, has_lag_of_y: bool, has_many_terms: bool) -> str | None:
-    """Return why a test's p-value cannot be relied on for this model, if it cannot."""
-    if has_lag_of_y:
-        return LAG_OF_Y if name in ("dw", "ljung-box") else None
-    return MANY_TERMS if has_many_terms and name in ("breusch-godfrey", "ljung-box") else None
-
-
-def _judged(tests: Sequence[Result], has_lag_of_y: bool, has_many_terms: bool) -> list[Result]:
-    """Mark the tests that are not valid here. Those of autocorrelation are judged first."""
-    of_lags = FINDINGS["autocorrelated"]
-    cautions = {name: _invalid_because(name, has_lag_of_y, has_many_terms) for name in of_lags}
-    is_autocorrelated = any(one.p < LEVEL and not cautions[one.test] for one in tests if one.test in of_lags)
-    of_others = AUTOCORRELATED if is_autocorrelated else None
-    return [one if one.error else replace(one, caution=cautions.get(one.test, of_others)) for one in tests]
-
-
-def diagnose(model: Model, lags: int | None = None, by: str | None = None) -> Diagnosis:
+def diagnose(
+    model: Model, lags: int | None = None, by: str | None = None, null: NullSettings = NullSettings()
+) -> Diagnosis:
     prepared, n = prepare(model), len(model.y)
     if (outcome := Outcome(prepared.batch.projection.outcome.item())) >= FAILED:
         raise InputError(f"There are no residuals to test, because {WORDS[outcome]}. Check the terms.")
-    lags = usual_lags(n) if lags is None else lags
-    most = min(n - 1, MOST_LAGS)
-    if not 1 <= lags <= most:
-        raise InputError(f"{lags} lags cannot be used with {n:,} rows. Use from 1 to {most:,}.", "lags")
-    rows, tests = prepared.batch.rows, []
-    residuals = Residuals(rows.residuals[0], rows.basis[0], model.time.periods, lags)
-    for name, diagnostic in DIAGNOSTICS.items():
-        try:
-            with np.errstate(all="ignore"):
-                tests.append(Result(name, *diagnostic.compute(residuals)))
-        except InputError as error:
-            tests.append(Result(name, error=str(error)))
-    notes = [f"Breusch-Godfrey and Ljung-Box are set to {counted(lags, 'lag')}."]
-    if not (model.lag_of_y or tests[0].error):
-        notes.append("The Durbin-Watson p-value is exact.")
+    if (lags := lags or usual_lags(n)) >= n:
+        raise InputError(f"{lags} lags cannot be used with {n:,} rows. Use from 1 to {n - 1:,}.", "lags")
+    tests = [tested_by(method, prepared.batch) for method in residual_tests(lags)]
+    tests, simulation, how_simulated = with_simulated_p(tests, prepared, null)
+    if any(one.is_of_autocorrelation and one.valid_p < LEVEL for one in tests):
+        tests = list(map(given_autocorrelation, tests))
+    with_lags = listed(one.method.title for one in tests if "lags" in one.method.settings)
+    notes = [f"{with_lags} are set to {counted(lags, 'lag')}."]
+    exact = (one for one in tests if one.declared.exact_p and not (one.error or one.caution))
+    notes += [f"The {one.method.title} p-value is exact." for one in exact]
     found = None
     try:
         found = _severity(prepared, by)
@@ -129,58 +92,10 @@ def diagnose(model: Model, lags: int | None = None, by: str | None = None) -> Di
     except InputError:
         if by is not None:
             raise
-    judged = _judged(tests, bool(model.lag_of_y), _has_too_many_terms(residuals))
-    return Diagnosis(model, lags, judged, found, notes, ModelChecks(prepared).warnings)
+    return Diagnosis(
+        model, lags, tests, found, simulation, [*notes, how_simulated], ModelChecks(prepared).warnings
+    )
 
 
-def reading(diagnosis: Diagnosis) -> str:
-    rejected = {result.test for result in diagnosis.tests if result.p < LEVEL and not result.caution}
-    findings = [finding for finding, tests in FINDINGS.items() if rejected.intersection(tests)]
-    if findings:
-        return f"At 5%, the OLS residuals look {listed(findings)}."
-    tests = "valid test" if any(result.caution for result in diagnosis.tests) else "test"
-    return f"At 5%, no {tests} finds fault with the OLS residuals."
-
-
-def warnings(diagnosis: Diagnosis) -> list[str]:
-    """Return why some tests have no say in the verdict, and what else is doubtful in the model."""
-    return [*dict.fromkeys(one.caution for one in diagnosis.tests if one.caution), *diagnosis.cautions]
-
-
-def diagnosis_table(diagnosis: Diagnosis) -> Table:
-    columns = [
-        Column("Test"),
-        Column("Null hypothesis"),
-        Column("Statistic", "number", 3),
-        Column("df", "count"),
-        Column("p", "p"),
-    ]
-    rows: list[list[Cell]] = [
-        [
-            DIAGNOSTICS[r.test].title,
-            DIAGNOSTICS[r.test].null,
-            r.statistic,
-            None if math.isnan(r.df) else r.df,
-            r.p,
-        ]
-        for r in diagnosis.tests
-    ]
-    errors = [f"{DIAGNOSTICS[r.test].title}: {r.error}" for r in diagnosis.tests if r.error]
-    marked = {(row, len(columns) - 1) for row, one in enumerate(diagnosis.tests) if one.caution}
-    doubts = (words if words in diagnosis.cautions else f"* {words}" for words in warnings(diagnosis))
-    notes = [reading(diagnosis), *doubts, *errors, *diagnosis.notes, *diagnosis.model.notes]
-    return Table("Tests of the OLS residuals", columns, rows, notes, marked=marked)
-
-
-def as_json(diagnosis: Diagnosis) -> dict[str, Any]:
-    return {
-        "tests": [
-            {key: value for key, value in asdict(r).items() if value is not None} for r in diagnosis.tests
-        ],
-        "nobs": len(diagnosis.model.y),
-        "lags": diagnosis.lags,
-        "severity": diagnosis.severity and asdict(diagnosis.severity),
-        "verdict": reading(diagnosis),
-        "warnings": warnings(diagnosis),
-        "notes": [*diagnosis.notes, *warnings(diagnosis), *diagnosis.model.notes],
-    }
+def run(data: Dataset, request: RegressionRequest) -> Iterator[Diagnosis]:
+    yield diagnose(model_of(data, request), request.lags, request.by, request.null)

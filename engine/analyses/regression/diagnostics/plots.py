@@ -7,7 +7,7 @@ from engine.analyses.common.fitting import Fit
 from engine.analyses.common.prepared import prepare
 from engine.analyses.common.time_charts import MOST_POINTS, over_time, time_panel
 from engine.data.model import Model
-from engine.methods.diagnostics.residual_tests import autocorrelations
+from engine.methods.diagnostics.autocorrelation import autocorrelations
 from engine.methods.regression.transformed import deviance_of, fit_at
 from engine.numerics.ar1 import STATIONARY_START
 from engine.numerics.jit import Floats, Integers
@@ -102,5 +102,5 @@ def residual_charts(model: Model, fit: Fit, whitened: bool) -> list[Chart]:
             Chart(of.capitalize(), about, [panel]),
             *_correlograms(scaled, model.time.periods[kept], of),
             _normal_quantiles(scaled, of),
-            likelihood_over_rho(model, restricted=fit.method.method.id == "reml"),
+            likelihood_over_rho(model, restricted=fit.loglik_is_restricted),
         ]

@@ -4,15 +4,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from engine.analyses.assumptions.false_positives import remedy_for
+from engine.analyses.assumptions.lagged_y import has_autocorrelation
 from engine.analyses.assumptions.model_checks import ModelChecks
 from engine.analyses.assumptions.spurious import spurious_warnings
 from engine.analyses.common.fitting import Fit, fit_by
-from engine.analyses.common.prepared import prepare
-from engine.analyses.requests import check_level
-from engine.catalogue import ConfiguredMethod, choose
+from engine.analyses.common.on_data import given_autocorrelation, on_data, tested_by, with_simulated_p
+from engine.analyses.common.prepared import Prepared, prepare
+from engine.analyses.regression.model import model_of
+from engine.analyses.regression.request import RegressionRequest
+from engine.analyses.settings import check_level
+from engine.catalogue.labels import choose
+from engine.catalogue.method import ConfiguredMethod
 from engine.data.dataset import Dataset
-from engine.data.model import Model, build_model
-from engine.methods.regression.calibrated import GROUP as SIMULATING
+from engine.data.model import Model
 from engine.progress import last_of, tracked
 
 IMPLIED_CONSTANT = (
@@ -28,45 +32,84 @@ class Comparison:
     awaited: Sequence[ConfiguredMethod] = ()
     cautions: Sequence[str] = ()  # The warnings that hold for every method.
     remedy: str = ""  # For a method that has too many false positives.
-    has_constant: bool = True  # As a term, or as a sum of terms.
+    has_constant: bool = True  # It may be a term, or a sum of terms.
+    simulation_note: str = ""  # It says how the p-values of the further tests were simulated, or why not.
 
     @property
     def tested_fits(self) -> list[Fit]:
         """Those with standard errors. The last, which is plotted, is not one that simulates."""
         fits = [fit for fit in self.fits if fit.is_tested]
-        return sorted(fits, key=lambda fit: fit.method.method.group != SIMULATING)
+        return sorted(fits, key=lambda fit: not fit.method.method.simulates)
+
+
+def _fit_of_test(method: ConfiguredMethod, prepared: Prepared) -> Fit:
+    """Return a test of the residuals as a fit that has no coefficients."""
+    test = tested_by(method, prepared.batch)
+    if test.error:
+        return Fit(method, test.error)
+    test = given_autocorrelation(test) if has_autocorrelation(prepared.batch) else test
+    return Fit(method, nobs=prepared.batch.n, tests=[test], notes=[test.caution] if test.caution else [])
+
+
+def _with_tests_of_terms(fit: Fit, prepared: Prepared) -> Fit:
+    """Add the likelihood ratio of each slope to a fit's tests, if its method has those."""
+    batch = prepared.batch
+    declared = [
+        one
+        for one in fit.method.statistics(batch.regressors.names[batch.first_slope :])
+        if one.term and one.null
+    ]
+    if not (declared and fit.is_tested) or prepared.with_constant:
+        return fit
+    result = fit.method.run(batch)
+    return replace(fit, tests=[*fit.tests, *(on_data(fit.method, one, result, batch) for one in declared)])
+
+
+def _simulated(found: Comparison, prepared: Prepared, request: RegressionRequest) -> Comparison:
+    """Simulate the p-values of the methods that are tests, and of the estimators' tests if that is asked."""
+    fits = [_with_tests_of_terms(fit, prepared) if request.simulates_tests else fit for fit in found.fits]
+    places = [
+        i for i, fit in enumerate(fits) if request.simulates_tests or not fit.method.method.is_estimator
+    ]
+    if not (wanted := [test for i in places for test in fits[i].tests]):
+        return found
+    tests, _, note = with_simulated_p(wanted, prepared.with_constant or prepared, request.null)
+    remaining = iter(tests)
+    for i in places:
+        fits[i] = replace(fits[i], tests=[next(remaining) for _ in fits[i].tests])
+    return replace(found, fits=fits, simulation_note=note)
 
 
 def compare_in_stages(
-    model: Model, methods: Sequence[ConfiguredMethod], level: float
+    model: Model, methods: Sequence[ConfiguredMethod], request: RegressionRequest
 ) -> Iterator[Comparison]:
     """Yield the comparison without the methods that must simulate, if there are others, and then with all.
 
     A fault of the model is raised. A method that cannot run says why in its own entry.
     """
-    prepared, slow = prepare(model), [one for one in methods if one.method.group == SIMULATING]
+    prepared, slow, level = prepare(model), [one for one in methods if one.method.simulates], request.level
     checks = ModelChecks(prepared)
     cautions = [*(spurious_warnings(prepared) if checks.has_errors else ()), *checks.warnings]
-    remedy = remedy_for(prepared.batch, any(one.method.id == "calibrated" for one in methods))
+    remedy = remedy_for(prepared.batch, any(one.traits.keeps_level for one in methods))
     if prepared.with_constant:
         model = replace(model, notes=[*model.notes, IMPLIED_CONSTANT])
     found, fits = Comparison(model, level, [], [], cautions, remedy, prepared.has_constant), dict[str, Fit]()
     for method in tracked(sorted(methods, key=lambda one: one in slow), "Fitting", "methods"):
         if fits and slow and method is slow[0]:
             yield replace(found, fits=list(fits.values()), awaited=slow)
-        fits[method.label] = fit_by(method, prepared, level, checks)
-    yield replace(found, fits=[fits[one.label] for one in methods])
+        is_estimator = method.method.is_estimator
+        fits[method.label] = (
+            fit_by(method, prepared, level, checks) if is_estimator else _fit_of_test(method, prepared)
+        )
+    yield _simulated(replace(found, fits=[fits[one.label] for one in methods]), prepared, request)
 
 
 def compare(model: Model, methods: Sequence[ConfiguredMethod], level: float = 0.05) -> Comparison:
     """Return the finished comparison."""
-    return last_of(compare_in_stages(model, methods, level))
+    return last_of(compare_in_stages(model, methods, RegressionRequest(level=level)))
 
 
-def compare_terms(
-    data: Dataset, y: str, x: Sequence[str], constant: bool, labels: Sequence[str], level: float = 0.05
-) -> Comparison:
-    """Return the comparison, from the terms and methods as a user writes them."""
-    check_level(level)
-    methods = [choose(label) for label in labels]
-    return compare(build_model(data, y, x, constant), methods, level)
+def run(data: Dataset, request: RegressionRequest) -> Iterator[Comparison]:
+    check_level(request.level)
+    methods = [choose(label) for label in request.methods]
+    yield from compare_in_stages(model_of(data, request), methods, request)

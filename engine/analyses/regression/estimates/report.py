@@ -3,21 +3,27 @@
 import math
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
 from engine.analyses.assumptions.false_positives import excess_warning
 from engine.analyses.common.fitting import Fit
+from engine.analyses.common.method_words import about_tests, cited, confidence, observations_in, percent
+from engine.analyses.common.on_data import OnData, p_columns
 from engine.analyses.regression.estimates.compute import Comparison
+from engine.analyses.regression.request import RegressionRequest
+from engine.catalogue.labels import described
+from engine.data.seasons import is_seasonal
 from engine.errors import listed
+from engine.methods.regression.estimator import JOINT_TESTS
 from engine.report.chart import Chart, Curve, Guide, Panel, padded, shortened
+from engine.report.document import Section
 from engine.report.table import Cell, Column, Table
 
 # The window calls a method by its title; a command, by the text that was given.
 Naming = Callable[[Fit], str]
-NULLS = {"overall": "All slopes are zero", "ar1": "ρ is zero"}
 
 
 def by_title(fit: Fit) -> str:
@@ -26,14 +32,6 @@ def by_title(fit: Fit) -> str:
 
 def by_label(fit: Fit) -> str:
     return fit.method.label
-
-
-def percent(share: float) -> str:
-    return f"{100 * share:.10g}%"
-
-
-def confidence(level: float) -> str:
-    return percent(1 - level)
 
 
 def _shared(notes: Iterable[tuple[str, str]]) -> list[str]:
@@ -61,7 +59,9 @@ def warnings(comparison: Comparison, name: Naming) -> list[str]:
 
 
 def refusal(comparison: Comparison) -> str:
-    """Return why there is no result, where no method has one."""
+    """Return why there is no result, if no method has one."""
+    if not all(fit.error for fit in comparison.fits):
+        return ""
     return " ".join(_shared((by_label(fit), fit.error or "") for fit in comparison.fits))
 
 
@@ -99,7 +99,7 @@ def coefficient_table(comparison: Comparison, name: Naming) -> Table:
 
 def error_table(comparison: Comparison, name: Naming) -> Table:
     """What each method made of the errors. A column that none has is left out."""
-    fits = [fit for fit in comparison.fits if not fit.error]
+    fits = [fit for fit in comparison.fits if fit.coefficients]
     columns: dict[Column, list[Cell]] = {Column("Method"): [name(fit) for fit in fits]}
     is_plain = all(len(fit.ar) <= 1 and not fit.ma for fit in fits)
     for part in ("ar", "ma"):
@@ -117,43 +117,66 @@ def error_table(comparison: Comparison, name: Naming) -> Table:
     columns[Column("Iterations", "count")] = [fit.iterations for fit in fits]
     columns[Column("Log-likelihood", "number", 3)] = [fit.loglik for fit in fits]
     kept = {column: cells for column, cells in columns.items() if any(cell is not None for cell in cells)}
-    restricted = any(fit.method.method.id == "reml" for fit in fits)
-    notes = [
-        "REML's log-likelihood is the restricted one, and cannot be compared with the others."
-    ] * restricted
+    restricted = "REML's log-likelihood is the restricted one, and cannot be compared with the others."
+    notes = [restricted] if any(fit.loglik_is_restricted for fit in fits) else []
     if Column("R²", "number", 3) in kept:
         about = "its mean" if comparison.has_constant else "zero"
         notes.append(f"R² is on the scale of y itself, about {about}, and not of the transformed rows.")
     return Table("Errors", list(kept), list(zip(*kept.values(), strict=True)), notes)
 
 
+def _distribution(test: OnData) -> str:
+    if math.isnan(test.df):
+        return "exact" if test.declared.exact_p else "its own" if test.declared.p_value else "simulated"
+    return (
+        f"χ²({test.df})"
+        if math.isinf(test.residual_df)
+        else f"F({test.df}, {round(test.residual_df, 1):.10g})"
+    )
+
+
 def joint_test_table(comparison: Comparison, name: Naming) -> Table:
-    """With one slope the overall test is that slope's own, so it is left out."""
-    rows: list[list[Cell]] = []
-    for null, words in NULLS.items():
-        for fit in comparison.fits:
-            for test in (
-                test for test in fit.tests if test.test == null and (null != "overall" or test.df > 1)
-            ):
-                law = (
-                    f"χ²({test.df})"
-                    if math.isinf(test.residual_df)
-                    else f"F({test.df}, {round(test.residual_df, 1):.10g})"
-                )
-                rows.append([words, name(fit), law, test.statistic, test.p])
-    columns = [Column("Null hypothesis", "group"), Column("Method"), Column("Distribution")]
-    return Table("Further tests", [*columns, Column("Statistic", "number", 3), Column("p", "p")], rows)
+    """Return every test but those of single coefficients.
 
-
-def printed_tables(comparison: Comparison) -> list[Table]:
-    """For a command. The first table stands on its own, with every note."""
-    first = coefficient_table(comparison, by_label)
-    notes = [sample_sentence(comparison), *first.notes, *warnings(comparison, by_label)]
-    first = Table(f"Regression of {comparison.model.y_name}", first.columns, first.rows, notes)
-    return [
-        first,
-        *(table for make in (error_table, joint_test_table) if (table := make(comparison, by_label)).rows),
+    One slope's overall test is shown only if simulated.
+    """
+    tests = [
+        (fit, test)
+        for fit in comparison.fits
+        for test in fit.tests
+        if not test.df < test.declared.fewest_slopes or not math.isnan(test.simulated.p)
     ]
+    nulls = list(
+        dict.fromkeys(
+            [*(one.hypothesis for one in JOINT_TESTS), *(one.declared.hypothesis for _, one in tests)]
+        )
+    )
+    tests.sort(key=lambda pair: nulls.index(pair[1].declared.hypothesis))
+    columns = [Column("Null hypothesis", "group"), Column("Method"), Column("Distribution")]
+    figures, cells, marked = p_columns([test for _, test in tests], first=len(columns) + 1)
+    rows: list[list[Cell]] = [
+        [test.declared.hypothesis, name(fit), _distribution(test), test.statistic, *own]
+        for (fit, test), own in zip(tests, cells, strict=True)
+    ]
+    notes = [
+        *filter(None, [comparison.simulation_note]),
+        *(["* It is not valid here: see the warning."] if marked else []),
+    ]
+    return Table(
+        "Further tests", [*columns, Column("Statistic", "number", 3), *figures], rows, notes, marked=marked
+    )
+
+
+def _tables(comparison: Comparison, name: Naming) -> list[Table]:
+    makers = coefficient_table, error_table, joint_test_table
+    return [table for make in makers if (table := make(comparison, name)).rows]
+
+
+def printed(comparison: Comparison) -> list[Table]:
+    """Return a command's tables. The first stands on its own, with every note."""
+    first, *rest = _tables(comparison, by_label)
+    notes = [sample_sentence(comparison), *first.notes, *warnings(comparison, by_label)]
+    return [replace(first, title=f"Regression of {comparison.model.y_name}", notes=notes), *rest]
 
 
 def interval_plot(comparison: Comparison, term: str) -> Chart:
@@ -192,6 +215,10 @@ def reading(comparison: Comparison, term: str) -> str:
     return f"{level}, a zero coefficient of {term} is not rejected by {keep}." if keep else ""
 
 
+def _own_test(fit: Fit) -> dict[str, Any]:
+    return {key: fit.tests[0].as_json()[key] for key in ("statistic", "p")}
+
+
 def as_json(comparison: Comparison) -> dict[str, Any]:
     fits = [
         {
@@ -206,7 +233,8 @@ def as_json(comparison: Comparison) -> dict[str, Any]:
             "r_squared": fit.r_squared,
             "loglik": fit.loglik,
             "iterations": fit.iterations,
-            "tests": [asdict(test) for test in fit.tests],
+            "tests": [test.as_json() for test in fit.tests],
+            **({} if fit.method.method.is_estimator or fit.error else _own_test(fit)),
             "notes": [
                 *fit.notes,
                 *_too_often(comparison, [fit], by_label),
@@ -221,4 +249,22 @@ def as_json(comparison: Comparison) -> dict[str, Any]:
         "fits": fits,
         "left_out": list(comparison.model.left_out),
         "warnings": warnings(comparison, by_label),
+        "notes": [comparison.simulation_note] if comparison.simulation_note else [],
     }
+
+
+def section(comparison: Comparison, request: RegressionRequest) -> Section:
+    model, methods = comparison.model, [fit.method for fit in comparison.fits if not fit.error]
+    estimators = [one for one in methods if one.method.is_estimator]
+    slopes = ([name for name in model.names if name != "const" and not is_seasonal(name)] or ["const"])[:4]
+    terms = listed([*(["a constant"] if request.constant else []), *request.x], most=200)
+    return Section(
+        request.title,
+        [words for term in slopes if (words := reading(comparison, term))],
+        warnings(comparison, by_title),
+        [*_tables(comparison, by_title), *(interval_plot(comparison, term) for term in slopes if estimators)],
+        f"We regressed {model.y_name} on {terms}, with {observations_in(model)}. "
+        f"The model was estimated by {listed(map(described, estimators), most=200) or 'OLS'}."
+        + about_tests(request.level, bool(model.time.gaps())),
+        cited(methods),
+    )

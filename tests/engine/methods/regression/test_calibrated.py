@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from engine.catalogue import choose
+from engine.catalogue.labels import choose
 from engine.methods.regression import persistence
 from engine.methods.regression.batch import Batch, Regressors
 from engine.numerics.spacing import Spacing
@@ -31,7 +31,7 @@ def fitted(label, x, periods, rho, seed):
         (COUNT // 128, len(x), 128)
     )
     names = ("const", *map(str, range(1, x.shape[1])))
-    return choose(label).run(Batch.of(errors, Regressors.shared(x, names, Spacing.of(periods))))
+    return choose(label).estimate(Batch.of(errors, Regressors.shared(x, names, Spacing.of(periods))))
 
 
 def margin(share):

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from engine.catalogue import choose
+from engine.catalogue.labels import choose
 from engine.errors import InputError
 from engine.methods.regression.batch import Batch, Regressors
 from engine.numerics.outcome import FAILED
@@ -55,12 +55,12 @@ def test_a_batch_equals_its_samples_fitted_one_at_a_time(label, shared):
     x = Regressors.shared(xs[0], names, spacing) if shared else Regressors(laid_out, names, spacing)
     if label in SIMULATING and not shared:
         with pytest.raises(InputError, match="redrawn"):
-            choose(label).run(Batch.of(ys.reshape(tiles, lanes, n).transpose(0, 2, 1).copy(), x))
+            choose(label).estimate(Batch.of(ys.reshape(tiles, lanes, n).transpose(0, 2, 1).copy(), x))
         return
-    together = choose(label).run(Batch.of(ys.reshape(tiles, lanes, n).transpose(0, 2, 1).copy(), x))
+    together = choose(label).estimate(Batch.of(ys.reshape(tiles, lanes, n).transpose(0, 2, 1).copy(), x))
     assert (together.outcome < FAILED).mean() > 0.9
     for index in range(tiles * lanes):
-        alone = choose(label).run(Batch.of_one(ys[index], Regressors.shared(xs[index], names, spacing)))
+        alone = choose(label).estimate(Batch.of_one(ys[index], Regressors.shared(xs[index], names, spacing)))
         assert alone.outcome.item() == together.outcome.flat[index]
         for name in ("estimate", "se", "df") if alone.outcome < FAILED else ():
             one, many = (

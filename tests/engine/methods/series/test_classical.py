@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.catalogue import UNIT_ROOT_TESTS
+from engine.catalogue.registry import every_method
 from engine.errors import InputError
 from engine.numerics.outcome import FAILED
 from tests.support import DATA, applied
@@ -16,7 +16,11 @@ EVERY_TEST = [
         for name in ("adf", "dfgls", "pp", "kpss", "engle-granger")
         for trend in ("n", "c", "ct")
     ),
-    *(f"{name}:noise_sd=0.5,noise_ma1=0.3" for name, one in UNIT_ROOT_TESTS.items() if "noise" in one.group),
+    *(
+        f"{name}:noise_sd=0.5,noise_ma1=0.3"
+        for name, one in every_method("series").items()
+        if "noise" in one.group
+    ),
     "noisy-ml:noise_sd=0.5,ar=2,trend=ct",
 ]
 

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from engine.analyses.regression.estimates.compute import compare_terms
 from engine.data.reading import read_dataset
 from engine.report.writers import as_csv, as_text
 from engine.simulation.measures.definitions import MEASURES
@@ -16,7 +15,7 @@ from engine.simulation.running.summary import cell_rows
 from engine.simulation.views.kept_draws import KeptDraws
 from engine.simulation.views.selection import Selection, offered
 from engine.simulation.views.views import VIEWS, make_view
-from tests.support import experiment, finished
+from tests.support import compare_terms, experiment, finished
 
 SLOPES, RHOS = [0.1, 0.0, 0.05], [0.0, 0.8]
 SD = 1 / np.sqrt(20 * (20**2 - 1) / 12)  # Of OLS's slope, where ρ = 0.

@@ -1,0 +1,1 @@
+"""This analysis tests whether integrated series move together."""

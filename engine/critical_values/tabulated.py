@@ -1,0 +1,97 @@
+"""This names the statistic that a table is of, and the value that a user has observed of it."""
+
+import math
+from typing import NamedTuple
+
+from engine.catalogue.labels import method_named
+from engine.catalogue.method import ConfiguredMethod
+from engine.catalogue.statistic import Statistic
+from engine.errors import InputError
+from engine.report.table import plain
+from engine.simulation.experiment import Experiment
+
+OVER_ROOT_N = "/sqrt(n)"  # It ends the name of a t ratio that is divided by √n.
+TAILS = {"lower": "the lower tail", "upper": "the upper tail", "both": "both tails"}
+RESIDUALS_BY = "ols"
+
+
+class Tabulated(NamedTuple):
+    """This is a method's statistic, perhaps divided by √n."""
+
+    method: ConfiguredMethod
+    declared: Statistic
+    is_scaled: bool = False
+
+    @property
+    def quantity(self) -> str:
+        return self.declared.name + (OVER_ROOT_N if self.is_scaled else "")
+
+    @property
+    def tail(self) -> str:
+        return self.declared.tail or "upper"
+
+    @property
+    def name(self) -> str:
+        return f"t/√n of {self.declared.term}" if self.is_scaled else self.declared.title
+
+    @property
+    def title(self) -> str:
+        """Return the name with its method's."""
+        method = self.method.method
+        if method.is_estimator:
+            return f"{'' if self.is_scaled else 'the '}{self.name} by {method.title}"
+        return method.title if self.declared.name == method.id else f"{method.title} {self.name}"
+
+    def scale(self, n: int) -> float:
+        """Return what the recorded statistic is multiplied by."""
+        return 1 / math.sqrt(n) if self.is_scaled else 1.0
+
+    def refuse_impossible(self, value: float) -> None:
+        least, most = self.declared.least, self.declared.most
+        if least <= value <= most:
+            return
+        allowed = (
+            f"lies between {least:g} and {most:g}" if math.isfinite(most) else f"is never below {least:g}"
+        )
+        raise InputError(
+            f"The observed value cannot be {plain(value, 6)}, because {self.title} "
+            f"{allowed.replace('below 0', 'negative')}. Check that it is of this statistic."
+        )
+
+
+class Observed(NamedTuple):
+    """This is a value to give the p of.
+
+    With no tail chosen, it takes the one in which its statistic rejects.
+    """
+
+    value: float
+    tail: str | None = None
+
+
+def test_behind(labels: object, statistics: object) -> ConfiguredMethod | None:
+    """Return the test of the residuals that a run of OLS stands for, by recording that test's statistic.
+
+    Tables of such a test have always been stored that way, and it is the faster.
+    """
+    if labels != [RESIDUALS_BY] or not isinstance(statistics, list) or len(statistics) != 1:
+        return None
+    test = method_named(str(statistics[0]))
+    return test.by_default if test else None
+
+
+def tabulated_in(experiment: Experiment) -> dict[str, Tabulated]:
+    """Return what a run's table can be of, by quantity, the main one first.
+
+    A design may not allow them all.
+    """
+    if test := test_behind(experiment.header.methods, experiment.header.statistics):
+        return {test.main_statistic.name: Tabulated(test, test.main_statistic)}
+    terms, recorded = experiment.designs[0].terms, experiment.quantities[0].recorded.values()
+    found = [
+        Tabulated(experiment.methods[0], one)
+        for one in recorded
+        if one.tail and (not one.term or one.term in (terms[1:] or terms))
+    ]
+    found += [one._replace(is_scaled=True) for one in found if one.declared.limit == "t ratio"]
+    return {one.quantity: one for one in found}

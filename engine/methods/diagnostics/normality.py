@@ -1,0 +1,31 @@
+"""This method tests whether the OLS residuals are normal."""
+
+import numpy as np
+
+from engine.catalogue.result import Result
+from engine.catalogue.statistic import NORMAL_ERRORS, Statistic, chi_squared
+from engine.methods.diagnostics.residual_test import residual_test, result_with
+from engine.methods.regression.batch import Batch
+from engine.numerics.residual_tests import skewness_and_kurtosis
+
+JARQUE_BERA = Statistic(
+    "jarque-bera", "Jarque-Bera", "upper", NORMAL_ERRORS, chi_squared, least=0, limit="under its null"
+)
+
+
+@residual_test(
+    JARQUE_BERA,
+    cites=("Jarque and Bera (1980), Economics Letters 6",),
+    cannot="Its χ² p-value is rough below several hundred rows, and takes the errors to be independent.",
+)
+def jarque_bera(batch: Batch) -> Result:
+    """Are the errors skewed, or heavier in the tails than a normal distribution?
+
+    With S and K the skewness and kurtosis of the OLS residuals:
+
+        JB = n (S² / 6 + (K − 3)² / 24)
+
+    Large values reject, against χ² on 2 degrees of freedom.
+    """
+    skewness_and_kurtosis(batch.rows.residuals, moments := np.empty((2, batch.size)))
+    return result_with(JARQUE_BERA, batch, batch.n * (moments[0] ** 2 / 6 + (moments[1] - 3) ** 2 / 24), 2)
