@@ -1,4 +1,4 @@
-"""Faults in what a user gave us, and help with wording them."""
+"""The error for a fault in a user's input, and helpers for wording its message."""
 
 import unicodedata
 from collections.abc import Iterable
@@ -21,12 +21,13 @@ class InputError(Exception):
 
 
 def quoted(text: object) -> str:
-    """A user's text, fit to stand in a one-line message."""
+    """Return a user's text in quotation marks, cleaned and shortened to fit a one-line message."""
     line = "".join(letter if letter.isprintable() else " " for letter in str(text)[:81])
     return f'"{line[:77]}..."' if len(line) > 80 else f'"{line}"'
 
 
 def listed(items: Iterable[str], last: str = "and", most: int = 12) -> str:
+    """Join the items as in "a, b and c". A list of over `most` ends in a count of the rest."""
     words = list(items)
     if len(words) > most:
         words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
@@ -38,7 +39,7 @@ def counted(number: int, noun: str) -> str:
 
 
 def suggestion(wrong: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known name, or else all of them."""
+    """Return a sentence that offers the nearest known name, or else lists the known names."""
     by_folded = {name.casefold(): name for name in known}
     if nearest := get_close_matches(wrong.casefold()[:200], by_folded, n=1):
         odd = [one for one in wrong if unicodedata.category(one) in HARD_TO_SEE and not one.isascii()]

@@ -1,4 +1,4 @@
-"""Reading and writing whole files, with messages a user can act on."""
+"""This module reads and writes whole files, with error messages that a user can act on."""
 
 import os
 import sys
@@ -17,8 +17,8 @@ _opening = threading.Lock()
 
 
 def own_folder() -> Path:
-    """Where the window keeps its runs, unsaved work and list of recent files."""
-    import platformdirs  # No command needs it before it has begun.
+    """Return the folder where the window keeps its runs, unsaved work and list of recent files."""
+    import platformdirs  # Imported late, because no command needs it to start.
 
     return Path(os.environ.get("RHOLAB_DATA_DIR") or platformdirs.user_data_path("rholab", False))
 
@@ -48,7 +48,7 @@ def read_bytes(path: Path, most_megabytes: int) -> bytes:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A file to write. It takes the place of `path` once it is whole, and otherwise the old one stays."""
+    """Yield a file to write, which replaces `path` once it is complete. On failure the old file stays."""
     draft = path.with_name(f".{path.name}.{os.getpid()}-{threading.get_ident()}{DRAFT}")
     try:
         with _opening:

@@ -1,10 +1,13 @@
-"""Keeping unused libraries out of a start."""
+"""This module keeps unused libraries from being imported at start-up."""
 
 import importlib.util
 
 
 def postpone_unused_numpy() -> None:
-    """SciPy touches every name in NumPy, which imports these parts: a tenth of a short command's time."""
+    """Make numpy.f2py and numpy.testing load only when they are used.
+
+    SciPy touches every name in NumPy, which would import them and cost a tenth of a short command's time.
+    """
     import numpy
 
     for part in ("f2py", "testing"):

@@ -18,7 +18,7 @@ def log_path() -> Path:
 
 
 def start_logging() -> None:
-    """With nowhere to write, Rholab carries on without a log."""
+    """Send the log to its file. If that cannot be written, Rholab carries on without a log."""
     LOG.setLevel(logging.INFO)
     LOG.addHandler(logging.NullHandler())
     with suppress(OSError):
@@ -29,6 +29,6 @@ def start_logging() -> None:
 
 
 def details_of(error: BaseException) -> str:
-    """For a bug report."""
+    """Return the versions, the platform and the error's traceback, as text for a bug report."""
     system = f"Rholab {__version__}, Python {platform.python_version()}, {platform.platform()}"
     return "".join([system, "\n", *traceback.format_exception(error)])

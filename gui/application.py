@@ -1,4 +1,4 @@
-"""Starting and ending the window's process."""
+"""This module starts and ends the window's process."""
 
 import gc
 import os
@@ -19,7 +19,10 @@ from gui.worker import collect_garbage_on_this_thread, wait_for_jobs
 
 
 def _leave_if_fatal(kind: QtMsgType, _: QMessageLogContext, message: str) -> None:
-    """A display may be named and still not answer. Qt would abort, and advise reinstalling."""
+    """Print Qt's start-up messages, and exit with our own message on a fatal one.
+
+    A display may be named and still not answer. Qt would then abort, and advise reinstalling.
+    """
     print(NO_DISPLAY if kind == QtMsgType.QtFatalMsg else message, file=sys.stderr, flush=True)
     if kind == QtMsgType.QtFatalMsg:
         os._exit(2)
@@ -58,10 +61,10 @@ def run_window(file: Path | None, compiler: Compiler) -> int:
     if file:
         window.open(file)
     for number in (signal.SIGINT, signal.SIGTERM):
-        # Python may run the handler in the middle of painting.
+        # Close from the event loop, because Python may run the handler in the middle of painting.
         signal.signal(number, lambda *_: QTimer.singleShot(0, window, window.close))
     status = application.exec()
     compiler.close()
-    if not wait_for_jobs(seconds=0):  # Closing the window has given them their time.
+    if not wait_for_jobs(seconds=0):  # The window already waited for the jobs as it closed.
         leave_at_once(status)
     return status

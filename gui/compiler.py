@@ -9,7 +9,7 @@ from engine.numerics.kernel_cache import is_cold
 
 
 class Compiler:
-    """It runs only if the cache is empty, and there is a processor to spare."""
+    """The process that compiles kernels ahead. It starts only with a cold cache and a processor to spare."""
 
     def __init__(self, command: Sequence[str]) -> None:
         self._process: subprocess.Popen[bytes] | None = None

@@ -1,4 +1,4 @@
-"""Whether a window can be opened. Nothing here imports Qt, which aborts when it finds that it cannot."""
+"""This module tells whether a window can be opened. It imports no Qt, which aborts if there is no display."""
 
 import os
 import sys

@@ -9,7 +9,10 @@ from engine.files import own_folder
 
 
 class Preferences:
-    """A file that is damaged or cannot be written is passed over. All instances share the folder."""
+    """The saved theme, window geometry and folder for file dialogs. All instances share that folder.
+
+    A settings file that is damaged or cannot be written is passed over.
+    """
 
     def __init__(self) -> None:
         self._file = QSettings(str(own_folder() / "settings.ini"), QSettings.Format.IniFormat)
@@ -17,7 +20,10 @@ class Preferences:
 
     @property
     def folder(self) -> Path:
-        """Where file dialogs begin. Not the working folder, which after a double click is the app's own."""
+        """The folder where file dialogs begin.
+
+        It does not default to the working folder, which after a double click is the app's own.
+        """
         documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
         names = str(self._file.value("folder", "")), documents
         return next((Path(name) for name in names if QFileInfo(name).isDir()), Path.home())

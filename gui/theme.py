@@ -14,6 +14,8 @@ ICONS = resources.FOLDER / "icons"
 
 @dataclass(frozen=True)
 class Theme:
+    """The colours of one theme, named by their role."""
+
     surface: str
     panel: str
     rail: str
@@ -28,9 +30,9 @@ class Theme:
     warning_surface: str
     error: str
     error_surface: str
-    tick: str
-    tile: str  # A heat map's neutral colour, and how far it may go towards a hue while text stays legible.
-    tile_strength: float
+    tick: str  # The name of the icon for a ticked box.
+    tile: str  # A heat map's neutral colour.
+    tile_strength: float  # How far a tile may go from that towards a hue while its text stays legible.
     series: tuple[str, ...]  # Okabe and Ito's colour-blind-safe hues.
 
 
@@ -173,7 +175,7 @@ def of_system() -> Theme:
 
 
 def apply(theme: Theme) -> None:
-    """Plots and icons follow, on the palette change that Qt then sends to every widget."""
+    """Make this the current theme. Plots and icons follow when Qt sends every widget the palette change."""
     global _current
     _current, role = theme, QPalette.ColorRole
     palette = QPalette(QColor(theme.panel), QColor(theme.panel))

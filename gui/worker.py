@@ -25,13 +25,16 @@ class Runner(QObject):
     """
 
     result = Signal(object)
-    failed = Signal(object)  # An InputError.
+    failed = Signal(object)  # Carries an InputError.
     busy_changed = Signal(bool)
     stopped_changed = Signal(bool)  # The user has stopped the job, or has started it again.
     _arrived = Signal(object, str, object)
 
     def __init__(self, parent: QObject, is_quiet: bool = False) -> None:
-        """The window shows a long job's progress, unless it is quiet: nobody waits, or its page shows it."""
+        """Make a runner. The window shows a long job's progress unless `is_quiet` is set.
+
+        A runner is quiet if nobody waits for its job, or if its page shows the progress itself.
+        """
         super().__init__(parent)
         self.is_quiet = is_quiet
         self.work: Work | None = None
@@ -57,7 +60,7 @@ class Runner(QObject):
             self.busy_changed.emit(True)
 
     def cancel(self) -> None:
-        """This takes effect here at once. The thread ends when the job next looks at its `Work`."""
+        """Drop the job at once. Its thread ends later, when the job next looks at its `Work`."""
         self._job = None
         self._end()
 
@@ -73,7 +76,7 @@ class Runner(QObject):
             self.stopped_changed.emit(False)
 
     def shut_down(self) -> None:
-        """Cancel without a signal, which might start another job."""
+        """Cancel the job and block all signals, because a listener might start another job."""
         self.blockSignals(True)
         self.cancel()
 
@@ -119,13 +122,16 @@ class Runner(QObject):
 
 
 def yield_to_the_window() -> None:
-    """Lower the priority of this thread and of those that it starts. Elsewhere it would be the process's."""
+    """Lower the priority of this thread and of those that it starts.
+
+    This is done only on Linux, because elsewhere it would lower the whole process's priority.
+    """
     if sys.platform == "linux":
         os.nice(5)
 
 
 def wait_for_jobs(seconds: float) -> bool:
-    """Whether every job ended in time. One that is compiling cannot be hurried."""
+    """Wait for every job to end, and say whether all did in time. One that is compiling cannot be hurried."""
     deadline = time.monotonic() + seconds
     jobs = [thread for thread in threading.enumerate() if thread.name == THREAD_NAME]
     for job in jobs:
@@ -134,7 +140,10 @@ def wait_for_jobs(seconds: float) -> bool:
 
 
 def collect_garbage_on_this_thread(parent: QObject) -> QTimer:
-    """Python's collector runs on whichever thread allocates, and a Qt object freed on a worker crashes Qt."""
+    """Replace automatic garbage collection by a timer on this thread, and return the timer.
+
+    Python's collector runs on whichever thread allocates, and a Qt object freed on a worker crashes Qt.
+    """
 
     def collect() -> None:
         due = [count > limit for count, limit in zip(gc.get_count(), gc.get_threshold(), strict=True)]

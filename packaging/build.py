@@ -34,6 +34,7 @@ def draw_icons() -> None:
 
 
 def is_within(path: Path, most: int) -> bool:
+    """Print the size of a file or folder, and say whether it is at most this many megabytes."""
     files = [one for one in (path, *path.rglob("*")) if one.is_file() and not one.is_symlink()]
     megabytes = sum(one.stat().st_size for one in files) / 1e6
     print(f"{path.relative_to(ROOT)}: {megabytes:.0f} MB" + f", which is over {most}" * (megabytes > most))
@@ -41,6 +42,7 @@ def is_within(path: Path, most: int) -> bool:
 
 
 def downloads(folder: Path) -> list[Path]:
+    """Make this platform's archives and installers from the built folder, and return their paths."""
     name = f"rholab-{__version__}-{platform.system().lower()}-{platform.machine().lower()}"
     if sys.platform == "linux":
         return [
@@ -78,7 +80,7 @@ def main() -> int:
         linux.strip_largest(folder)
     app = DIST / "Rholab.app" / "Contents" / "Resources"
     for inside, beside in [(folder / "_internal", folder), *[(app, app)] * app.exists()]:
-        # The folder may be read-only, and unpacking it changes its files' times.
+        # Ship bytecode that ignores file times: the folder may be read-only, and unpacking changes them.
         mode = py_compile.PycInvalidationMode.UNCHECKED_HASH
         compileall.compile_dir(inside / "engine", ddir="engine", quiet=1, invalidation_mode=mode)
         licences.gather(ROOT, BUILD / "rholab", beside / "licences")

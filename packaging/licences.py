@@ -1,4 +1,4 @@
-"""The licences of everything in the bundle, found from what PyInstaller collected."""
+"""This module gathers the licences of everything in the bundle, found from what PyInstaller collected."""
 
 import ast
 import re
@@ -58,11 +58,12 @@ def _of_debian_packages(sources: set[Path], target: Path) -> list[str]:
     (target / "system").mkdir()
     for name in (name for name in names if Path("/usr/share/doc", name, "copyright").exists()):
         shutil.copy(Path("/usr/share/doc", name, "copyright"), target / "system" / name)
-    shutil.copytree(COMMON, target / "system" / COMMON.name)  # Which those files refer to.
+    shutil.copytree(COMMON, target / "system" / COMMON.name)  # The copyright files refer to these.
     return [f"{name}: see system/{name}" for name in names]
 
 
 def gather(root: Path, work: Path, target: Path) -> None:
+    """Copy every licence into `target`, and list them in a README. `work` is PyInstaller's work folder."""
     target.mkdir(parents=True, exist_ok=True)
     sources = _collected(work)
     shutil.copy(root / "LICENSE", target / "Rholab.txt")

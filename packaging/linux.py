@@ -1,4 +1,4 @@
-"""The tar archive and the Debian package."""
+"""This module makes the Linux downloads: the tar archive and the Debian package."""
 
 import platform
 import shutil
@@ -23,7 +23,10 @@ Description: regression on time series with autocorrelated errors
 
 
 def strip_largest(folder: Path) -> None:
-    """Only these, because strip can break the libraries that NumPy's and SciPy's wheels have patched."""
+    """Strip the symbols from the largest libraries, llvmlite's and Python's.
+
+    The rest are left alone, because strip can break those that NumPy's and SciPy's wheels have patched.
+    """
     found = (path for name in ("libllvmlite.so", "libpython*.so*") for path in folder.rglob(name))
     subprocess.run(
         ["strip", "--strip-unneeded", *(path for path in found if not path.is_symlink())], check=True
@@ -34,7 +37,7 @@ def tar_archive(folder: Path, target: Path) -> Path:
     def anonymous(member: tarfile.TarInfo) -> tarfile.TarInfo:
         return member.replace(uid=0, gid=0, uname="", gname="", deep=False)
 
-    has_xz = shutil.which("xz")  # It uses every core, and Python's own uses one.
+    has_xz = shutil.which("xz")  # The xz program uses every core, and Python's lzma only one.
     plain = target.with_suffix("")
     with tarfile.open(plain, "w") if has_xz else tarfile.open(target, "w:xz") as archive:
         archive.add(folder, folder.name, filter=anonymous)
@@ -44,7 +47,7 @@ def tar_archive(folder: Path, target: Path) -> Path:
 
 
 def debian_package(folder: Path, work: Path, version: str) -> list[Path]:
-    """None, on a system without dpkg."""
+    """Build the Debian package and return its path in a list, which is empty on a system without dpkg."""
     if not shutil.which("dpkg-deb"):
         print("There is no dpkg-deb, so no Debian package is made.")
         return []

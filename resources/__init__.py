@@ -10,6 +10,8 @@ MANUAL = FOLDER / "manual" if (FOLDER / "manual").exists() else FOLDER.parent / 
 
 @dataclass(frozen=True)
 class Example:
+    """An example data set, with its credit and the regression that it opens with."""
+
     title: str
     file: str
     about: str

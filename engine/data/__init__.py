@@ -1,1 +1,1 @@
-"""From a file to a table, its time index, terms and a design matrix."""
+"""This package reads a file into a table with a time index, and builds terms and a design matrix from it."""

@@ -1,4 +1,4 @@
-"""From a table's cells to its columns of numbers."""
+"""This module turns a table's cells into columns of numbers, with notes on how they were read."""
 
 import re
 from collections.abc import Sequence
@@ -22,7 +22,7 @@ BARE = re.compile(r"[-+0-9.,eE\n]*")
 def decimal_marks(
     layout: Layout, time: Sequence[str], separator: str | None, notes: list[str]
 ) -> dict[str, str]:
-    """Each column's decimal mark: from its own cells, then the other columns, then the separator."""
+    """Return each column's decimal mark, judged by its own cells, then other columns, then the separator."""
     evidence = {
         name: weigh_marks(cells) for name, cells in tracked(layout.columns.items(), "Inspecting", "columns")
     }
@@ -49,7 +49,7 @@ def decimal_marks(
 
 
 def _typed_among_shares(cells: Sequence[Content], values: Values) -> Mask | None:
-    """Where text such as 5% stands among a workbook's percentage cells, which hold 0.05."""
+    """Return a mask of text such as 5% among a workbook's percentage cells (which hold 0.05), or None."""
     if set(map(type, cells)) != {str, float}:
         return None
     typed = np.array([isinstance(cell, str) and "%" in tidy(cell) for cell in cells]) & np.isfinite(values)
@@ -67,6 +67,7 @@ def read_variable(layout: Layout, name: str, order: Rows, decimal: str, missing:
 
 
 def column_notes(layout: Layout, variables: Sequence[Variable]) -> list[str]:
+    """Return notes on what may surprise in the columns: bad cells, codes like -999, percentages and flags."""
     notes, percentages, flagged = list[str](), list[str](), list[str]()
     for variable in (
         one for one in tracked(variables, "Checking", "columns") if one.count and not one.is_text
@@ -80,7 +81,7 @@ def column_notes(layout: Layout, variables: Sequence[Variable]) -> list[str]:
             notes.append(f"{name} mixes percentage cells and text, so both were read as shares: 5% is 0.05.")
         elif "%" in text:
             percentages.append(name)
-        # Cell by cell, because one search of a long column would hold up every other thread.
+        # Search cell by cell, because one search of a long column would hold up every other thread.
         if not BARE.fullmatch(text) and any(FLAG.search(cell) for cell in cells if isinstance(cell, str)):
             flagged.append(name)
         notes += filter(None, [variable.fault()])

@@ -18,10 +18,12 @@ Mask = NDArray[np.bool_]
 
 @dataclass(frozen=True)
 class Variable:
+    """One column of a table, as numbers, with the cells that could not be read as numbers."""
+
     name: str
     values: NDArray[np.float64]  # NaN where a cell is missing or is not a number.
     texts: Mapping[int, str]  # The cells that are not numbers, by row.
-    address: Callable[[int], str]  # A row's cell in the file.
+    address: Callable[[int], str]  # Gives the address in the file of a row's cell, such as B7.
 
     @property
     def count(self) -> int:
@@ -37,7 +39,7 @@ class Variable:
         return Variable(self.name, self.values[rows], texts, lambda row: self.address(int(rows[row])))
 
     def fault(self, needed: Mask | None = None) -> str | None:
-        """Why the column, or these rows of it, cannot be used as numbers."""
+        """Return why the column, or its `needed` rows, cannot be used as numbers, or None if it can."""
         name, bad = quoted(self.name), [row for row in self.texts if needed is None or needed[row]]
         if not bad:
             remedy = "Choose another; if it holds formulas, save their values."
@@ -59,25 +61,27 @@ class Variable:
 
 @dataclass(frozen=True)
 class Groups:
-    """A long table's rows, by group and then by time."""
+    """All the rows of a table that stacks several series, sorted by group and then by time."""
 
     by: tuple[str, ...]
     variables: Mapping[str, Variable]
     time: Timeline
     rows: Mapping[str, Rows]
-    faults: Mapping[str, str]  # Why a group cannot be used.
+    faults: Mapping[str, str]  # For each group that cannot be used, the reason.
 
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
+    """A table's columns in time order. If the table has groups, these are the rows of one group."""
+
     name: str
     variables: Mapping[str, Variable]
     time: Timeline
     notes: Sequence[str] = ()
     sheets: tuple[str, ...] = ()
-    decided: ReadOptions = ReadOptions()  # As detected, or as overridden.
+    decided: ReadOptions = ReadOptions()  # The options it was read with, detected or given by the user.
     groups: Groups | None = None
-    group: str | None = None  # The one whose rows these are.
+    group: str | None = None  # The name of the group that these rows belong to.
     # The first and last ordinal to analyse. A lag may still reach back before them.
     span: tuple[int, int] | None = None
 
@@ -87,7 +91,7 @@ class Dataset:
 
     @property
     def series(self) -> list[str]:
-        """The columns of numbers, the time and the groups' names left out."""
+        """The names of the columns of numbers, apart from those that hold the time or name the groups."""
         variables = self.groups.variables if self.groups else self.variables
         usable = (name for name, one in variables.items() if one.count and not one.is_text)
         return [name for name in usable if name not in (*self.time.columns, *self.decided.group_by)]
@@ -108,6 +112,7 @@ class Dataset:
         return replace(self, variables=variables, time=groups.time.of(groups.rows[name]), group=name)
 
     def between(self, first: str | None, last: str | None) -> "Dataset":
+        """Return the data set with its `span` set to these periods. None leaves that end open."""
         if not (first or last):
             return self
         time = self.groups.time if self.groups else self.time
@@ -126,7 +131,7 @@ def _folded(name: str) -> str:
 
 
 def matching_name(wanted: str, names: Iterable[str]) -> str | None:
-    """The exact name, or else the only one that differs just in case and spaces."""
+    """Return the exact name, or else the only one that differs just in case and spaces, or else None."""
     if isinstance(names, Mapping) and wanted in names:
         return wanted
     close = [name for name in names if _folded(name) == _folded(wanted)]

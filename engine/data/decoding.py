@@ -1,11 +1,11 @@
-"""From a text file's bytes to its text."""
+"""This module decodes a text file's bytes, and detects the encoding if none is given."""
 
 import codecs
 import re
 
 from engine.errors import InputError, quoted
 
-# UTF-32's marks come first, because one of them begins with UTF-16's.
+# These are byte-order marks. UTF-32's come first, because one of them begins with UTF-16's.
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -17,6 +17,7 @@ OTHER_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "
 
 
 def _marked(content: bytes) -> str | None:
+    """Return the encoding that a byte-order mark, or UTF-16's pattern of zero bytes, gives away, or None."""
     for mark, encoding in MARKS.items():
         if content.startswith(mark):
             return encoding
@@ -28,7 +29,10 @@ def _marked(content: bytes) -> str | None:
 
 
 def _code_page(content: bytes) -> str:
-    """Western text has lone accented letters; other scripts have whole words beyond ASCII."""
+    """Guess the encoding of text that is not UTF-8.
+
+    Western text has lone accented letters, whereas other scripts have whole words beyond ASCII.
+    """
     lines = b"\n".join(line for line in content[:1_000_000].splitlines() if not line.isascii())[:20_000]
     if re.search(rb"[\x80-\xff]{4}", lines):
         from charset_normalizer import from_bytes
@@ -39,7 +43,7 @@ def _code_page(content: bytes) -> str:
 
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str, bool]:
-    """The text, its encoding, and whether that had to be guessed."""
+    """Return the text, its encoding, and whether the encoding had to be guessed."""
     is_guess = False
     if not (encoding := encoding or _marked(content)):
         try:

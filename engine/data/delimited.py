@@ -1,4 +1,4 @@
-"""Text files with separated values."""
+"""This module reads text files of separated values, such as CSV, into a grid of cells."""
 
 import csv
 import io
@@ -15,7 +15,7 @@ from engine.errors import InputError
 from engine.progress import stop_if_asked
 
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
-COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?(?:[,;\t|]|$))|//")  # But #N/A and #DIV/0! are cells.
+COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?(?:[,;\t|]|$))|//")  # #N/A and #DIV/0! are not comments.
 EUROSTAT = re.compile(r"[^\t\n]*\\time\w*\t", re.IGNORECASE)
 
 
@@ -26,7 +26,7 @@ def _split(lines: Iterator[str], separator: str, strict: bool = False) -> Iterat
 
 
 def _likeliest_separator(text: str) -> str:
-    """The one that splits most lines into the same number of fields."""
+    """Return the separator that splits the most lines into the same number of fields."""
     lines = [line for line in text[:300_000].split("\n")[:400] if line.strip() and not COMMENT.match(line)]
     lines = [line for line in lines if re.search(r"\d", line)] or lines
     agreement = {}
@@ -43,7 +43,7 @@ def _likeliest_separator(text: str) -> str:
 
 
 def _is_one_column(text: str, separator: str) -> bool:
-    """A lone heading over numbers such as 0,435 or 1 234, where the mark separates nothing."""
+    """Say whether the text is one heading over numbers like 0,435 or 1 234, which must not be split."""
     heading, *lines = [line.strip() for line in text[:20_000].strip().split("\n")[:200]]
     numbers = (re.fullmatch(r"[-+]?[\d. ]+(,\d+)?|\D*", line) for line in lines)
     return separator in ", " and separator not in heading and bool(lines) and all(numbers)

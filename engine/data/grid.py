@@ -13,7 +13,7 @@ Content = str | float
 
 
 class Labelled(float):
-    """A code that has a name, as Stata's value labels give."""
+    """A numeric code that also carries a name, as a value with a Stata value label does."""
 
     label: str
 
@@ -25,13 +25,15 @@ class Labelled(float):
 
 @dataclass(frozen=True)
 class Grid:
+    """A file's rows of raw cells, with what was learnt about the file in reading it."""
+
     rows: list[list[Content]]
     separator: str | None = None
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
     notes: list[str] = field(default_factory=list)
     encoding: str | None = None
-    is_bare_table: bool = False  # Its format has no room for titles or footnotes.
+    is_bare_table: bool = False  # True if the file format has no room for titles or footnotes.
 
 
 def check_size(rows: int, columns: int) -> None:

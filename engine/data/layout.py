@@ -1,4 +1,4 @@
-"""Where a table lies among a file's cells, and what those cells look like."""
+"""This module records where a table lies among a file's cells, and tells kinds of cell apart."""
 
 import re
 from collections import Counter
@@ -9,11 +9,13 @@ from engine.data.grid import Content, as_text, column_letters
 from engine.data.numbers import is_number, tidy
 from engine.data.period_formats import CALENDAR, normalised
 
-Row = tuple[int, list[Content]]  # Its place in the file, from 0, and its cells.
+Row = tuple[int, list[Content]]  # A row's index in the file, from 0, and its cells.
 
 
 @dataclass(frozen=True)
 class Layout:
+    """A table's cells by column name, with the place in the file that each column and row came from."""
+
     columns: dict[str, Sequence[Content]]
     column_places: dict[str, int]
     row_places: list[int]
@@ -21,9 +23,10 @@ class Layout:
     notes: list[str]
     header_row: int  # Counted from 1, and 0 for none.
     last_row: int
-    lines: Sequence[int] = ()  # Where one series runs on from row to row: each period's row.
+    lines: Sequence[int] = ()  # Each period's row in the file, if one series runs on over several rows.
 
     def address(self, name: str, row: int) -> str:
+        """Return a cell's address in the file, such as B7."""
         i, j = self.row_places[row], self.lines[row] if self.lines else self.column_places[name]
         return f"{column_letters(i)}{j + 1}" if self.across else f"{column_letters(j)}{i + 1}"
 
@@ -46,7 +49,7 @@ def is_datum(cell: Content) -> bool:
 
 
 def unique_names(titles: Sequence[Content], places: Sequence[str]) -> list[str]:
-    """A blank or repeated heading is told apart by its place."""
+    """Return a distinct name for each heading. A blank or repeated one is told apart by its place."""
     names = [" ".join(re.sub("[\u200b\ufeff]", "", as_text(title)).split()) for title in titles]
     counts = Counter(names)
     return [

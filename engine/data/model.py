@@ -1,4 +1,4 @@
-"""From a data set and terms to y, the design matrix and the period of each row."""
+"""This module builds y, the design matrix and the period of each row from a data set and terms."""
 
 import itertools
 from collections.abc import Callable, Sequence
@@ -13,13 +13,13 @@ from engine.data.timeline import Ordinals, Timeline, common_step, lagged
 from engine.errors import InputError, counted, listed, quoted
 
 MOST_TERMS = 200
-# A column that was lagged in the spreadsheet is looked for at these lags, in so many rows.
+# A column that was lagged in the spreadsheet is looked for at these lags, in at most this many rows.
 LAGS_SOUGHT, ROWS_COMPARED = (*range(1, 25), 52), 500
 
 
 @dataclass(frozen=True)
 class Model:
-    """The rows that have every term."""
+    """The data of a regression: y and the design matrix, on the rows that have a value for every term."""
 
     y_name: str
     y: Values
@@ -27,7 +27,7 @@ class Model:
     x: Values  # [row, term]
     time: Timeline
     notes: Sequence[str]
-    other_column: Callable[[str], Values] | None = None  # Any term of the data, on these rows.
+    other_column: Callable[[str], Values] | None = None  # Evaluates any other term on these rows.
     left_out: Sequence[str] = ()  # The periods of the rows that lack a value.
     made_from_y: tuple[str, ...] = ()  # These regressors are lags of y, or are made from one.
 
@@ -37,7 +37,10 @@ class Model:
 
 
 def _at_own_frequency(data: Dataset, terms: Sequence[Term], notes: list[str]) -> Dataset:
-    """Columns filled only every second year are read as if the rows between were absent."""
+    """Return the data at the frequency at which the terms' columns are filled.
+
+    For example, columns filled only every second year are read as if the rows between were absent.
+    """
     used = {name: data.variables[name] for term in terms for name in term.columns}
     is_filled = np.isfinite([variable.values for variable in used.values()])
     for filled, variable in zip(is_filled, used.values(), strict=True):

@@ -1,4 +1,4 @@
-"""Numbers as people write them. The format is decided from whole columns, never from the locale."""
+"""This module reads numbers as people write them. Whole columns decide the format, never the locale."""
 
 import math
 import re
@@ -23,9 +23,9 @@ _SAME = str.maketrans(
 )
 _UNIT = r"(?:[%$€£¥₹]|US\$|R\$|USD|EUR|GBP|CHF)"
 _DRESS = re.compile(rf"^(?:'|=\")?([-+(]?) ?{_UNIT}? ?([-+(]?)|(\)?) ?{_UNIT}?(\)?)\"?$")
-# What tables put after a figure that is provisional, estimated, revised or footnoted.
+# This matches what tables put after a figure that is provisional, estimated, revised or footnoted.
 FLAG = re.compile(r"(?<=\d)(?: ?[*†‡¹²³]{1,3}| [per]| ?\([a-z]{1,2}\)| ?\[[a-z]{1,2}\]) *$", re.MULTILINE)
-# A quick way out for dates, times and words.
+# This rules out dates, times and words quickly, before the slower patterns are tried.
 _NO_NUMBER = re.compile(r"\d[-/:]\d|[A-Za-z]{6}")
 _PLAIN = re.compile(r"[-+0-9.eE\n]*")
 
@@ -50,7 +50,7 @@ def is_missing(content: Content) -> bool:
 
 
 def _undressed(text: str) -> str:
-    """Without currency and percent signs, and with an accountant's brackets or trailing minus as a minus."""
+    """Strip flags, currency and percent signs, and turn accountants' (5) or 5- into -5."""
     bare = _DRESS.sub(r"\1\2\3\4", FLAG.sub("", tidy(text)[:400]))
     if bare.endswith("-") and bare[:1].isdigit():
         return f"-{bare[:-1]}"
@@ -74,11 +74,14 @@ def is_number(content: Content) -> bool:
 
 
 class Evidence(NamedTuple):
+    """What a column's cells show about its decimal mark."""
+
     decimal: str | None  # The mark that the column's own cells call for.
-    doubtful: int | None  # Otherwise, the first cell that reads differently under the two.
+    doubtful: int | None  # Failing that, the index of the first cell whose value depends on the mark.
 
 
 def weigh_marks(cells: Sequence[Content]) -> Evidence:
+    """Find whether the cells use a point or a comma for decimals, by a vote of those that fit only one."""
     votes, doubtful = dict.fromkeys(PATTERNS, 0), None
     for index, cell in enumerate(cells):
         if isinstance(cell, str) and ("." in cell or "," in cell):
@@ -96,7 +99,7 @@ def weigh_marks(cells: Sequence[Content]) -> Evidence:
 
 
 def _read_plain(cells: Sequence[Content], decimal: str) -> NDArray[np.float64] | None:
-    """The quick way, for a column of nothing but bare numbers and missing values."""
+    """Read a column of only bare numbers and missing values quickly. Return None for any other column."""
     if (kinds := set(map(type, cells))) == {float}:
         return None if np.isinf(values := np.array(cells)).any() else values
     text = "\n".join([cell for cell in cells if isinstance(cell, str) and cell not in _USUAL_MISSING])
@@ -116,7 +119,7 @@ def _read_plain(cells: Sequence[Content], decimal: str) -> NDArray[np.float64] |
 def read_numbers(
     cells: Sequence[Content], decimal: str, also_missing: Sequence[str] = ()
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
-    """The values, with NaN where there is none, and which cells are neither a number nor missing."""
+    """Return the values, NaN where there is none, and a mask of cells that are neither number nor missing."""
     values, bad = _read_plain(cells, decimal), np.zeros(len(cells), dtype=bool)
     if values is None:
         numbers = {cell: read_number(cell, decimal) for cell in set(cells)}

@@ -1,4 +1,4 @@
-"""What a user can say about a file in place of what is detected."""
+"""The options with which a user overrides what is detected about a file."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ class ReadOptions:
     separator: str | None = None
     encoding: str | None = None
     header_row: int | None = None  # Counted from 1; 0 means that there is none.
-    last_row: int | None = None  # Of the data, counted from 1.
+    last_row: int | None = None  # The last row of data, counted from 1.
     periods_run: str | None = None  # "down" or "across".
     date_order: str | None = None  # "dmy" or "mdy".
     missing: tuple[str, ...] = ()

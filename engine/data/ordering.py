@@ -1,4 +1,4 @@
-"""Putting a table's rows in time order, within their groups if it has any."""
+"""This module puts a table's rows in time order, within their groups if it has any."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -19,10 +19,12 @@ NO_TIME = "There is no time column, so the rows were taken in order, one period 
 
 
 class Ordered(NamedTuple):
+    """The timeline of a table's sorted rows, and the order that sorts them."""
+
     time: Timeline
-    order: Rows  # Of the layout's rows.
+    order: Rows  # Indices into the layout's rows.
     date_order: str | None = None
-    groups: Mapping[str, Rows] = {}  # Of the ordered rows.
+    groups: Mapping[str, Rows] = {}  # Each group's indices into the sorted rows.
     faults: Mapping[str, str] = {}
 
 
@@ -45,6 +47,7 @@ def _group_cells(layout: Layout, name: str, notes: list[str]) -> list[str]:
 
 
 def _unless_side_by_side(layout: Layout, found: TimeColumn | None) -> TimeColumn | None:
+    """Return `found`, but raise if a column with the same heading holds other periods."""
     if found:
         name, columns = found.names[0], layout.columns
         stem = name.partition(" (column ")[0] + " (column "
@@ -58,7 +61,10 @@ def _unless_side_by_side(layout: Layout, found: TimeColumn | None) -> TimeColumn
 
 
 def _time_column(layout: Layout, options: ReadOptions, leading: Rows | None) -> TimeColumn | None:
-    """With groups, the time is sought in the rows of the largest one."""
+    """Return the time column that is named or detected, or None if there is none.
+
+    With groups, it is sought in the `leading` rows, which are those of the largest group.
+    """
     columns = layout.columns
     if options.time == ("none",) and "none" not in columns:
         return None
@@ -80,7 +86,7 @@ def _time_column(layout: Layout, options: ReadOptions, leading: Rows | None) -> 
 
 
 def _readable_rows(layout: Layout, found: TimeColumn, group_by: Sequence[str]) -> Rows:
-    """A row without a period is let go only if it has no figures either."""
+    """Return the rows whose period could be read. Raise if any other row holds figures."""
     name, texts = found.names[-1], found.texts
     readable = np.delete(np.arange(len(texts)), found.reading.unread)
     others = [cells for other, cells in layout.columns.items() if other not in (*found.names, *group_by)]
@@ -115,7 +121,10 @@ def _asking_for_groups(layout: Layout, ordered: Ordered, row: int) -> InputError
 
 
 def _without_time(grid: Grid, layout: Layout) -> Timeline:
-    """A row of empty cells is a missing observation. An empty line is one only in a file of one column."""
+    """Return a timeline that numbers the rows, for a table with no time column.
+
+    A row of empty cells is a missing observation. An empty line is one only in a file of one column.
+    """
     is_empty = [
         (bool(cells) or len(layout.columns) == 1) and all(map(is_blank, cells)) for cells in grid.rows
     ]

@@ -1,4 +1,8 @@
-"""The ways in which one period is written. Each reader gives a count of its unit, or None."""
+"""The ways in which one period can be written.
+
+Each reader returns the period as a count of its unit (year × 4 + quarter − 1, say), or None if the text is
+not written that way.
+"""
 
 import datetime
 import re
@@ -45,9 +49,10 @@ _FOOTNOTE = re.compile(r"(?<=\d) ?(?:\*+|[(\[][a-z][\w.]{0,11}[)\]]|[pre]|(?<= )
 
 
 def normalised(text: str) -> str:
+    """Return a period's text as the readers expect it: in lower case, without accents or footnote marks."""
     text = text[:80]
     if not text.isascii():
-        text = re.sub(r"(?<=\d) ?[⁰¹²³⁴-⁹†‡ᵃ-ᶻ⁽⁾]+\)?\s*$", "", text)  # Or 2010¹ would become 20101.
+        text = re.sub(r"(?<=\d) ?[⁰¹²³⁴-⁹†‡ᵃ-ᶻ⁽⁾]+\)?\s*$", "", text)  # Else 2010¹ would become 20101.
         text = unicodedata.normalize("NFKD", re.sub("[–−‐]", "-", text))
         text = "".join(letter for letter in text if unicodedata.category(letter) not in ("Mn", "Cf"))
     text = text.strip().lstrip("'").lower()
@@ -55,7 +60,7 @@ def normalised(text: str) -> str:
 
 
 def _full_year(digits: str, pivot: int) -> int:
-    """Two-digit years below the pivot are in the 2000s."""
+    """Return the year in four digits. Two-digit years below the pivot are in the 2000s, others the 1900s."""
     return int(digits) if len(digits) == 4 else int(digits) + (2000 if int(digits) < pivot else 1900)
 
 
@@ -72,7 +77,7 @@ def _span_of_years(text: str) -> int | None:
 
 
 def _part_of_year(parts: int, letters: str, digits: str) -> Callable[..., int | None]:
-    """1990Q1, Q1 1990, 1Q90, 1990:1, 1/1990, 199001 and their kin."""
+    """Return a reader for `parts` periods a year, such as 1990Q1, Q1 1990, 1Q90, 1990:1, 1/1990, 199001."""
     part, tag = rf"(?P<part>{digits})", rf"(?:{letters})\.? ?"
     full, any_year = r"(?P<year>[12]\d{3})", r"(?P<year>[12]\d{3}|\d\d)"
     forms = [
@@ -106,13 +111,13 @@ def _named_month(text: str, pivot: int = PIVOT) -> int | None:
 
 
 def _month_as_number(text: str) -> int | None:
-    """1990.01 to 1990.12, where a spreadsheet has cut October to 1990.1."""
+    """Read a month written as 1990.01 to 1990.12. A spreadsheet may have cut October to 1990.1."""
     match = re.fullmatch(rf"{YEAR}[.,](0[1-9]|1[0-2]?)", text)
     return int(match[1]) * 12 + int(match[2].ljust(2, "0")) - 1 if match else None
 
 
 def _decimal_year(text: str, parts: int, within: float) -> int | None:
-    """1990.25, with the fraction at each period's start (within = 0) or middle (0.5)."""
+    """Read a period like 1990.25, whose fraction marks the period's start (within = 0) or middle (0.5)."""
     if not re.fullmatch(rf"{YEAR}(?:[.,]\d+)?", text):
         return None
     count = float(text.replace(",", ".")) * parts - within
@@ -120,13 +125,17 @@ def _decimal_year(text: str, parts: int, within: float) -> int | None:
 
 
 def _week(text: str, calendar: str) -> int | None:
-    """An ISO week's Monday, an epidemiological (MMWR) week's Sunday, or Stata's count with 52 to a year."""
+    """Read a week such as 1990W05 in one of three calendars.
+
+    Return an ISO week's Monday or an epidemiological (MMWR) week's Sunday, in seconds, or else Stata's count
+    of weeks, with 52 to a year.
+    """
     if not (match := re.fullmatch(rf"{YEAR}{_GAP}(?:w|wk|week|kw) ?(\d\d?)", text)):
         return None
     year, week = int(match[1]), int(match[2])
     if calendar == "stata":
         return year * 52 + week - 1 if 1 <= week <= 52 else None
-    # In both, the first week holds 4 January. Day 1 is a Monday.
+    # In ISO and MMWR alike, the first week holds 4 January. Ordinal day 1 is a Monday.
     fourths = (datetime.date(one, 1, 4).toordinal() for one in (year, year + 1))
     first, following = (day - (day - (calendar == "iso")) % 7 for day in fourths)
     return start * DAY if first <= (start := first + 7 * (week - 1)) < following else None
@@ -138,7 +147,7 @@ def _day_of_year(text: str) -> int | None:
 
 
 def _moment(text: str, order: str, pivot: int = PIVOT, in_utc: bool = False) -> int | None:
-    """A date, perhaps with a time of day, in seconds."""
+    """Read a date, perhaps with a time of day, as a count of seconds."""
     seconds = 0
     if order == "ymd" and not in_utc and _ISO.fullmatch(text):  # The usual spelling, read quickly.
         try:
@@ -173,14 +182,14 @@ def _moment(text: str, order: str, pivot: int = PIVOT, in_utc: bool = False) -> 
 
 
 def excel_serial(text: str) -> int | None:
-    """A date that lost its format in a spreadsheet."""
+    """Read a spreadsheet's day number, which is a date that lost its format, as a count of seconds."""
     if not re.fullmatch(r"[1-6]\d{4}(?:\.\d+)?", text):
         return None
     return datetime.date(1899, 12, 30).toordinal() * DAY + round(float(text) * DAY / 60) * 60
 
 
 def unix_time(text: str) -> int | None:
-    """In seconds or milliseconds, from 1973 to 2030. Beyond that it could be a date with its hour."""
+    """Read a Unix time in seconds or milliseconds, from 1973 to 2030. A later one could be YYYYMMDDHH."""
     match = re.fullmatch(r"([1-9]\d{8}|1[0-8]\d{8})(?:\d{3}|\.\d+)?", text)
     return datetime.date(1970, 1, 1).toordinal() * DAY + int(match[1]) if match else None
 
@@ -199,11 +208,13 @@ def _fraction(text: str) -> int | None:
 
 
 class Spelling(NamedTuple):
+    """One way of writing periods: its reader, and the unit that the reader counts in."""
+
     unit: str
     read: Callable[..., int | None]
     date_order: str | None = None
     has_pivot: bool = False  # Whether its years may have two digits.
-    note: str = ""  # Where reading it so is a guess that the user should know of.
+    note: str = ""  # Shown to the user if reading a column this way is a guess.
 
 
 # Where two spellings fit a column equally well, the earlier wins.

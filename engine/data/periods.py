@@ -1,4 +1,4 @@
-"""Deciding how a column spells its periods, from all of its cells."""
+"""This module decides how a column spells its periods, judging from all of its cells."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -15,8 +15,10 @@ STRAYS = "Some times stray a little from the usual spacing, and were taken at th
 
 
 class Reading(NamedTuple):
+    """A column's cells read as periods under one spelling. `unread` lists the rows that did not fit it."""
+
     unit: str
-    ordinals: Ordinals  # Of the cells that could be read.
+    ordinals: Ordinals  # One for each cell that could be read.
     unread: list[int]
     date_order: str | None = None
     note: str = ""
@@ -40,7 +42,7 @@ class Reading(NamedTuple):
 
 
 def _reader(spelling: Spelling, cells: Sequence[str]) -> Callable[[str], int | None]:
-    """Two-digit years get the century that keeps the series together."""
+    """Return the spelling's reader, giving two-digit years the century that keeps the series together."""
     sample = [*cells[:: len(cells) // 100 + 1], cells[-1]]
     if not spelling.has_pivot or all(
         spelling.read(c, pivot=0) == spelling.read(c, pivot=100) for c in sample
@@ -86,7 +88,7 @@ def _readings(texts: Sequence[str], spellings: Sequence[Spelling]) -> Iterator[R
 def read_periods(
     texts: Sequence[str], spellings: Sequence[Spelling], date_order: str | None = None
 ) -> Reading | None:
-    """The reading that takes in most cells and spaces them most evenly."""
+    """Return the reading that takes in the most cells and spaces them most evenly, or None if none fits."""
     readings = list(
         _readings(texts, [s for s in spellings if not date_order or s.date_order in (None, date_order)])
     )
@@ -114,6 +116,7 @@ def read_periods(
 
 
 def _outdone(count: Reading, readings: list[Reading]) -> bool:
+    """Say whether some reading as calendar periods should win over this reading as a bare count."""
     calendar = [r for r in readings if not r.is_count]
     return any(
         r.evenness >= count.evenness and (not r.unread or r.evenness > 2 * count.evenness) for r in calendar

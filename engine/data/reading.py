@@ -1,4 +1,4 @@
-"""From a file to a data set, with a note for each decision taken on the way."""
+"""This module reads a file into a data set, with a note for each decision taken on the way."""
 
 import gc
 from collections.abc import Iterator
@@ -30,7 +30,7 @@ class UnreadFile(InputError):
 
 
 def _grid(content: bytes, options: ReadOptions) -> Grid:
-    """By content, not by suffix: exports are often mislabelled."""
+    """Read the file's cells. Its format is told by content, since exports often have the wrong suffix."""
     if content.startswith(SIGNATURES):
         return read_workbook(content, options)
     if options.sheet:
@@ -75,7 +75,7 @@ def _dataset(file_name: str, grid: Grid, layout: Layout, options: ReadOptions) -
 
 @contextmanager
 def _without_collecting() -> Iterator[None]:
-    """Python's collector would scan a large file's rows again and again, and they hold no cycles."""
+    """Pause the garbage collector, which would keep rescanning a large file's rows. They hold no cycles."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -87,7 +87,7 @@ def _without_collecting() -> Iterator[None]:
 
 @_without_collecting()
 def read_source(source: Source, options: ReadOptions) -> Dataset:
-    """A table of groups gives its first group, from which the others can be reached."""
+    """Read a data set. For a table with groups, return the first usable one; `of_group` gives the others."""
     with stage(f"Reading {quoted(source.name)}"):
         grid, layout = _grid(source.content, options), None
         try:

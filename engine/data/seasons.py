@@ -8,7 +8,7 @@ from engine.data.timeline import PER_YEAR, Timeline
 from engine.errors import InputError
 
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-# The term that is offered where no 0/1 columns follow the year.
+# This term is offered for a yearly cycle where `season` cannot describe one, as with daily data.
 YEARLY_TERM = "fourier(2)"
 MEAN_YEAR, NEW_YEAR_2000 = 365.2425, 730_120  # In days.
 

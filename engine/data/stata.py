@@ -1,4 +1,4 @@
-"""Stata's .dta files."""
+"""This module reads Stata's .dta files into a grid of cells."""
 
 import io
 import re
@@ -17,7 +17,7 @@ PARTS = {4: "Q", 12: "M", 2: "H", 52: "W"}
 
 
 def _periods(counts: Any, moments: Any) -> list[Content]:
-    """pandas gives a period's first day, so its unit is told from how Stata counted it."""
+    """Return a date column as text. pandas gives only first days, so Stata's raw counts decide the unit."""
     present = moments.notna()
     own, years = counts[present].astype(np.int64), moments[present].dt.year
     fitting = (parts for parts in PARTS if (1960 + own // parts == years).all())
@@ -58,7 +58,7 @@ def _read(content: bytes) -> Grid:
         converted = frame(MOST_ROWS, dates=True, labels=True)
     except ValueError:  # Two codes share a label.
         converted = frame(MOST_ROWS, dates=True)
-    # R leaves a date without its format. Days are too many to be years, months or quarters.
+    # R saves dates without their format. A count over 3000 must be of days, not years, months or quarters.
     numbers = plain.select_dtypes("number")
     bare = [name for name in numbers if role_of(name) == "date" and converted[name].dtype.kind != "M"]
     bare = [name for name in bare if plain[name].abs().max() < 50_000 and plain[name].max() > 3000]

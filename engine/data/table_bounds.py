@@ -1,4 +1,4 @@
-"""Finding the table among a file's cells: its header, its body, and what stands around them."""
+"""This module finds the table among a file's cells: its header, its body, and what stands around them."""
 
 import re
 from collections import Counter
@@ -36,7 +36,7 @@ def _rows_named(rows: list[Row]) -> str:
 
 
 class _Body:
-    """Which columns hold figures, judged from a sample of rows, and so which rows are data."""
+    """Judges from a sample of rows which columns hold figures, and so which rows are data."""
 
     def __init__(self, rows: list[Row]) -> None:
         figures: Counter[int] = Counter()
@@ -66,7 +66,7 @@ class _Body:
 
 
 def _find_header(rows: list[Row], body: _Body, is_spaced: bool) -> tuple[int | None, int]:
-    """The index of the header, if there is one, and of the first row of data."""
+    """Return the index in `rows` of the header (None if there is none) and of the first row of data."""
     holding = (i for i, (_, cells) in enumerate(rows) if body.holds(cells) and not _is_comment(cells))
     first = next((i for i in holding if body.is_wide(rows[i][1])), None)
     if first is None:
@@ -113,7 +113,7 @@ def _find_header(rows: list[Row], body: _Body, is_spaced: bool) -> tuple[int | N
 
 def _is_footnote(cells: list[Content], body: _Body) -> bool:
     texts = [as_text(cells[j]).strip() for j in filled(cells)]
-    if TOTALS.match(texts[0]):  # Unless it is a group's name, beside a period.
+    if TOTALS.match(texts[0]):  # Beside a period, "Total" is a group's name and not a footnote.
         leading = [as_text(cells[j]) for j in body.columns[:1] if filled(cells)[0] < j < len(cells)]
         return not (body.leads_with_periods and any(map(is_period, leading)))
     is_prose = bool(re.search(r"[^\W\d]{3}|^\W{3,}$", " ".join(texts))) and not all(map(is_missing, texts))
@@ -122,6 +122,7 @@ def _is_footnote(cells: list[Content], body: _Body) -> bool:
 
 
 def find_layout(grid: Grid, options: ReadOptions) -> Layout:
+    """Find the table in the grid, leaving out titles, comments, footnotes and totals."""
     header_row, kept = options.header_row, grid.rows[: options.last_row]
     rows = [
         (i, cells)
@@ -173,7 +174,7 @@ def find_layout(grid: Grid, options: ReadOptions) -> Layout:
 
 
 def _under_their_labels(heading: list[Content], above: list[Content]) -> list[Content]:
-    """Names that repeat, as N and Rate do under Men and Women, take the label above them."""
+    """Prefix each name with the label above it if names repeat, as N and Rate do under Men and Women."""
     names, labels = [as_text(cell).strip() for cell in heading], filled(above)
     if len(labels) < 2 or len(set(names) - {""}) == len(filled(heading)):
         return heading
@@ -185,7 +186,7 @@ def _under_their_labels(heading: list[Content], above: list[Content]) -> list[Co
 
 
 def _matched_heading(separator: str, heading: list[Content], data: list[Row]) -> list[Content]:
-    """Refuse rows whose cells cannot be put under their names."""
+    """Return a heading that fits the rows, and refuse rows whose cells cannot be put under their names."""
     labels = [cells[0] for _, cells in data]
     has_row_names = labels[:3] == ["1", "2", "3"] or not any(map(is_number, labels[:20]))
     if separator != "," and has_row_names and all(len(cells) == len(heading) + 1 for _, cells in data):

@@ -20,6 +20,8 @@ Values = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Term:
+    """A parsed term: a column, a built-in regressor such as the trend, or a function of an `inner` term."""
+
     kind: str  # "column", "trend", "season", "power" or one of FUNCTIONS.
     inner: "Term | None" = None
     text: str = ""  # A column's name, or a period.
@@ -31,7 +33,7 @@ class Term:
 
 
 def parse_term(text: str, names: Collection[str], depth: int = 0) -> Term:
-    """A column's name wins over any other reading."""
+    """Parse a term's text. If the text is a column's name, that wins over any other reading."""
     if depth > DEEPEST:
         raise InputError(f"A term is nested deeper than the limit of {DEEPEST}. Make it simpler.")
     text = text.strip()
@@ -79,7 +81,7 @@ def _running_sum(values: Values, time: Timeline) -> Values:
 
 
 def _drawn_on(term: Term, time: Timeline, needed: Mask) -> Mask:
-    """The rows of a term's argument that go into these rows of it."""
+    """Return a mask of the rows of a term's argument that the term's `needed` rows are computed from."""
     if term.kind == "cumsum":
         return np.logical_or.accumulate(needed[::-1])[::-1]
     if term.kind not in ("lag", "diff"):
@@ -89,7 +91,7 @@ def _drawn_on(term: Term, time: Timeline, needed: Mask) -> Mask:
 
 
 def evaluate(term: Term, data: Dataset, needed: Mask | None = None) -> Values:
-    """A value for each row; NaN where there is none. A fault counts only in the rows that are needed."""
+    """Return the term's value in each row, or NaN. A bad value raises only if a `needed` row uses it."""
     time, needed = data.time, data.in_span() if needed is None else needed
     if term.kind == "column":
         return data.variables[term.text].numbers(needed)

@@ -1,4 +1,4 @@
-"""Finding the column, or columns, that hold the time."""
+"""This module finds the column, or columns, that hold the time."""
 
 import re
 from collections import Counter
@@ -45,7 +45,7 @@ QUALIFIERS = {
 
 
 class Trust(Enum):
-    """The less a column's name says, the more its cells must."""
+    """What a column's cells must show to be taken as the time. The less its name says, the more they must."""
 
     ANY_PERIODS = auto()
     EVEN_PERIODS = auto()
@@ -59,6 +59,7 @@ class TimeColumn(NamedTuple):
 
 
 def role_of(name: str) -> str | None:
+    """Return the part of the time that a column's name suggests, such as "year" or "date", or None."""
     words = [
         word for word in re.findall("[a-z]+", normalised(name.partition("(")[0])) if word not in QUALIFIERS
     ]
@@ -66,7 +67,7 @@ def role_of(name: str) -> str | None:
 
 
 def _without_split_years(years: list[str], parts: Sequence[str], are_months: bool) -> list[str]:
-    """2019/20 becomes 2019, or 2020 for the months that come before the one that its year begins with."""
+    """Replace a year like 2019/20 by 2019, or by 2020 in the months that fall after New Year."""
     spans = [re.fullmatch(r"(?:FY ?)?([12]\d{3})[-/–](?:\d\d){1,2}", year) for year in years]
     if not any(spans):
         return years
@@ -82,7 +83,7 @@ def _without_split_years(years: list[str], parts: Sequence[str], are_months: boo
 
 
 def _with_years_carried(texts: list[str]) -> list[str]:
-    """2005 Q1, Q2, Q3, Q4, 2006 Q1, …"""
+    """Give each period the last year written above it, in a column like 2005 Q1, Q2, Q3, Q4, 2006 Q1."""
     if not any(PART.fullmatch(part := normalised(text)) or part in MONTHS for text in texts[:3]):
         return texts
     year, carried = "", []
@@ -94,7 +95,7 @@ def _with_years_carried(texts: list[str]) -> list[str]:
 
 
 def _joined(names: Sequence[str], columns: Mapping[str, Sequence[Content]]) -> list[str]:
-    """One text a row from a year and its part, perhaps with a day and an hour; or from a date and a time."""
+    """Return one text per row from a year and its part (perhaps with day and hour), or a date and a time."""
     years, parts, *rest = ([as_text(cell).strip() for cell in columns[name]] for name in names)
     letter, texts = LETTERS.get(role_of(names[1]) or "", " "), []
     # Tables often write the year only beside its first period.
@@ -114,7 +115,10 @@ def _joined(names: Sequence[str], columns: Mapping[str, Sequence[Content]]) -> l
 
 
 def _by_financial_year(reading: Reading, leading: int) -> Reading:
-    """Where each year's rows run from October to September, say, the leading ones are already in order."""
+    """Return the reading with its periods in order, if each year runs from October to September, say.
+
+    The year's start is the one that puts the first `leading` periods in order as they stand.
+    """
 
     def is_ordered(one: Reading) -> bool:
         return one._replace(ordinals=one.ordinals[:leading]).is_ordered
@@ -136,9 +140,9 @@ def read_time(
     order: str | None,
     leading: Rows | None = None,
 ) -> TimeColumn | None:
-    """Take these columns as the time, if their cells allow it.
+    """Read these columns as the time, or return None if their cells are not periods.
 
-    With groups, each period is read once, and first those of one group's `leading` rows.
+    With groups, each distinct period is read once, starting with those in one group's `leading` rows.
     """
     if len(names) > 1:
         texts, spellings = _joined(names, columns), CALENDAR
@@ -162,7 +166,7 @@ def read_time(
 
 
 def _candidates(columns: Mapping[str, Sequence[Content]]) -> Iterator[tuple[tuple[str, ...], Trust]]:
-    """Columns that may be the time, likeliest first, each with what its cells must show."""
+    """Yield the columns that may be the time, likeliest first, each with what its cells must show."""
     roles = {name: role_of(name) for name in columns}
     named = {role: name for name, role in reversed(roles.items())}
     samples = {
@@ -213,7 +217,10 @@ def _is_credible(found: TimeColumn, trust: Trust) -> bool:
 
 
 def find_time(columns: Mapping[str, Sequence[Content]], date_order: str | None) -> TimeColumn | None:
-    """The first candidate whose periods are mostly distinct; or else one whose repeats must be reported."""
+    """Return the first candidate for the time whose periods are mostly distinct.
+
+    Failing that, return one whose periods repeat, so that the repeats can be reported, or else None.
+    """
     repeating = None
     for names, trust in _candidates(columns):
         if (found := read_time(names, columns, date_order)) is None or not _is_credible(found, trust):
@@ -227,7 +234,7 @@ def find_time(columns: Mapping[str, Sequence[Content]], date_order: str | None) 
 
 
 def _refines(fine: Reading, coarse: Reading) -> bool:
-    """Whether sorting by the finer time keeps the coarser in order, which a panel's row number would not."""
+    """Say whether sorting by the finer time keeps the coarser in order. A panel's row number would not."""
     if fine.unread or coarse.unread:
         return not fine.is_count
     return bool((np.diff(coarse.ordinals[np.argsort(fine.ordinals)]) >= 0).all())

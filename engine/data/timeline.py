@@ -1,4 +1,4 @@
-"""The period of each row, the frequency, and the gaps."""
+"""This module describes a table's time: the period of each row, the frequency, and the gaps."""
 
 import datetime
 import math
@@ -50,7 +50,7 @@ def common_step(ordinals: Ordinals) -> int:
 
 
 def evenness(ordinals: Ordinals) -> float:
-    """1 for evenly spaced periods; less with gaps or repeats."""
+    """Return 1 for evenly spaced periods, and less the more gaps or repeats they have."""
     distinct = np.unique(ordinals)
     return len(distinct) / max(len(ordinals), int(distinct[-1] - distinct[0]) // common_step(distinct) + 1)
 
@@ -58,13 +58,13 @@ def evenness(ordinals: Ordinals) -> float:
 def lagged(
     values: NDArray[np.float64], periods: Ordinals, lag: int, absent: float = np.nan
 ) -> NDArray[np.float64]:
-    """By time, not by row: where the earlier period has no row, the lag is `absent`."""
+    """Return the values lagged by time, not by row. Where the earlier period has no row, give `absent`."""
     rows = np.searchsorted(periods, periods - lag)
     return np.where(periods[rows] == periods - lag, values[rows], absent)
 
 
 def in_unit(seconds: Ordinals, unit: str) -> Ordinals:
-    """The period that holds each moment."""
+    """Return the ordinal, in this unit, of the period that holds each moment."""
     days = seconds // DAY
     if unit in PER_YEAR:
         months = (days - _EPOCH).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) + 1970 * 12
@@ -75,12 +75,15 @@ def in_unit(seconds: Ordinals, unit: str) -> Ordinals:
 
 
 def unit_of_months(months: Ordinals) -> str:
-    """Every third month is a quarter, and so on."""
+    """Return the coarsest unit that these months step by: "quarter" for every third month, and so on."""
     return next(unit for unit, parts in PER_YEAR.items() if common_step(months) % (12 // parts) == 0)
 
 
 def snapped(seconds: Ordinals) -> Ordinals | None:
-    """Moments moved onto the regular grid that they stray from, as a logger's or a holiday's do."""
+    """Return the moments moved onto the regular grid that they stray from, or None if there is none.
+
+    A logger's times stray in this way, and so do dates that a holiday has shifted.
+    """
     moments = np.unique(seconds)
     if len(moments) < 4:
         return None
@@ -96,7 +99,7 @@ def snapped(seconds: Ordinals) -> Ordinals | None:
 
 
 def natural_unit(seconds: Ordinals) -> str:
-    """The coarsest unit in which these moments are still apart."""
+    """Return the coarsest unit in which these moments are still apart."""
     moments = np.unique(seconds)
     days = np.unique(moments // DAY)
     if len(days) < len(moments):
@@ -114,16 +117,16 @@ def natural_unit(seconds: Ordinals) -> str:
 
 @dataclass(frozen=True)
 class Timeline:
-    """Rows in time order. `ordinals` count `unit`s, and one period is `step` of them."""
+    """The periods of a table's rows, in order. `ordinals` count `unit`s, and one period is `step` of them."""
 
     columns: tuple[str, ...]
     unit: str
     ordinals: Ordinals
-    labels: Sequence[str]  # As the file writes them.
+    labels: Sequence[str]  # Each row's period, as the file writes it.
 
     @classmethod
     def of_rows(cls, numbers: Sequence[int]) -> "Timeline":
-        """Rows in order, under numbers that skip the empty ones."""
+        """Return the timeline of a table with no time column, from row numbers that skip the empty rows."""
         steps = np.array(numbers) - numbers[0]
         ordinals = steps // common_step(steps) + 1
         return cls((), "row", ordinals, [str(row) for row in ordinals])
@@ -137,7 +140,7 @@ class Timeline:
 
     @property
     def periods(self) -> Ordinals:
-        """1, 2, …, jumping over gaps."""
+        """Each row's period, numbered from 1. The numbers jump over gaps."""
         periods: Ordinals = (self.ordinals - self.ordinals[0]) // self.step + 1
         return periods
 
@@ -149,7 +152,7 @@ class Timeline:
 
     @property
     def period_name(self) -> str:
-        """What a trend is "per"."""
+        """The name of one period, such as "month", for saying what a trend is per."""
         if self.step == 1 and self.unit != "fraction":
             return "half-year" if self.unit == "half" else self.unit
         return {"weekly": "week", "hourly": "hour"}.get(
@@ -158,7 +161,10 @@ class Timeline:
 
     @property
     def yardstick(self) -> tuple[str, float]:
-        """A year, where the time is a calendar's, or else one unit of its column; and the ordinals in it."""
+        """The name of the span that rates are quoted per, and how many ordinals it holds.
+
+        The span is a year if the time is a calendar's, and otherwise one unit of the time column.
+        """
         in_a_year = PER_YEAR | {"day": YEAR, "working day": YEAR * 5 / 7, "second": YEAR * DAY}
         if self.unit in in_a_year:
             return "year", in_a_year[self.unit]
@@ -166,12 +172,12 @@ class Timeline:
         return name, FRACTION if self.unit == "fraction" else 1
 
     def name_of(self, ordinal: int) -> str:
-        """As the file writes it, if it has that period."""
+        """Return a period's name as the file writes it, or its `label` if the file lacks that period."""
         rows = np.flatnonzero(self.ordinals == ordinal)
         return self.labels[rows[0]] if rows.size else self.label(ordinal)
 
     def _lead(self, ordinal: int) -> int:
-        """How far the file's name for this part of the year runs ahead of its place, in a financial year."""
+        """Return how far the file's name for a period runs ahead of its ordinal, in a financial year."""
         if len(self.columns) < 2 or (parts := PER_YEAR.get(self.unit, 1)) == 1:
             return 0
         for row in np.flatnonzero(self.ordinals % parts == ordinal % parts)[:1].tolist():
@@ -180,7 +186,7 @@ class Timeline:
         return 0
 
     def label(self, ordinal: int) -> str:
-        """A period's name, whether or not the file has it."""
+        """Return a period's name in a standard spelling, whether or not the file has that period."""
         if self.unit in ("half", "quarter", "month", "week"):
             year, part = divmod(ordinal + self._lead(ordinal), PER_YEAR[self.unit])
             return (
@@ -197,7 +203,7 @@ class Timeline:
         return self.label(first) if first == last else f"{self.label(first)} to {self.label(last)}"
 
     def gaps(self) -> list[tuple[int, int]]:
-        """The first and last ordinal of each run of absent periods."""
+        """Return the first and last ordinal of each run of absent periods."""
         step, ordinals = self.step, self.ordinals
         return [
             (int(ordinals[i]) + step, int(ordinals[i + 1]) - step)
@@ -205,7 +211,10 @@ class Timeline:
         ]
 
     def _readings(self, text: str, is_end: bool = False) -> set[int]:
-        """The ordinals that a text may mean. Of a longer period, such as a year, its first or its last."""
+        """Return the ordinals that a text may mean.
+
+        A longer period, such as a year in monthly data, means its first ordinal, or with `is_end` its last.
+        """
         if text.strip() in self.labels:
             return {int(self.ordinals[self.labels.index(text.strip())])}
         wanted, found, longer = normalised(text), set[int](), dict[int, int]()
@@ -228,7 +237,7 @@ class Timeline:
                 longer.setdefault(
                     parts, self._holding(datetime.date(year, month + 1, 1).toordinal() * DAY) - is_end
                 )
-        if 1 in longer and re.fullmatch(r"\d{4}", wanted):  # It could be read as its own first part.
+        if 1 in longer and re.fullmatch(r"\d{4}", wanted):  # A bare year may also read as its first part.
             return {longer[1]}
         # Feb 2020 could be read as 20 February, and 2020-02 as a quarter.
         return {longer[max(longer)]} if longer and (is_dated or not found) else found
@@ -244,14 +253,14 @@ class Timeline:
         )
 
     def locate(self, text: str) -> int:
-        """The ordinal of a period that the user wrote, in the file's spelling or another."""
+        """Return the ordinal of a period that the user wrote, in the file's spelling or another."""
         found = [one for one in self._readings(text) if self.ordinals.min() <= one <= self.ordinals.max()]
         if len(found) != 1:
             raise self._unknown(text, "one period within")
         return found[0]
 
     def bound(self, text: str, is_end: bool = False) -> int:
-        """One end of a range. It may lie beyond the data."""
+        """Return the ordinal of one end of a range that the user wrote. It may lie beyond the data."""
         found = self._readings(text, is_end)
         inside = {one for one in found if self.ordinals.min() <= one <= self.ordinals.max()}
         if len(inside or found) != 1:
@@ -259,7 +268,7 @@ class Timeline:
         return (inside or found).pop()
 
     def ticks(self, low: float, high: float, most: float) -> list[tuple[float, str]]:
-        """For an axis of ordinals: on whole years where they can be, and fewer where their names are long."""
+        """Return axis ticks as (ordinal, name): on whole years if possible, and fewer if names are long."""
         per_year = PER_YEAR.get(self.unit)
         unit = per_year if per_year and high - low > 2 * per_year else self.step
         is_short = unit == per_year or self.unit in ("row", "period")

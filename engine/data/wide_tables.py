@@ -1,4 +1,4 @@
-"""Tables whose periods run across the columns, so that each row is a series."""
+"""This module reads tables whose periods run across the columns, so that each row is a series."""
 
 import itertools
 import re
@@ -18,7 +18,7 @@ PARTS_ACROSS = (
 
 
 def with_one_row_of_periods(rows: list[Row]) -> list[Row]:
-    """Years above their quarters or months, each year perhaps written only once, become one row."""
+    """Merge a row of years, each perhaps written only once, with the row of quarters or months below it."""
     for i, ((_, upper), (place, lower)) in enumerate(itertools.pairwise(rows[:60])):
         years = {j: as_text(upper[j]).strip() for j in filled(upper)}
         years = {j: text for j, text in years.items() if re.fullmatch(r"[12]\d{3}", text)}
@@ -35,7 +35,7 @@ def with_one_row_of_periods(rows: list[Row]) -> list[Row]:
 
 
 def parts_of_years(heading: list[Content]) -> list[int]:
-    """The columns named January to December, or Q1 to Q4, beside one of years."""
+    """Return the indices of the columns named January to December, or Q1 to Q4, after a column of years."""
     names = {j: normalised(as_text(heading[j])) for j in filled(heading) if j}
     months = [j for j, name in names.items() if name in MONTHS]
     if [MONTHS[names[j]] for j in months] == list(range(1, 13)):
@@ -45,7 +45,7 @@ def parts_of_years(heading: list[Content]) -> list[int]:
 
 
 def stacked(rows: list[Row]) -> Layout | None:
-    """A row for each year, and a column for each month or quarter, as one series."""
+    """Read a row for each year and a column for each month or quarter as one series, or return None."""
     for place, heading in rows[:60]:
         if parts := parts_of_years(heading):
             years = [row for row in rows if row[0] > place and row[1] != heading and is_datum(row[1][0])]
@@ -68,7 +68,7 @@ def stacked(rows: list[Row]) -> Layout | None:
 
 
 def runs_across(rows: list[Row], is_certain: bool) -> tuple[int, int] | None:
-    """Where a header of periods stands: its row, and the column of its first period."""
+    """Find a header of periods. Return its index in `rows` and the column of its first period, or None."""
     widths = [len(filled(cells)) for _, cells in rows[:60]]
     index = next(i for i, width in enumerate(widths) if width >= 0.7 * max(widths))
     cells = rows[index][1]
@@ -88,6 +88,7 @@ def runs_across(rows: list[Row], is_certain: bool) -> tuple[int, int] | None:
 
 
 def turned(rows: list[Row], header: int, first_period: int) -> Layout:
+    """Return the layout of a table whose periods run across, with each of its rows turned into a column."""
     heading = rows[header][1]
     places = [j for j in filled(heading) if j >= first_period]
     summaries = []

@@ -1,4 +1,4 @@
-"""Excel and OpenDocument workbooks."""
+"""This module reads Excel and OpenDocument workbooks into a grid of cells."""
 
 import datetime
 import io
@@ -12,7 +12,7 @@ from engine.errors import InputError, listed, quoted, suggestion
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 MOST_UNPACKED_BYTES = 10**9
-# More than a workbook within that limit can fill.
+# This is more cells than a workbook within MOST_UNPACKED_BYTES can fill.
 MOST_CELLS = 50_000_000
 TOO_WIDE = (
     f"The sheet spans over the limit of {MOST_CELLS:,} cells. If the table is smaller, a stray cell lies far "

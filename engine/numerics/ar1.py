@@ -1,4 +1,4 @@
-"""Least squares on AR(1)-transformed rows, from the moments alone: nothing here grows with n.
+"""Least squares on AR(1)-transformed rows, from the moments of `moments.py` alone: no cost grows with n.
 
 Across a step of d periods, with φ = ρ^d and g = 1 / (1 + ρ² + … + ρ^(2d−2)), the transformed row
 is √g (z_t − φ z_s). The first row is √w z_1. With δ = 1 − ρ, their cross-products are
@@ -13,7 +13,7 @@ from engine.numerics.jit import Floats, Integers, helper, kernel
 from engine.numerics.moments import CHANGES, CONSTANT, FIRST, LEVELS, LINEAR, QUADRATIC, load_tile, spread
 from engine.numerics.outcome import FAILED, Outcome
 
-# The first row's weight w: 1 − ρ², 0 or 1.
+# These ways to start give the first row the weight w = 1 − ρ², 0 and 1 respectively.
 STATIONARY_START, DROP_FIRST_ROW, ZERO_START = range(3)
 # A pivot this far below its diagonal entry is mostly rounding error.
 SINGULAR_BELOW = 1e-13
@@ -21,7 +21,10 @@ SINGULAR_BELOW = 1e-13
 
 @helper
 def across_gap(rho: float, length: int) -> tuple[float, float, float, float]:
-    """φ, g and their derivatives in ρ. The sum in g is built by doubling, so it holds at ρ = 1."""
+    """Return φ, dφ/dρ, g and dg/dρ for a step of `length` periods.
+
+    The sum in g is built by doubling, so it holds at ρ = 1.
+    """
     phi, phi_slope, total, total_slope = 1.0, 0.0, 0.0, 0.0
     bit = 1
     while 2 * bit <= length:
@@ -49,7 +52,7 @@ def add_moment(moments: Floats, moment: int, weight: Floats, out: Floats) -> Non
 def cross_products(
     moments: Floats, lengths: Integers, rho: Floats, start: int, weights: Floats, out: Floats
 ) -> None:
-    """The lower triangle of M(ρ). `weights` is scratch space for two rows."""
+    """Fill `out` with the lower triangle of M(ρ). `weights` is scratch space for two rows."""
     lanes = len(rho)
     for i in range(len(out)):
         for j in range(i + 1):
@@ -90,7 +93,10 @@ def eliminate(matrix: Floats, lower: Floats, lanes: int) -> None:
 
 @helper
 def back_substitute(lower: Floats, solution: Floats, lanes: int) -> None:
-    """The least-squares coefficients b from `eliminate`, followed by −1: the residual is −[X y] solution."""
+    """Fill `solution` with the least-squares coefficients b, from the factor that `eliminate` left.
+
+    Its last entry is −1, so that the residual is −[X y] solution.
+    """
     m = len(lower)
     for r in range(lanes):
         solution[m - 1, r] = -1.0
@@ -119,7 +125,9 @@ def gls(
     wald: Floats,
     outcome: Integers,
 ) -> None:
-    """β = R⁻¹ (c + b) and the root of the diagonal of S / divisor × (X*'X*)⁻¹, at each sample's ρ.
+    """Fit GLS at each sample's ρ, giving coefficients, standard errors and a Wald statistic.
+
+    β = R⁻¹ (c + b), and its standard errors are the roots of the diagonal of S / divisor × (X*'X*)⁻¹.
 
     estimate, se and pivots are [row, tile, lane]. The last pivot is S, and the product of the
     others is det(Q*'Q*). `wald` tests that the coefficients from `first_slope` on are all zero.
@@ -189,7 +197,7 @@ def transformed_products(
 
 
 def log_determinant(rho: Floats, lengths: Integers, counts: Integers) -> Floats:
-    """log |V| for stationary AR(1) errors with unit innovations."""
+    """Return log |V|, where V is the covariance of stationary AR(1) errors with innovations of variance 1."""
     log_spread = np.log((1 - rho) * (1 + rho))
     total: Floats = -log_spread
     for length, count in zip(lengths[1:], counts[1:], strict=True):

@@ -1,4 +1,4 @@
-"""Alternating between ρ from the residuals and least squares at that ρ."""
+"""This module estimates ρ by alternating between ρ from the residuals and least squares at that ρ."""
 
 import numpy as np
 
@@ -26,7 +26,9 @@ def iterate_rho(
     passes: Integers,
     outcome: Integers,
 ) -> None:
-    """From OLS, repeat ρ = 2 Σ u_t u_(t−1) / (L + drift × DRIFT + ends × E), in the terms of `moments.py`.
+    """Estimate each sample's ρ by iteration, starting from the OLS residuals.
+
+    Each pass sets ρ = 2 Σ u_t u_(t−1) / (L + drift × DRIFT + ends × E), in the terms of `moments.py`.
 
     A sample is frozen once its ρ moves by less than the tolerance, so its neighbours cannot
     affect it. The slow ones are gathered into the first lanes, and the other lanes are dropped.

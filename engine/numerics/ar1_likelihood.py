@@ -1,4 +1,4 @@
-"""The highest maximum of the exact or restricted AR(1) likelihood.
+"""This module finds the highest maximum of the exact or restricted AR(1) likelihood.
 
 With S the transformed residual sum of squares, the deviance (−2 log L, less a constant) is
 
@@ -19,7 +19,7 @@ from engine.numerics.moments import CHANGES, FIRST, LEVELS, LINEAR, QUADRATIC, l
 from engine.numerics.outcome import FAILED, Outcome
 
 BOUND = 1 - 1e-6
-# Steps of 0.1 in the middle, closing in geometrically on the bounds.
+# The grid of ρ has steps of 0.1 in the middle, and closes in geometrically on the bounds.
 _HALF = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.78, 0.85, 0.9, 0.94, 0.97, 0.99, 0.997, 0.9995, BOUND]
 GRID = np.array([*(-value for value in reversed(_HALF)), 0.0, *_HALF])
 MOST_STEPS = 200
@@ -37,9 +37,9 @@ def deviance_slope(
     work: Floats,
     slope: Floats,
 ) -> None:
-    """The deviance's derivative in artanh ρ. The deviance holds pivot j to the power powers[j].
+    """Fill `slope` with the deviance's derivative in artanh ρ.
 
-    The pivots are left on the diagonal of work[0].
+    The deviance includes powers[j] × log(pivot j). The pivots are left on the diagonal of work[0].
     """
     m, _, _, lanes = moments.shape
     matrix, lower, change = work[0], work[1], work[2]
@@ -91,7 +91,10 @@ def log_covariance(lengths: Integers, counts: Integers, rho: float) -> float:
 
 @helper
 def next_bracket(slopes: Floats, lane: int, after: int) -> int:
-    """The first g > after with a maximum between GRID[g − 1] and GRID[g]; a bound is 0 or len(GRID)."""
+    """Return the first g > after with a maximum between GRID[g − 1] and GRID[g], or −1 if there is none.
+
+    A maximum on the lower bound gives 0, and one on the upper bound len(GRID).
+    """
     points = len(slopes)
     for g in range(after + 1, points + 1):
         if (g == 0 or slopes[g - 1, lane] < 0.0) and (g == points or not slopes[g, lane] < 0.0):
@@ -101,7 +104,7 @@ def next_bracket(slopes: Floats, lane: int, after: int) -> int:
 
 @helper
 def narrow(bracket: Floats, trial: Floats, slope: Floats, tolerance: float, moving: Integers) -> int:
-    """One step of regula falsi with Anderson and Björck's scaling. Returns the lanes still moving.
+    """Take one step of regula falsi with Anderson and Björck's scaling. Return how many lanes still move.
 
     bracket holds the far end, its slope, the latest point and its slope; `trial` moves on from there.
     """
@@ -141,7 +144,10 @@ def maximise_likelihood(
     steps: Integers,
     outcome: Integers,
 ) -> None:
-    """rival[0] is ρ at the second highest maximum and rival[1] how far its log-likelihood falls short."""
+    """Fill `rho` with each sample's ρ at the highest maximum of the likelihood.
+
+    rival[0] gets ρ at the second highest maximum, and rival[1] how far its log-likelihood falls short.
+    """
     tiles, m, count, lanes = of_residuals.shape
     points, own = len(grid), np.empty((m, m, count, lanes))
     weights, work = np.empty((2, lanes)), np.empty((3, m, m, lanes))
@@ -157,7 +163,7 @@ def maximise_likelihood(
             for r in range(lanes):
                 trial[r] = grid[g]
             deviance_slope(own, lengths, counts, powers, start, trial, weights, work, slopes[g])
-        for g in range(1, points):  # Each minimum of the likelihood parts two maxima.
+        for g in range(1, points):  # Each minimum of the likelihood separates two maxima.
             for r in range(lanes):
                 peaks[r] += (slopes[g, r] < 0.0) & ~(slopes[g - 1, r] < 0.0)
         rounds = 0

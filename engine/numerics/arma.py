@@ -21,11 +21,11 @@ LONGEST_BURN_IN = 1000
 
 @lru_cache(maxsize=4096)
 def largest_root(ar: tuple[float, ...]) -> float:
-    """The largest modulus among the roots: exactly 1 for a unit root, and more if the series is explosive."""
+    """Return the largest modulus of the AR roots: exactly 1 for a unit root, and more if it is explosive."""
     if len(ar) < 2:
         return abs(ar[0]) if ar else 0.0
     polynomial, least = np.array([1.0, *(-phi for phi in ar)]), 0.0
-    for root in (1.0, -1.0):  # Divided out first, because a repeated root is found to half the digits only.
+    for root in (1.0, -1.0):  # Divide these out first: np.roots finds a repeated root to half the digits.
         while len(polynomial) > 1 and abs(np.polyval(polynomial, root)) < 1e-13 * np.abs(polynomial).sum():
             polynomial, least = np.polydiv(polynomial, [1.0, -root])[0], 1.0
     largest = float(np.abs(np.roots(polynomial)).max(initial=least))
@@ -33,39 +33,46 @@ def largest_root(ar: tuple[float, ...]) -> float:
 
 
 def integrated(ar: tuple[float, ...], times: int) -> tuple[float, ...]:
-    """The AR coefficients of the series' running sum, taken that many times."""
+    """Return the AR coefficients of the series' running sum, taken `times` times."""
     for _ in range(times):
         ar = tuple(now - before for now, before in zip((*ar, 0.0), (-1.0, *ar), strict=True))
     return ar
 
 
 class StateSpace(NamedTuple):
+    """The arrays of the state-space form above. `phi` is the first column of T."""
+
     phi: Floats
     loading: Floats
-    variance: Floats  # Of the state before t = 1, for innovations of variance 1.
-    root: Floats  # Its square root.
+    variance: Floats  # The state's covariance before t = 1, for innovations of variance 1.
+    root: Floats  # The symmetric square root of `variance`.
 
 
 @dataclass(frozen=True)
 class Arma:
+    """An ARMA process with known coefficients. It starts in its stationary distribution, or else at zero."""
+
     ar: tuple[float, ...]
     ma: tuple[float, ...] = ()
     starts_at_zero: bool = False
 
     @property
     def rho(self) -> float | None:
-        """None unless the process is AR(1)."""
+        """The coefficient ρ if the process is AR(1), 0 if it is white noise, and otherwise None."""
         return None if self.ma or len(self.ar) > 1 else float(self.ar[0]) if self.ar else 0.0
 
     @property
     def burn_in(self) -> int:
-        """The periods in which a normal start loses all but 1e-4 of its share in the third cumulant."""
+        """How many periods to simulate before the sample begins.
+
+        In that time a start drawn from the normal loses all but 1e-4 of its share in the third cumulant.
+        """
         root = largest_root(self.ar)
         fading = math.ceil(math.log(1e-4) / (3 * math.log(root))) if 0 < root < 1 else 0
         return 0 if self.starts_at_zero else min(len(self.ma) + len(self.ar) + fading, LONGEST_BURN_IN)
 
     def autocorrelations(self, lags: int) -> Floats:
-        """Of the stationary process, from lag 0."""
+        """Return the stationary process's autocorrelations at lags 0 to `lags` − 1."""
         phi, _, variance, _ = state_space(Arma(self.ar, self.ma))
         with_first, covariances = variance[0], np.empty(lags)
         for lag in range(lags):
@@ -93,7 +100,10 @@ def state_space(process: Arma) -> StateSpace:
 def kalman_gains(
     phi: Floats, loading: Floats, start: Floats, sd: Floats, periods: Integers, work: Floats, gains: Floats
 ) -> None:
-    """gains[row]: what the state learns from that row's prediction error, then 1 / that error's SD."""
+    """Fill `gains` by running the Kalman filter's variance recursion over the observed periods.
+
+    gains[row] holds what the state learns from that row's prediction error, then 1 / that error's SD.
+    """
     size, row = len(phi), 0
     now, before = work[0], work[1]
     for i in range(size):
@@ -119,6 +129,7 @@ def kalman_gains(
 def innovations(
     series: Floats, phi: Floats, periods: Integers, gains: Floats, state: Floats, out: Floats
 ) -> None:
+    """Fill `out` with the series' standardised prediction errors, using the gains from `kalman_gains`."""
     size, reached = len(phi), 0
     for i in range(size + 1):
         state[i] = 0.0
@@ -146,7 +157,7 @@ def exact_gls(
     covariance: Floats,
     outcome: Integers,
 ) -> None:
-    """GLS by the Kalman filter, for rows at these periods (from 1) and innovations of sd[sample, period]."""
+    """Fit GLS by the Kalman filter. `periods` count from 1, and innovations have SD sd[sample, period]."""
     (_, k, n), size = basis.shape, len(phi)
     z, white, squares = np.empty((k + 1, n)), np.empty((k, n)), np.empty((k, k))
     gains, state, work = np.empty((n, size + 1)), np.empty(size + 1), np.zeros((2, size + 1, size + 1))

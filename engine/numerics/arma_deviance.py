@@ -1,4 +1,4 @@
-"""The exact ARMA likelihood of one sample, at many parameter values at once: these are the lanes.
+"""This module computes one sample's exact ARMA likelihood at many parameter values at once, one per lane.
 
 Write the errors as u = θ(L) v, with v a stationary AR(p). Given v's q values before the sample, u
 determines v, and Durbin and Levinson's predictors turn v into innovations. So those q values enter
@@ -24,6 +24,8 @@ LANES = 64
 
 
 class Workspace(NamedTuple):
+    """The orders, the loaded sample and the scratch arrays that the ARMA likelihood's kernels share."""
+
     p: int
     q: int
     powers: Floats  # The power of each pivot in the deviance.
@@ -56,7 +58,10 @@ class Workspace(NamedTuple):
 
 @helper
 def load_sample(basis: Floats, residuals: Floats, w: Workspace) -> None:
-    """For AR(p), take moments of z_(t−1) and Δz_t … Δz_(t−p+1): in these, nothing cancels at a unit root."""
+    """Copy a sample into the workspace and, if there is no MA part, take its moments.
+
+    The moments are of z_(t−1) and Δz_t … Δz_(t−p+1), because in these nothing cancels at a unit root.
+    """
     z, changes, moments, p = w.z, w.changes, w.moments, w.p
     m, n = z.shape
     for i in range(m):
@@ -136,7 +141,10 @@ def add_rows(rows: int, lanes: int, w: Workspace) -> None:
 
 @helper
 def add_moments(lanes: int, w: Workspace) -> None:
-    """The innovation is Δz_t + Σ_a (φ_(a+1) + … + φ_p) Δz_(t−a) + (1 − Σ φ) z_(t−1)."""
+    """Add the rows after the first p to the cross-products of a pure AR model, from their moments.
+
+    The innovation is Δz_t + Σ_a (φ_(a+1) + … + φ_p) Δz_(t−a) + (1 − Σ φ) z_(t−1).
+    """
     predictors, weights, moments, matrix, p = w.predictors, w.weights, w.moments, w.matrix, w.p
     for r in range(lanes):
         weights[0, r], weights[p, r] = 1.0, 1.0
@@ -164,7 +172,10 @@ def add_moments(lanes: int, w: Workspace) -> None:
 
 @helper
 def deviances(points: Floats, count: int, w: Workspace, out: Floats) -> None:
-    """−2 log L, less a constant, at points[coordinate, :count]. The workspace keeps the last factors."""
+    """Fill `out` with −2 log L, less a constant, at points[coordinate, :count].
+
+    The workspace keeps the L D L' factors of the last points that were tried.
+    """
     matrix, shares, powers, product = w.matrix, w.shares, w.powers, w.innovations[0]
     last = len(matrix) - 1
     for offset in range(0, count, LANES):

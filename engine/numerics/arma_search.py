@@ -1,4 +1,4 @@
-"""Maximising the ARMA likelihood by Newton's method, from several starts that advance together."""
+"""This module maximises the ARMA likelihood by Newton's method, from several starts that advance together."""
 
 from functools import cache
 
@@ -20,7 +20,7 @@ SEARCHING, SETTLED, DROPPED = range(3)
 
 @cache
 def candidates(p: int, q: int) -> tuple[Floats, int]:
-    """Points spread over all models, [coordinate, point], and how many of the best to climb from.
+    """Return points spread over all models, [coordinate, point], and how many of the best to climb from.
 
     An MA part brings more maxima: on the bound, and along the ridge where AR and MA roots cancel.
     """
@@ -29,7 +29,7 @@ def candidates(p: int, q: int) -> tuple[Floats, int]:
     for _ in range(60):  # The generalised golden ratio, whose powers make an even lattice.
         ratio = (1 + ratio) ** (1 / (d + 1))
     points = 1.96 * ((0.5 + np.outer(ratio ** -np.arange(1.0, d + 1), np.arange(count))) % 1) - 0.98
-    # Most series have little at the longer lags, so every second point has little there.
+    # Most series have little correlation at the longer lags, so every second point is shrunk there.
     longer = [i for i in range(d) if i not in (0, p)]
     points[longer, ::2] *= 0.3 if d > 2 else 1
     if min(p, q) < 2:
@@ -51,7 +51,7 @@ def distance(a: Floats, b: Floats) -> float:
 
 @helper
 def choose_starts(points: Floats, heights: Floats, starts: Floats) -> int:
-    """The best points that are well apart. Returns how many there are."""
+    """Fill `starts` with the best points that are well apart, and return how many were found."""
     for chosen in range(len(starts)):
         best = 0
         for c in range(len(heights)):
@@ -70,13 +70,13 @@ def choose_starts(points: Floats, heights: Floats, starts: Floats) -> int:
 
 @helper
 def difference_step(x: float) -> float:
-    """The likelihood bends faster near the bound."""
+    """Return the step for finite differences: shorter near the bound, where the likelihood bends faster."""
     return 2e-4 * (1.01 - abs(x))
 
 
 @helper
 def lay_stencil(x: Floats, points: Floats, offset: int) -> None:
-    """x, then x ± a step in each coordinate, then x + a step in each pair of them."""
+    """Write the points for finite differences: x, x ± a step in each coordinate, x + a step in each pair."""
     d = len(x)
     for i in range(d):
         for place in range(1 + 2 * d + d * (d - 1) // 2):
@@ -93,6 +93,7 @@ def lay_stencil(x: Floats, points: Floats, offset: int) -> None:
 
 @helper
 def read_stencil(x: Floats, f: Floats, gradient: Floats, hessian: Floats) -> None:
+    """Fill the gradient and the Hessian's lower triangle from the values f at `lay_stencil`'s points."""
     place = 1 + 2 * len(x)
     for i in range(len(x)):
         h = difference_step(x[i])
@@ -105,7 +106,7 @@ def read_stencil(x: Floats, f: Floats, gradient: Floats, hessian: Floats) -> Non
 
 @helper
 def damped_step(gradient: Floats, hessian: Floats, radius: float, matrix: Floats, step: Floats) -> bool:
-    """Newton's step, damped until it is downhill and within the radius. False if there is none."""
+    """Find Newton's step, damped until downhill and within the radius. Return False if there is none."""
     length, damping = np.sqrt(inner(gradient, gradient)), 0.0
     for _ in range(60):
         for i in range(len(step)):
@@ -132,7 +133,10 @@ def climb(
     steps: Integers,
     outcome: Integers,
 ) -> None:
-    """best[sample] is the highest maximum found; rival is the next, lower in log L by `shortfall`."""
+    """Search for each sample's maximum likelihood, from the best `start_count` points of the lattice.
+
+    best[sample] gets the highest maximum found, and rival[sample] the next, lower in log L by `shortfall`.
+    """
     d = len(lattice)
     size = 1 + 2 * d + d * (d - 1) // 2
     points, values = np.empty((d, start_count * size)), np.empty(start_count * size)
@@ -207,10 +211,10 @@ def climb(
                 for j in range(d):
                     points[j, 0] = np.sign(here[top, j]) if j == i else here[top, j]
                 deviances(points, min(1, size), w, values)
-                rounding = 1e-4 if abs(here[top, i]) > 0.995 else 1e-9  # It is large next to a unit root.
+                rounding = 1e-4 if abs(here[top, i]) > 0.995 else 1e-9  # Rounding grows near a unit root.
                 if values[0] <= f[top] + rounding:
                     here[top, i], outcome[s] = points[i, 0], Outcome.ON_BOUND.value
-                elif abs(here[top, i]) > 0.999:  # Within 5e-7 of it, on a ridge that leads no nearer.
+                elif abs(here[top, i]) > 0.999:  # Within 5e-7 of the bound, on a ridge that leads no nearer.
                     outcome[s] = Outcome.ON_BOUND.value
         assign(best[s], here[top])
 
@@ -227,7 +231,7 @@ def arma_fit(
     covariance: Floats,
     outcome: Integers,
 ) -> None:
-    """GLS at points[sample], with variance S / df."""
+    """Fit GLS with the ARMA parameters at points[sample], taking S / df as the innovations' variance."""
     k, q, lower = basis.shape[1], w.q, w.lower
     point, inverse = np.empty((points.shape[1], 1)), np.zeros((k, k))
     for s in range(len(residuals)):

@@ -21,9 +21,10 @@ FORWARD, YULE_WALKER, BACKWARD, INNER, BOTH_WAYS, FROM_ZERO = range(6)
 
 @helper_summing
 def step_down(phi: Floats, radius: float, orders: Floats) -> bool:
-    """orders[o] gets the best predictor of order o + 1, for the filter whose roots are phi's over `radius`.
+    """Run Durbin and Levinson's recursion backwards, and say whether every root is inside the radius.
 
-    The diagonal holds the partial autocorrelations. False unless every root is inside the radius.
+    orders[o] gets the best predictor of order o + 1, for the filter whose roots are phi's divided by
+    `radius`. The diagonal holds the partial autocorrelations.
     """
     p = len(phi)
     for i in range(p):
@@ -39,7 +40,7 @@ def step_down(phi: Floats, radius: float, orders: Floats) -> bool:
 
 @helper_summing
 def bound_roots(phi: Floats, bound: float, orders: Floats) -> bool:
-    """Shrink all roots alike until none is beyond the bound. True if that was needed."""
+    """Shrink all roots alike until none is beyond the bound. Return True if that was needed."""
     if step_down(phi, bound, orders):
         return False
     inside, outside = 2.0, bound
@@ -118,7 +119,7 @@ def filtered_fit(
 
 @helper_summing
 def lagged_sum(u: Floats, i: int, j: int, p: int, rows: int) -> float:
-    """Σ u_(t−i) u_(t−j) for i ≥ j, over the rows that the formula takes."""
+    """Return Σ u_(t−i) u_(t−j) for i ≥ j, over the rows that the formula `rows` takes."""
     n, lag = len(u), i - j
     if rows == YULE_WALKER:
         return inner(u, u[lag:])
@@ -183,9 +184,10 @@ def iterate_phi(
 
 @kernel_summing
 def durbin_rho(basis: Floats, residuals: Floats, rho: Floats, outcome: Integers) -> None:
-    """The coefficient of y_(t−1) when y_t is regressed on it, x_t and x_(t−1), redundant columns dropped.
+    """Fill `rho` with Durbin's estimate: the coefficient of y_(t−1) when y_t is regressed on it and on x.
 
-    Those regressors absorb X b, so the OLS residuals can stand in for y.
+    The regression has both x_t and x_(t−1), with redundant columns dropped. They absorb X b, so the OLS
+    residuals can stand in for y.
     """
     _, k, n = basis.shape
     z = np.empty((2 * k + 1, n - 1))

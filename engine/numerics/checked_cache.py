@@ -14,11 +14,11 @@ from numba.core import caching
 
 
 def _checksum(content: bytes) -> bytes:
-    return zlib.crc32(b"rholab" + content).to_bytes(4, "little")  # The prefix fails a file of zeros.
+    return zlib.crc32(b"rholab" + content).to_bytes(4, "little")  # So a file of zeros cannot pass.
 
 
 def _is_whole(path: str) -> bool:
-    """Garbled machine code could crash or give wrong numbers, so a file is checked before it is loaded."""
+    """Say whether a file matches its checksum. Garbled machine code could crash or give wrong numbers."""
     try:
         content = Path(path).read_bytes()
     except OSError:
@@ -27,7 +27,7 @@ def _is_whole(path: str) -> bool:
 
 
 class _CheckedFiles(caching.IndexDataCacheFile):
-    """Each file ends in its checksum, which pickle ignores."""
+    """numba's cache files, each ending in a checksum that is checked on loading and that pickle ignores."""
 
     def _load_index(self) -> Any:
         return super()._load_index() if _is_whole(self._index_path) else {}
@@ -45,7 +45,7 @@ class _CheckedFiles(caching.IndexDataCacheFile):
 
 class _Locator(caching.UserProvidedCacheLocator):
     def ensure_cache_path(self) -> None:
-        """A folder that cannot be written may still be read, so it is not tried beforehand."""
+        """Skip numba's check that the folder is writable, because a read-only cache is still of use."""
 
 
 class _Implementation(caching.CompileResultCacheImpl):

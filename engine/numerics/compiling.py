@@ -1,4 +1,4 @@
-"""Whether a kernel is being compiled just now, so that a wait can be explained."""
+"""This module tracks whether a kernel is being compiled just now, so that the wait can be explained."""
 
 import math
 from typing import Any
@@ -12,7 +12,7 @@ MESSAGE = f"{DOING}. Each is prepared once, at its first use."
 
 
 class _Watcher(event.Listener):
-    """numba compiles on one thread at a time, so these calls nest."""
+    """Reports each compilation as a stage of work. numba compiles on one thread at a time, so they nest."""
 
     def __init__(self) -> None:
         self.open: list[Stage] = []

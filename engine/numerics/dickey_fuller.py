@@ -10,9 +10,10 @@ from engine.numerics.outcome import FAILED, Outcome
 
 # The rows of the cross-products: these, then each lag of Δy, then Δy, then the two contrasts below.
 TREND, CONSTANT, LEVEL = range(3)
-# The contrasts ride along in the elimination, which leaves their estimates and variances.
+# The contrasts pick out y_(t−1)'s coefficient and the lags' sum. Elimination leaves their estimates and
+# variances in these rows.
 PI, LAG_SUM = -2, -1
-# Cross-products hold half the digits of the data, so a pivot this small beside its start is rounding.
+# Cross-products hold half the digits of the data, so a pivot that shrinks to this share is rounding error.
 VANISHED_BELOW = 1e-12
 # The rows of the results.
 TAU, SLOPE, GAIN, LAGS, SQUARES = range(5)
@@ -40,7 +41,10 @@ def set_scaled(out: Floats, weight: float, a: Floats) -> None:
 
 @helper
 def _levels_and_changes(y: Floats, terms: int, level: Floats, change: Floats) -> None:
-    """Less the first value, or the line through both ends. The terms absorb that, and digits are saved."""
+    """Fill `level` and `change` with y and Δy, less y's first value or the line through both its ends.
+
+    The constant and the trend absorb what is taken off, and digits are saved. With neither, y is kept whole.
+    """
     n, lanes = y.shape
     for r in range(lanes):
         level[0, r], change[0, r] = 0.0 if terms else y[0, r], 0.0
@@ -57,7 +61,7 @@ def _levels_and_changes(y: Floats, terms: int, level: Floats, change: Floats) ->
 
 @helper
 def _plain_products(y: Floats, terms: int, work: Floats, m: Floats) -> None:
-    """What `_cross_products` gives with no lags, in one pass that stores no series."""
+    """Fill m as `_cross_products` would with no lags, in one pass that stores no series."""
     (n, lanes), own, flat = y.shape, LEVEL + 1, m.reshape(-1)
     for i in range(len(flat)):
         flat[i] = 0.0
@@ -85,9 +89,10 @@ def _plain_products(y: Floats, terms: int, work: Floats, m: Floats) -> None:
 
 @helper
 def _cross_products(level: Floats, change: Floats, terms: int, lags: int, m: Floats) -> None:
-    """The lower triangle, over the rows that have every lag.
+    """Fill m with the lower triangle of the cross-products, over the rows that have every lag.
 
-    Only Δy's own products take a pass over time. A lag's are those of the one before, mended at both ends.
+    Only Δy's own products take a pass over time. Each lag's are those of the lag before, corrected at both
+    ends.
     """
     first, last, own = lags + 1, len(level) - 1, LEVEL + lags + 1
     count, centre, flat = last - lags, 0.5 * (first + last), m.reshape(-1)
@@ -126,7 +131,7 @@ def _cross_products(level: Floats, change: Floats, terms: int, lags: int, m: Flo
 
 @helper
 def _keep_chosen(level: Floats, change: Floats, chosen: Floats, row: Floats, m: Floats) -> None:
-    """Make each lane's cross-products those of its own lags, on all the rows that those allow."""
+    """Change each lane's cross-products to those of its chosen lags, over all the rows that those allow."""
     own, lanes = len(m) - 3, len(chosen)
     lags = own - LEVEL - 1
     for t in range(1, lags + 1):
@@ -215,7 +220,7 @@ def dickey_fuller(y: Floats, terms: int, lags: int, penalty: float, out: Floats,
 
 @kernel
 def subtract_fit(y: Floats, columns: Floats, weights: Floats, out: Floats) -> None:
-    """out = y − columns' (weights y), where both are [column, time]."""
+    """Take a linear fit from y: out = y − columns' (weights y). Columns and weights are [column, time]."""
     tiles, n, lanes = y.shape
     amounts = np.empty((len(columns), lanes))
     for tile in range(tiles):
@@ -231,7 +236,7 @@ def subtract_fit(y: Floats, columns: Floats, weights: Floats, out: Floats) -> No
 
 @kernel
 def lagged_products(a: Floats, b: Floats, weights: Floats, out: Floats) -> None:
-    """out[tile, lane] = Σ_j weights_j Σ_t a_t b_(t−j)."""
+    """Compute a weighted sum of lagged products: out[tile, lane] = Σ_j weights_j Σ_t a_t b_(t−j)."""
     tiles, n, lanes = a.shape
     for tile in range(tiles):
         total = out[tile]

@@ -1,4 +1,4 @@
-"""Seeded random series."""
+"""This module draws random series from seeded streams."""
 
 import hashlib
 import json
@@ -17,12 +17,12 @@ _this_thread = threading.local()
 
 
 def stream_key(*parts: object) -> bytes:
-    """Bytes that stand for these settings on every machine and in every release."""
+    """Return a seed for these settings, which is the same on every machine and in every release."""
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).digest()
 
 
 def generator(key: bytes, block: int = 0) -> Stream:
-    """This thread's generator, set to the start of a block's stream. It holds until the next call.
+    """Return this thread's generator, set to the start of a block's stream. The next call resets it.
 
     Threads must not share a generator, and handing numba a new one costs more than drawing a tile.
     """
@@ -35,7 +35,7 @@ def generator(key: bytes, block: int = 0) -> Stream:
 
 @kernel
 def draw_ar1(stream: Stream, rho: float, sd: Floats, mean: Floats, out: Floats) -> None:
-    """out[tile, t, lane] = mean_t + u_t, where u_t = ρ u_(t−1) + sd_t × a standard normal.
+    """Draw AR(1) series: out[tile, t, lane] = mean_t + u_t, with u_t = ρ u_(t−1) + sd_t × a standard normal.
 
     Tiles are drawn in order, so drawing fewer of them changes none.
     """
@@ -54,7 +54,7 @@ def draw_ar1(stream: Stream, rho: float, sd: Floats, mean: Floats, out: Floats) 
 
 @kernel
 def draw_across_gaps(stream: Stream, carried: Floats, sd: Floats, out: Floats) -> None:
-    """out[tile, t, lane] = carried_t × the row before + sd_t × a standard normal."""
+    """Draw series with gaps: out[tile, t, lane] = carried_t × the row before + sd_t × a standard normal."""
     for tile in range(len(out)):
         fill_normal(stream, out[tile].reshape(-1))
         for t in range(len(sd)):
@@ -77,9 +77,10 @@ def draw_and_project(
     moments: Floats,
     outcome: Integers,
 ) -> None:
-    """`draw_ar1` then `project` on shared regressors, a tile at a time, so the samples never leave the cache.
+    """Run `draw_ar1` and then `project`, on regressors that all samples share.
 
-    `y` is scratch space for one tile.
+    It works a tile at a time, so the samples never leave the processor's cache. `y` is scratch space for one
+    tile.
     """
     for tile in range(len(moments)):
         draw_ar1(stream, rho, sd, mean, y)
@@ -89,7 +90,7 @@ def draw_and_project(
 
 @kernel
 def draw_shocks(stream: Stream, law: int, df: float, values: Floats, out: Floats) -> None:
-    """Independent draws with mean 0 and variance 1. `values` are standardised already."""
+    """Fill `out` with independent draws of mean 0 and variance 1. `values`, to resample, are standardised."""
     if law == NORMAL:
         fill_normal(stream, out)
         return
@@ -120,7 +121,7 @@ def draw_arma(
     sd: Floats,
     out: Floats,
 ) -> None:
-    """out[tile, t, lane] follows the state space of `arma`, with innovations of sd[tile, t, lane].
+    """Draw out[tile, t, lane] from the state space of `arma.py`, with innovation SDs sd[tile, t, lane].
 
     The state starts at `root` times normals, `burn_in` periods early. Until t = 1 the innovations have the
     first period's sd. Samples that share their sd have one tile and one lane of it.

@@ -1,4 +1,4 @@
-"""How kernels are compiled."""
+"""The decorators that compile kernels with numba, and the means to stop a long kernel."""
 
 import functools
 import math
@@ -24,7 +24,7 @@ KERNELS: list[Any] = []
 
 
 def aligned(*shape: int) -> Floats:
-    """An empty array that starts on a cache line, so that no vector load straddles two."""
+    """Return an empty array that starts on a cache line, so that no vector load straddles two."""
     size = math.prod(shape)
     padded = np.empty(size + 8)
     skip = -padded.__array_interface__["data"][0] % 64 // 8
@@ -48,7 +48,7 @@ def stoppable(compiled: Callable[Concatenate[Flag, Arguments], None]) -> Callabl
 
 
 def _is_option(name: str) -> bool:
-    """Whether this numba has one of the undocumented options, which only save time."""
+    """Say whether this numba has that undocumented option. Such options only save time."""
     try:
         return hasattr(numba.core.cpu.CPUTargetOptions, name)
     except AttributeError:
@@ -81,8 +81,8 @@ def _compiler(fastmath: bool | set[str], **undocumented: bool) -> Callable[[Func
 
 # Without fast-math a sample gets the same bits in a vector lane as it does alone.
 kernel = _compiler(fastmath=False)
-# Called from kernels only, and never allocates: it needs no Python wrapper and counts no references.
+# A helper is called only from kernels and never allocates, so it needs no Python wrapper or reference counts.
 helper = _compiler(fastmath=False, no_cpython_wrapper=True, _nrt=False)
-# Sums vectorise only if they may be regrouped. NaN keeps its meaning.
+# These two may regroup sums, which would not vectorise otherwise. NaN keeps its meaning.
 kernel_summing = _compiler(fastmath={"reassoc", "nsz"})
 helper_summing = _compiler(fastmath={"reassoc", "nsz"}, no_cpython_wrapper=True, _nrt=False)

@@ -1,4 +1,4 @@
-"""Where compiled kernels are kept. It imports no numba, so that it can be asked first of all."""
+"""This module says where compiled kernels are kept. It imports no numba, so it can be asked at start-up."""
 
 import hashlib
 import os
@@ -25,7 +25,7 @@ def cache_folder() -> Path:
 
 
 def is_cold() -> bool:
-    """Whether the last kernel of a first fit has still to be compiled."""
+    """Say whether the cache still lacks the last kernel that a first fit compiles."""
     try:
         return not any(cache_folder().glob("*/*maximise_likelihood*.nbc"))
     except OSError:

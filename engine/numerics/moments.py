@@ -1,4 +1,4 @@
-"""The one pass over the samples: an orthonormal basis, OLS residuals and their lag moments.
+"""This module makes the one pass over the samples, for an orthonormal basis, OLS residuals and lag moments.
 
 Samples lie in tiles, [tile, time, lane], so that each inner loop runs across the lanes of a tile.
 Regressors that all samples share have one tile and one lane.
@@ -26,7 +26,7 @@ from engine.numerics.outcome import Outcome
 
 CONSTANT, LINEAR, QUADRATIC, FIRST, DRIFT = range(5)
 CHANGES, LEVELS = 3, 4
-# A column is taken to depend on those before it when this share of its length is left.
+# A column is taken to depend on those before it when less than this share of its length is left.
 COLLINEAR_BELOW = 1e-10
 EXACT_BELOW = 1e-13
 
@@ -37,7 +37,7 @@ def moment_count(step_classes: int) -> int:
 
 @helper
 def dot(a: Floats, b: Floats, out: Floats) -> None:
-    """out = Σ_t a_t b_t in each lane. `a` may have a single lane."""
+    """Compute the inner product out = Σ_t a_t b_t in each lane. `a` may have a single lane."""
     n, lanes = b.shape
     for r in range(lanes):
         out[r] = 0.0
@@ -58,7 +58,7 @@ def dot(a: Floats, b: Floats, out: Floats) -> None:
 
 @helper
 def project_out(q: Floats, b: Floats, amount: Floats) -> None:
-    """Take from b its part along the unit vector q, and say how much that was."""
+    """Take from b its part along the unit vector q, and put the size of that part in `amount`."""
     dot(q, b, amount)
     n, lanes = b.shape
     for t in range(n):
@@ -104,7 +104,7 @@ def load_tile(of_basis: Floats, of_residuals: Floats, tile: int, out: Floats) ->
 
 @helper
 def pair_moments(a: Floats, b: Floats, inner: Floats, classes: Integers, out: Floats) -> None:
-    """Every moment of two columns whose inner product is known. `a` may have a single lane."""
+    """Fill `out` with every moment of two columns, given their inner product. `a` may have a single lane."""
     n, lanes = b.shape
     stride = 0 if a.shape[1] == 1 else 1
     for moment in range(len(out)):
@@ -138,7 +138,7 @@ def pair_moments(a: Floats, b: Floats, inner: Floats, classes: Integers, out: Fl
 def orthonormalise(
     x: Floats, classes: Integers, basis: Floats, inverse: Floats, moments: Floats, dependent: Integers
 ) -> None:
-    """X = Q R by Gram-Schmidt, done twice to keep Q orthogonal to rounding error.
+    """Factor X = Q R by Gram-Schmidt, done twice to keep Q orthogonal to rounding error.
 
     x, basis: [tile, column, time, lane]. inverse: R⁻¹, given as zeros, [tile, row, column, lane].
     moments: of Q, [tile, row, column, moment, lane]. dependent: given as −1, becomes the first

@@ -1,4 +1,4 @@
-"""Minimising a smooth function for many samples at once, by Newton's method in a trust region."""
+"""This module minimises a smooth function for many samples at once, by Newton's method in a trust region."""
 
 from collections.abc import Callable
 from functools import cache
@@ -11,7 +11,7 @@ from engine.numerics.jit import Floats, Integers, helper_summing, kernel_summing
 from engine.numerics.small_linalg import assign, inner, solve_positive
 from engine.progress import stop_if_asked
 
-# Parameters come in units of about one standard error, so that these suit them all.
+# Parameters come in units of about one standard error, so the same constants suit them all.
 SPACING = 1e-3
 # A Newton step that promises less than this is taken on trust, which leaves an error near its square.
 LAST_GAIN = 1e-5
@@ -28,7 +28,7 @@ class Minimum(NamedTuple):
 
 @cache
 def _stencil(size: int) -> Floats:
-    """The centre, a step up and a step down in each parameter, and a step up in each pair."""
+    """Return finite-difference offsets: zero, a step up and down in each parameter, and up in each pair."""
     unit = np.eye(size)
     pairs = [unit[i] + unit[j] for i in range(size) for j in range(i)]
     return SPACING * np.array([np.zeros(size), *unit, *-unit, *pairs])
@@ -36,7 +36,7 @@ def _stencil(size: int) -> Floats:
 
 @helper_summing
 def _damped_step(values: Floats, radius: float, gradient: Floats, hessian: Floats, step: Floats) -> float:
-    """Gives the damping that made the step a descent within the radius. It is zero for Newton's own."""
+    """Fill `step` with a descent within the radius. Return the damping used: 0 for Newton's own step."""
     size, damping = len(step), 0.0
     for i in range(size):
         gradient[i] = (values[1 + i] - values[1 + size + i]) / (2.0 * SPACING)
@@ -57,7 +57,10 @@ def _damped_step(values: Floats, radius: float, gradient: Floats, hessian: Float
 
 @kernel_summing
 def _advance(values: Floats, samples: Integers, point: Floats, step: Floats, state: Floats) -> Integers:
-    """values[i] is the stencil around the point that samples[i] has tried. Gives those that go on."""
+    """Accept or shorten each sample's trial step, and return the samples that must go on.
+
+    values[i] holds the function on the stencil around the point that samples[i] has tried.
+    """
     size, left = point.shape[1], 0
     gradient, hessian, going_on = np.empty(size), np.empty((size, size)), np.empty(len(samples), np.int64)
     for i in range(len(samples)):
@@ -85,7 +88,10 @@ def _advance(values: Floats, samples: Integers, point: Floats, step: Floats, sta
 
 
 def minimise(function: Callable[[Integers, Floats], Floats], start: Floats, radius: float) -> Minimum:
-    """The nearest minimum from start[sample, parameter]. function(samples, points) takes a point a row."""
+    """Return each sample's nearest minimum from start[sample, parameter].
+
+    function(samples, points) returns a value for each row of `points`, and `samples` says whose row it is.
+    """
     (count, size), point = start.shape, np.array(start, order="C")
     step, state = np.zeros_like(point), np.tile([np.inf, radius], (count, 1))
     samples, stencil = np.arange(count, dtype=np.int64), _stencil(size)

@@ -16,7 +16,10 @@ PERIODS_A_LOGARITHM = 16
 
 @helper
 def _factor_row(covariances: Floats, t: int, lower: Floats, precision: Floats, work: Floats) -> None:
-    """Row t of L and 1 / D_t. Both keep their last r + 1 rows in a ring. work[0] is left holding D_t."""
+    """Compute row t of L, and 1 / D_t. work[0] is left holding D_t.
+
+    `lower` and `precision` are ring buffers of the last r + 1 rows, where r is the width of the band.
+    """
     ring = len(lower)
     reach, own = min(t, ring - 1), lower[t % ring]
     for h in range(reach, -1, -1):
@@ -35,7 +38,7 @@ def _factor_row(covariances: Floats, t: int, lower: Floats, precision: Floats, w
 
 @helper
 def _innovation(values: Floats, a: Floats, lower: Floats, t: int, innovations: Floats) -> None:
-    """Of a(L) values at time t. `values` and `innovations` are rings too."""
+    """Compute the innovation of a(L) values at time t. `values` and `innovations` are ring buffers."""
     ring = len(values)
     now = innovations[t % ring]
     set_scaled(now, 1.0, values[t % ring])
@@ -47,7 +50,7 @@ def _innovation(values: Floats, a: Floats, lower: Floats, t: int, innovations: F
 
 @helper
 def _concentrated(products: Floats, lane: int) -> float:
-    """The last series' sum of squares after GLS on the others."""
+    """Return the last series' residual sum of squares after GLS on the others."""
     for p in range(len(products) - 1):
         for i in range(p + 1, len(products)):
             factor = products[i, p, lane] / products[p, p, lane]
@@ -60,7 +63,9 @@ def _concentrated(products: Floats, lane: int) -> float:
 def noisy_deviances(
     series: Floats, terms: int, noise: Floats, samples: Integers, ar: Floats, variance: Floats, out: Floats
 ) -> None:
-    """out = Σ log v_t + i_t² / v_t for series[samples[point]], with a level and a trend concentrated out.
+    """Fill `out` with the deviance of series[samples[point]], with a level and a trend concentrated out.
+
+    The deviance is Σ log v_t + i_t² / v_t, for innovations i_t with variances v_t.
 
     A point has a(L) = 1 + Σ ar[i, point] L^(i+1) and that signal variance. noise[sample] holds the
     coefficients of c(L), each times the SD of the noise's innovations. `terms` is 0, 1 or 2.

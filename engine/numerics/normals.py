@@ -1,4 +1,4 @@
-"""NumPy's standard normals from an SFC64 generator, bit for bit, several times as fast.
+"""This module draws NumPy's standard normals from an SFC64 generator, bit for bit, several times as fast.
 
 NumPy reaches the generator through a pointer for each number, and branches on its sign. Here the generator's
 state stays in registers throughout Marsaglia and Tsang's (2000) ziggurat.
@@ -18,7 +18,7 @@ from engine.numerics.jit import Floats, helper, kernel
 try:
     from numba.np.random import _constants as tables
 
-    # By the lowest 8 bits, which choose a layer of the ziggurat, and by those with the sign's.
+    # A draw's lowest 8 bits choose a layer of the ziggurat, and index these. SCALE takes the sign bit too.
     ACCEPTED_BELOW = tables.ki_double.astype(np.int64)
     SCALE = np.concatenate([tables.wi_double, -tables.wi_double])
     HEIGHT, TAIL_START, TAIL_SCALE = tables.fi_double, tables.ziggurat_nor_r, tables.ziggurat_nor_inv_r
@@ -31,6 +31,8 @@ Words = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
 
 
 class Stream(NamedTuple):
+    """A NumPy generator, with direct access to its state where that is possible."""
+
     rng: np.random.Generator
     # The generator's own memory. With None the kernels have other types, so the cache keeps both kinds apart.
     state: NDArray[np.uint64] | None
@@ -85,7 +87,7 @@ def _next_in_tail(words: Words) -> tuple[float, Words]:
 def _fill(state: NDArray[np.uint64], out: Floats) -> None:
     words, filled, count = (state[0], state[1], state[2], state[3]), WORD(0), WORD(len(out))
     while filled < count:
-        while True:  # A loop of their own keeps the usual draws in registers, which halves the time.
+        while True:  # This inner loop keeps the usual draws in registers, which halves the time.
             bits, words = _next_bits(words)
             size, layer = np.int64((bits >> WORD(9)) & WORD(2**52 - 1)), bits & WORD(255)
             out[filled] = x = size * SCALE[bits & WORD(511)]

@@ -20,7 +20,7 @@ STEP = np.pi / 384
 
 @helper
 def _spacing(share: float) -> float:
-    """How far apart two knots may lie, at this share of the samples from the nearer end.
+    """Return how far apart two knots may lie, at this share of the samples from the nearer end.
 
     The step is even in arcsin √p, as the Monte Carlo error is, but geometric in the far tails.
     """
@@ -30,9 +30,10 @@ def _spacing(share: float) -> float:
 
 @kernel
 def _with_candidates(knots: Floats, values: Floats, total: float, scale: float) -> Floats:
-    """The knots in order, with their counts and a fourth column that marks them, and new values between.
+    """Return the old knots with updated counts, and in order among them the values that may become knots.
 
-    Most values fall between knots that are close enough already, and are only counted.
+    A fourth column is 1 for an old knot. Most values fall between knots that are close enough already, and
+    are only counted.
     """
     out, size, j = np.empty((len(knots) + len(values), 4)), 0, 0
     smaller, i = np.full(len(knots) + 1, len(values)), 0
@@ -64,7 +65,7 @@ def _with_candidates(knots: Floats, values: Floats, total: float, scale: float) 
 
 @kernel
 def with_samples(knots: Floats, values: Floats) -> Floats:
-    """The knots after these values, which are sorted and finite. Old knots are kept in preference to new."""
+    """Return the knots after adding these sorted, finite values. Old knots are kept in preference to new."""
     total = max(1.0, (knots[-1, THROUGH] if len(knots) else 0.0) + len(values))
     # Beyond a million samples the steps narrow, to keep interpolation ahead of the Monte Carlo error.
     scale = total * min(1.0, (1e6 / total) ** 0.125)
@@ -94,7 +95,7 @@ def _end_slope(widths: Floats, slopes: Floats) -> float:
 
 
 def _monotone(x: Floats, y: Floats) -> Callable[[Floats], Floats]:
-    """Fritsch and Butland's (1984) cubics through rising points. SciPy's are slow to import."""
+    """Return Fritsch and Butland's (1984) cubic interpolant of rising points. SciPy's is slow to import."""
     if len(x) < 3:
         return lambda at: np.interp(at, x, y)
     widths = np.diff(x)
@@ -116,7 +117,10 @@ def _monotone(x: Floats, y: Floats) -> Callable[[Floats], Floats]:
 
 
 class Distribution:
-    """Reads the knots, by monotone cubics on the normal scale, where distributions are nearly straight."""
+    """Reads quantiles and tail shares from the knots.
+
+    It interpolates by monotone cubics on the normal scale, where distributions are nearly straight.
+    """
 
     def __init__(self, knots: Floats) -> None:
         self._values, self._below, self._through = knots.T
@@ -136,7 +140,7 @@ class Distribution:
         return _monotone(self._score(ranks[is_new]), self._values.repeat(2)[is_new])
 
     def quantiles(self, probabilities: Floats) -> Floats:
-        """Probability p lies at rank 1 + p (count − 1), as in NumPy and R."""
+        """Return the quantiles. Probability p lies at rank 1 + p (count − 1), as in NumPy and R."""
         ranks = 1 + np.clip(probabilities, 0, 1) * (self.count - 1)
         return np.asarray(np.clip(self._value_at(self._score(ranks)), self._values[0], self._values[-1]))
 

@@ -1,6 +1,6 @@
 """Jeong's (1996) estimators of a(L) y = b(L) e, where y is an AR signal plus known MA noise.
 
-One sample at a time, with everything zero before its first period. The parameters are (A, B, v), where
+Samples are fitted singly, with everything zero before the first period. The parameters are xi = (A, B, v):
 a(L) = 1 + Σ A_i L^i, b(L) = 1 + Σ B_j L^j and v = var e. `noise` holds the noise's autocovariances.
 """
 
@@ -20,7 +20,7 @@ FY, FFY, E, FE, FFE, FFFY = range(6)
 
 @helper_summing
 def roots_within(b: Floats, radius: float, work: Floats) -> bool:
-    """Whether every inverse root of 1 + Σ b_j L^j is smaller than that, by the Schur-Cohn recursion."""
+    """Say whether every inverse root of 1 + Σ b_j L^j is inside the radius, by the Schur-Cohn recursion."""
     shrink = 1.0
     for j in range(len(b)):
         shrink /= radius
@@ -58,7 +58,7 @@ def _set_lagged(out: Floats, weight: float, source: Floats, lag: int) -> None:
 
 @helper_summing
 def _regress(rows: Floats, work: Floats, coefficients: Floats) -> bool:
-    """The last row on the others. It is left holding the residuals."""
+    """Regress the last row on the others, leaving the residuals in it. Return False if they are collinear."""
     k = len(coefficients)
     squares = work[: 2 * k * k].reshape(2, k, k)
     return least_squares(rows, int(EVERY_COLUMN), 1.0, squares[0], coefficients, squares[1])
@@ -66,7 +66,7 @@ def _regress(rows: Floats, work: Floats, coefficients: Floats) -> bool:
 
 @helper_summing
 def hannan_rissanen_start(y: Floats, p: int, order: int, rows: Floats, work: Floats, xi: Floats) -> bool:
-    """A and B, from a long autoregression's residuals. False if a regression is singular."""
+    """Estimate A and B from a long autoregression's residuals. Return False if a regression is singular."""
     size, long = len(xi) - 1, rows[len(rows) - order - 1 :]
     for lag in range(order + 1):
         _set_lagged(long[lag - 1], 1.0, y, lag)
@@ -82,7 +82,10 @@ def hannan_rissanen_start(y: Floats, p: int, order: int, rows: Floats, work: Flo
 
 @helper_summing
 def _divide_twice(b: Floats, source: Floats, once: Floats, twice: Floats) -> None:
-    """Both in one loop, because each alone would wait on its own last value."""
+    """Fill `once` with source / b(L), and `twice` with once / b(L).
+
+    One loop does both, because each recursion alone would keep the processor waiting for its last value.
+    """
     for t in range(len(source)):
         first, second = source[t], 0.0
         for j in range(min(t, len(b)) - 1, -1, -1):
@@ -93,6 +96,7 @@ def _divide_twice(b: Floats, source: Floats, once: Floats, twice: Floats) -> Non
 
 @helper_summing
 def filter_series(y: Floats, p: int, xi: Floats, curvature: int, filtered: Floats) -> None:
+    """Fill the rows of `filtered`, from FY on, at the parameters xi. Only NEWTON needs FFE and FFFY."""
     b = xi[p : len(xi) - 1]
     _divide_twice(b, y, filtered[FY], filtered[FFY])
     if curvature == NEWTON:
@@ -112,7 +116,7 @@ def _lagged_inner(a: Floats, a_lag: int, b: Floats, b_lag: int) -> float:
 
 @helper_summing
 def likelihood_terms(filtered: Floats, p: int, xi: Floats, curvature: int, k: Floats) -> None:
-    """The curvature into the leading block of k, and the score into its last column."""
+    """Write the curvature of −log L into the leading block of k, and its gradient into the last column."""
     size, n, e = len(xi) - 1, filtered.shape[1], filtered[E]
     v, squares = xi[size], inner(e, e)
     for i in range(size):
@@ -142,7 +146,10 @@ def _autocovariance(noise: Floats, lag: int) -> float:
 
 @helper_summing
 def restriction(h: int, p: int, xi: Floats, noise: Floats, gradient: Floats) -> float:
-    """The autocovariance of b(L) e at lag h, less that of a(L) noise. At lag 0 it is var ε."""
+    """Return the autocovariance of b(L) e at lag h, less that of a(L) noise, and fill in its gradient.
+
+    At lag 0 it is var ε, the variance of the signal's innovations.
+    """
     size = len(xi) - 1
     a, b, v, of_b, of_noise = xi[:p], xi[p:size], xi[size], 0.0, 0.0
     for j in range(len(b) + 1):
@@ -164,7 +171,10 @@ def restriction(h: int, p: int, xi: Floats, noise: Floats, gradient: Floats) -> 
 
 @helper_summing
 def solve_in_place(k: Floats) -> bool:
-    """The columns beyond the square become the solutions. The matrix is indefinite, so rows are pivoted."""
+    """Solve k's square block for each column beyond it, in place. Return False if the block is singular.
+
+    The matrix is indefinite, so rows are pivoted.
+    """
     size, width = k.shape
     for p in range(size):
         best = p
@@ -184,7 +194,10 @@ def solve_in_place(k: Floats) -> bool:
 
 @helper_summing
 def _solve_system(filtered: Floats, p: int, xi: Floats, noise: Floats, curvature: int, k: Floats) -> bool:
-    """With K = [[H, G'], [G, 0]], k's last columns become the first ones of K⁻¹, and then the Newton move."""
+    """Build and solve the restricted Newton system K = [[H, G'], [G, 0]]. Return False if it is singular.
+
+    The columns of k beyond K become the first columns of K⁻¹, and then the Newton move.
+    """
     size, rows = len(xi), len(k)
     for i in range(rows):
         for j in range(k.shape[1]):
@@ -199,7 +212,7 @@ def _solve_system(filtered: Floats, p: int, xi: Floats, noise: Floats, curvature
 
 @helper_summing
 def _step(k: Floats, p: int, xi: Floats, trial: Floats, work: Floats) -> None:
-    """The longest halving of the move that leaves v positive and b invertible, if there is one."""
+    """Move xi by the longest halving of the move that leaves v positive and b invertible, if there is one."""
     for halving in range(HALVINGS + 1):
         for j in range(len(xi)):
             trial[j] = xi[j] - k[j, -1] / (1 << halving)
@@ -219,7 +232,11 @@ def restricted_fits(
     signal_variance: Floats,
     outcome: Integers,
 ) -> None:
-    """For series[sample, time]. covariance[sample] has as many leading parameters as fit in it."""
+    """Estimate (A, B, v) for each of series[sample, time], from Hannan and Rissanen's start.
+
+    One restricted step follows, unless `curvature` is NO_STEP. covariance[sample] covers as many leading
+    parameters as fit in it.
+    """
     n, size, wanted = series.shape[1], estimates.shape[1], covariance.shape[1]
     r = size - 1 - p
     order, equations = max(r + 1, int(np.log(n))), size if curvature == NO_STEP else size + r
@@ -233,7 +250,7 @@ def restricted_fits(
             continue
         _shrink_roots(xi[p : size - 1], work)
         filter_series(series[s], p, xi, curvature, filtered)
-        # In units that make v one, so that the system's pivots can be compared.
+        # Rescale so that v is 1, and the system's pivots can be compared.
         unit, xi[-1] = inner(filtered[E], filtered[E]) / n, 1.0
         for j in range(len(noise)):
             scaled_noise[j] = noise[j] / unit

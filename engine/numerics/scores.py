@@ -11,7 +11,10 @@ from engine.numerics.small_linalg import add_multiple, assign, inner
 def bartlett_sum(
     stop: Flag, basis: Floats, residuals: Floats, periods: Integers, lags: int, out: Floats
 ) -> None:
-    """Σ_s Σ_t max(0, 1 − |distance| / (lags + 1)) e_s e_t q_s q_t', with distances in periods."""
+    """Fill out[sample] with the Newey-West sum of the scores e_t q_t, under Bartlett's weights.
+
+    It is Σ_s Σ_t max(0, 1 − |distance| / (lags + 1)) e_s e_t q_s q_t', with distances in periods.
+    """
     _, k, n = basis.shape
     scores, smoothed, weights = np.empty((k, n)), np.empty((k, n)), np.empty(n)
     is_even = periods[n - 1] - periods[0] == n - 1

@@ -6,7 +6,7 @@ from engine.numerics.jit import Floats
 
 
 def severity(x: Floats, power: float) -> float:
-    """h of the variances x^power: 0 when all are equal, 1 when one row has all the variance.
+    """Return the severity h of the variances x^power: 0 if all are equal, 1 if one row has all the variance.
 
     With cos θ = Σ s / √(n Σ s²), h = 1 − (cos θ − 1/√n) / (1 − 1/√n). Racine (1983).
     """
@@ -17,7 +17,7 @@ def severity(x: Floats, power: float) -> float:
 
 
 def power_for(x: Floats, h: float) -> float | None:
-    """The power ≥ 0 that gives this severity, or None if these values of x cannot reach it."""
+    """Return the power ≥ 0 that gives this severity, or None if these values of x cannot reach it."""
     low, high = 0.0, 300 / max(float(np.ptp(np.log(x))), 1e-300)
     if h == 0 or severity(x, high) < h:
         return None if h else 0.0

@@ -16,7 +16,7 @@ EVERY_COLUMN = 0
 
 @helper_summing
 def inner(a: Floats, b: Floats) -> float:
-    """Over the length of the shorter."""
+    """Return the inner product of a and b, over the length of the shorter."""
     total = 0.0
     for t in range(min(len(a), len(b))):
         total += a[t] * b[t]
@@ -44,7 +44,7 @@ def residuals_after(basis: Floats, residuals: Floats, shift: Floats, out: Floats
 
 @helper_summing
 def solve_positive(matrix: Floats, vector: Floats) -> bool:
-    """Overwrite `vector` with matrix⁻¹ vector, and spoil the matrix. False unless it is positive definite."""
+    """Overwrite `vector` with matrix⁻¹ vector, spoiling the matrix. Say whether it was positive definite."""
     size = len(vector)
     for p in range(size):
         if not matrix[p, p] > 0.0:
@@ -63,7 +63,7 @@ def solve_positive(matrix: Floats, vector: Floats) -> bool:
 
 @helper_summing
 def least_squares(z: Floats, first: int, df: float, work: Floats, shift: Floats, covariance: Floats) -> bool:
-    """Regress the last row of z on its rows from `first` on, by Gram-Schmidt. False if they are collinear.
+    """Regress z's last row on its rows from `first` on, by Gram-Schmidt. Return False if they are collinear.
 
     The last row is left holding the residuals. `work` is k × k scratch space.
     """
@@ -107,7 +107,10 @@ def leave_basis(
     se: Floats,
     outcome: Integers,
 ) -> None:
-    """β = R⁻¹ point, with its standard errors, as [coefficient, sample]. Those before `first` are skipped."""
+    """Convert fits from the orthonormal basis to coefficients, β = R⁻¹ point, and their standard errors.
+
+    Both are [coefficient, sample]. The coefficients before `first` are skipped.
+    """
     for s in range(len(point)):
         rows = inverse[s % len(inverse)]
         for j in range(first, len(rows)):

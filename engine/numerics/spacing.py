@@ -1,4 +1,4 @@
-"""Where a sample's rows lie in time."""
+"""This module describes where a sample's rows lie in time."""
 
 from dataclasses import dataclass
 

@@ -9,7 +9,7 @@ from engine.numerics.jit import Floats, Integers, kernel
 
 # Critical values are STEP apart in logs. A ratio is rounded to 1 / PHASES of that, within ± REACH steps.
 STEP, PHASES, REACH = 0.15, 8, 50
-# A shift is rounded to one of these, which are even in its root.
+# A shift is rounded to a grid of SHIFTS steps up to LARGEST_SHIFT, evenly spaced in the square root.
 SHIFTS, LARGEST_SHIFT = 96, 16.0
 # A sample whose weight is below this is counted only now and then, with more weight.
 THINNED_BELOW = 4.0
@@ -17,7 +17,10 @@ THINNED_BELOW = 4.0
 
 @lru_cache(maxsize=8)
 def tail_lookup(df: int, first: float, count: int) -> Floats:
-    """P(|t + shift| > exp(first + STEP × (place − REACH + phase / PHASES))), as [shift, phase, place]."""
+    """Return a table of two-sided tail probabilities of a shifted Student's t, as [shift, phase, place].
+
+    Each entry is P(|t + shift| > exp(first + STEP × (place − REACH + phase / PHASES))).
+    """
     places = np.arange(count + 2 * REACH) - REACH + np.arange(PHASES)[:, None] / PHASES
     x = np.exp(first + STEP * places)
     shifts = LARGEST_SHIFT * np.linspace(0, 1, SHIFTS + 1)[:, None, None] ** 2
@@ -38,7 +41,9 @@ def add_tails(
     table: Floats,
     mass: Floats,
 ) -> None:
-    """table[term, g, bin, c] += weight × P(|s t + shift| > c × se), where s = unit[g, term] × √squares.
+    """Add to `table` each sample's weighted chance of rejection at every critical value c.
+
+    table[term, g, bin, c] += weight × P(|s t + shift| > c × se), where s = unit[g, term] × √squares.
 
     mass[g, bin] sums the weights. The rest are [tile, g, term, lane], less the axes that they do not vary
     along. A sample whose bin is negative is left out.

@@ -13,14 +13,17 @@ from engine.numerics.small_linalg import (
     residuals_after,
 )
 
-# Alpargu's rule for the iterated estimator, which often cycles.
+# This is Alpargu's stopping rule for the iterated estimator, which often cycles.
 SLOPES_SETTLE_WITHIN, MOST_FITS = 0.001, 50
 HALVINGS = 44
 
 
 @helper_summing
 def autocorrelations(series: Floats, screened: bool, r: Floats) -> None:
-    """Centres the series in place. Screening zeroes each lag within two of Bartlett's standard errors."""
+    """Fill r with the series' autocorrelations, centring the series in place.
+
+    If `screened`, each one within two of Bartlett's standard errors of zero is set to zero.
+    """
     n, mean = len(series), 0.0
     for t in range(n):
         mean += series[t] / n
@@ -36,7 +39,7 @@ def autocorrelations(series: Floats, screened: bool, r: Floats) -> None:
 
 @helper_summing
 def whiten(r: Floats, sign: float, diagonal: float, z: Floats, work: Floats) -> bool:
-    """Whether T, with this diagonal and sign × r beside it, is positive definite; if so z becomes L⁻¹ z.
+    """Say whether T, with this diagonal and sign × r beside it, is positive definite. If so, set z = L⁻¹ z.
 
     Schur's recursion gives each column of T = L L' from the last, in time that grows with the band
     alone. z is [column, time], and may have no columns. `work` has two rows of n + len(r).
@@ -65,7 +68,10 @@ def whiten(r: Floats, sign: float, diagonal: float, z: Floats, work: Floats) -> 
 
 @helper_summing
 def repair(r: Floats, nothing: Floats, work: Floats) -> None:
-    """V becomes (V + t I) / (1 + t), with t its largest eigenvalue less its smallest, found by bisection."""
+    """Shrink the correlations r so that their matrix V becomes positive definite.
+
+    V becomes (V + t I) / (1 + t), with t its largest eigenvalue less its smallest, found by bisection.
+    """
     reach, spread = 0.0, 0.0
     for lag in range(1, len(r)):
         reach += 2.0 * abs(r[lag])
@@ -97,7 +103,7 @@ def banded_fit(
     squares: Floats,
     outcome: Integers,
 ) -> None:
-    """GLS with the residuals' own autocorrelations, fitted up to `most` times."""
+    """Fit GLS with the residuals' own autocorrelations, up to `most` times, until the slopes settle."""
     _, k, n = basis.shape
     z, u, work = np.empty((k + 1, n)), np.empty(n), np.empty((k, k))
     schur, slopes = np.empty((2, n + correlations.shape[1])), np.zeros(k)
@@ -133,7 +139,10 @@ def banded_fit(
 def correlation_products(
     basis: Floats, correlations: Floats, is_ar1: bool, middle: Floats, box_df: Floats
 ) -> None:
-    """Q'VQ, and Box's (tr MV)² / tr MVMV. V is banded, or AR(1) with ρ = correlations[sample, 1]."""
+    """Fill `middle` with Q'VQ, and `box_df` with Box's degrees of freedom, (tr MV)² / tr MVMV.
+
+    M is I − QQ'. V is banded, or if `is_ar1` it is AR(1) with ρ = correlations[sample, 1].
+    """
     _, k, n = basis.shape
     product = np.empty(n)
     for s in range(len(correlations)):
@@ -165,7 +174,10 @@ def correlation_products(
 
 @kernel_summing
 def effective_size(first: Floats, second: Floats, screened: bool, centred: bool, out: Floats) -> None:
-    """1 + tr A tr B / tr AB, from two series' banded correlations. `centred` takes H A H and H B H."""
+    """Fill `out` with the effective sample size of two series, 1 + tr A tr B / tr AB.
+
+    A and B are their banded correlation matrices. `centred` takes H A H and H B H, where H removes the mean.
+    """
     n = first.shape[1]
     series, r, row_sums = np.empty(n), np.empty((2, n // 4 + 1)), np.empty((2, n))
     for s in range(len(out)):

@@ -1,1 +1,1 @@
-"""One table model, and its writers."""
+"""Tables, charts and reports as plain data, and the writers that export them."""

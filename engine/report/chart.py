@@ -13,30 +13,32 @@ Ticks = Sequence[tuple[float, str]]
 
 @dataclass(frozen=True)
 class Curve:
-    series: int  # Which of the chart's series it belongs to, and so its look. −1 is grey.
+    """One set of points in a panel, drawn as its `kind` says."""
+
+    series: int  # The index of its series in the chart, which sets its look. −1 is grey.
     x: Values
     y: Values
     kind: Literal["line", "area", "points", "thin", "dashed", "dots", "stems", "intervals"] = "line"
-    reach: Values | None = None  # Of its error band, to each side.
-    words: str = ""  # A curve with words of its own is a yardstick, and belongs to no series.
-    ends: Values | None = None  # [point, 2], of a level interval through each point.
+    reach: Values | None = None  # How far its error band reaches above and below y.
+    words: str = ""  # Its own legend entry, which makes it a reference curve that belongs to no series.
+    ends: Values | None = None  # The ends of a horizontal interval through each point, as [point, 2].
 
 
 @dataclass(frozen=True)
 class Guide:
-    """A reference line through a point: level at 0°, upright at 90°."""
+    """A reference line through a point: horizontal at 0°, vertical at 90°."""
 
     x: float
     y: float
     angle: float
-    words: str = ""  # For the legend.
-    tag: str = ""  # Written at its top.
+    words: str = ""  # Its entry in the legend.
+    tag: str = ""  # A label written at the top of the line.
     is_bold: bool = False
 
 
 @dataclass(frozen=True)
 class Intervals:
-    """Level lines, one above the other."""
+    """Horizontal intervals, one above the other. Those that `misses` marks get another colour."""
 
     low: Values
     high: Values
@@ -54,7 +56,7 @@ class Tiles:
 
 @dataclass(frozen=True)
 class Spots:
-    """The points that have something to say under the pointer, and the cells that a click on them opens."""
+    """The points that show a tooltip under the pointer, and the cells that a click on them opens."""
 
     x: Values
     y: Values
@@ -65,6 +67,8 @@ class Spots:
 
 @dataclass(frozen=True)
 class Panel:
+    """One pair of axes, and everything that is drawn in it."""
+
     x_label: str
     y_label: str
     x_range: tuple[float, float]
@@ -77,7 +81,7 @@ class Panel:
     x_ticks: Ticks | None = None
     y_ticks: Ticks | None = None
     title: str = ""
-    shaded: tuple[float, float] | None = None  # A stretch of the horizontal axis.
+    shaded: tuple[float, float] | None = None  # A stretch of the horizontal axis to shade.
 
 
 @dataclass(frozen=True)
@@ -85,14 +89,14 @@ class Chart:
     title: str
     caption: str
     panels: Sequence[Panel] = ()
-    # The series are these methods, by their labels, or else have these names in the legend.
+    # The legend names the series after `methods`, which holds methods' labels, or else by `names`.
     methods: Sequence[str] = ()
     names: Mapping[int, str] = field(default_factory=dict)
     has_legend: bool = True
 
 
 def padded(values: Sequence[float] | Values, share: float = 0.05) -> tuple[float, float]:
-    """A range that holds the finite values, with room around them."""
+    """Return a range that holds the finite values, with room around them."""
     finite = np.asarray(values, float)[np.isfinite(values)]
     low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
     room = share * (high - low) if high - low > 1e-12 * abs(high) else 0.1 * abs(high) or 1.0
@@ -100,7 +104,7 @@ def padded(values: Sequence[float] | Values, share: float = 0.05) -> tuple[float
 
 
 def framed(curves: Sequence[Curve], *heights: float) -> tuple[tuple[float, float], tuple[float, float]]:
-    """The ranges that hold these curves and heights."""
+    """Return the x and y ranges that hold these curves and heights."""
     x, y = ([getattr(curve, axis) for curve in curves] for axis in "xy")
     return padded(np.concatenate(x)), padded(np.concatenate([*y, heights]), 0.08)
 
@@ -110,7 +114,7 @@ def shortened(name: str, most: int = 28) -> str:
 
 
 def spots_on(curves: Sequence[Curve], words: Callable[[Curve, int], str], cells: Sequence[int] = ()) -> Spots:
-    """Every vertex of the curves."""
+    """Return a spot for every point of the curves. words(curve, index) gives its tooltip."""
     ends = np.cumsum([0, *(len(curve.x) for curve in curves)])
 
     def words_at(spot: int) -> str:

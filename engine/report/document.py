@@ -23,14 +23,16 @@ pre { white-space: pre-wrap; overflow-wrap: anywhere; font-size: small; }
 
 @dataclass(frozen=True)
 class Section:
+    """One analysis's part of a report."""
+
     title: str
     findings: Sequence[str] = ()
     warnings: Sequence[str] = ()
     parts: Parts = ()
-    method: str = ""  # A paragraph for a manuscript.
+    method: str = ""  # A paragraph that describes the method, fit for a manuscript.
     citations: Sequence[str] = ()
     settings: Sequence[tuple[str, str]] = ()
-    command: str = ""  # That repeats it.
+    command: str = ""  # The command line that repeats the analysis.
 
     @property
     def tables(self) -> list[Table]:
@@ -67,7 +69,7 @@ def _section(section: Section, picture: Callable[[Chart], bytes]) -> Iterator[st
 
 
 def as_page(title: str, byline: str, sections: Sequence[Section], picture: Callable[[Chart], bytes]) -> str:
-    """It needs no other file. `picture` draws a chart as a PNG."""
+    """Return the report as an HTML page that needs no other file. `picture` draws a chart as a PNG."""
     works = sorted({work for section in sections for work in section.citations})
     lines = [
         '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',

@@ -1,4 +1,4 @@
-"""A table as a LaTeX fragment that fits the page of a plain article."""
+"""This module writes a table as a LaTeX fragment that fits the page of a plain article."""
 
 import math
 import textwrap
@@ -15,9 +15,11 @@ LINE_POINTS = 345.0  # The width of an article's text, which is narrower than mo
 
 
 class _Type(NamedTuple):
+    """A size of type: the command that selects it, and its measures."""
+
     command: str
-    digit: float  # Its width in points, which is about that of a letter.
-    gap: float  # Between columns.
+    digit: float  # A digit's width in points, which is about that of a letter.
+    gap: float  # The space between columns, in points.
 
 
 FULL, SMALL = _Type("", 5.0, 12.0), _Type(r"\footnotesize\setlength{\tabcolsep}{3pt}", 4.25, 6.0)
@@ -31,12 +33,12 @@ def _digits_wide(text: str) -> float:
 
 
 class _Set(NamedTuple):
-    """One column as it will be set."""
+    """One column as it will be typeset."""
 
     column: Column
-    heading: list[str]  # Its lines.
+    heading: list[str]  # The lines of the heading.
     cells: Sequence[str]
-    width: float  # In digits.
+    width: float  # In widths of a digit.
     wraps: bool = False
 
     def alignment(self, size: _Type) -> str:
@@ -59,7 +61,7 @@ class _Set(NamedTuple):
     def spelled_cell(self, row: int) -> str:
         if self.wraps and any(len(word) > self.width - 2 for word in self.cells[row].split()):
             return r"\newline ".join(map(latex_text, self.lines_of(row)))
-        if self.column.is_numeric and self.cells[row].endswith(MARK):  # It hangs, so the digits stay in line.
+        if self.column.is_numeric and self.cells[row].endswith(MARK):  # Hang the mark, so digits line up.
             return latex_text(self.cells[row].removesuffix(MARK)) + rf"\rlap{{{MARK}}}"
         return latex_text(self.cells[row].rstrip())
 
@@ -76,12 +78,12 @@ def _measured(column: Column, title: str, cells: Sequence[str], size: _Type) -> 
 
 
 def _spare(columns: Sequence[_Set], size: _Type) -> float:
-    """Return the points of the line that these columns leave."""
+    """Return the width in points that these columns leave free on the line: negative if they overflow."""
     return LINE_POINTS - sum(one.width * size.digit + size.gap for one in columns)
 
 
 def _blocks(columns: list[_Set], size: _Type) -> list[list[_Set]]:
-    """Share columns too many for a line among blocks, each of which begins with those that name the rows."""
+    """Split the columns into blocks that fit the line. Each block repeats the columns that name the rows."""
     if _spare(columns, size) >= 0:
         return [columns]
     count = next((j for j, one in enumerate(columns) if one.column.kind not in ("text", "group", "count")), 1)
@@ -106,7 +108,8 @@ def _blocks(columns: list[_Set], size: _Type) -> list[list[_Set]]:
         return blocks
 
     fewest = packed(len(groups))
-    return min(packed(math.ceil(len(groups) / len(fewest))), fewest, key=len)  # Even ones, where they fit.
+    # Prefer blocks of equal size, unless that takes more of them.
+    return min(packed(math.ceil(len(groups) / len(fewest))), fewest, key=len)
 
 
 def _widened(block: list[_Set], size: _Type) -> list[_Set]:

@@ -1,4 +1,4 @@
-"""Any text, spelled so that pdfLaTeX sets it with no package. XeLaTeX and LuaLaTeX read it too."""
+"""This module spells any text so that pdfLaTeX sets it with no package. XeLaTeX and LuaLaTeX read it too."""
 
 import itertools
 import re
@@ -31,7 +31,7 @@ SPELLINGS = {letter: f"\\{letter}" for letter in "&%$#_{}"} | {
     "₹": "Rs",
 }
 SPELLINGS |= dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
-# LaTeX's first font encoding lacks these, but it can always change to its second.
+# LaTeX's default font encoding, OT1, lacks these, but it can always switch to T1.
 IN_T1 = {
     "Ð": "DH", "ð": "dh", "Þ": "TH", "þ": "th", "Đ": "DJ", "đ": "dj", "Ŋ": "NG", "ŋ": "ng",
     "«": "guillemotleft", "»": "guillemotright", "‹": "guilsinglleft", "›": "guilsinglright",
@@ -143,7 +143,11 @@ def _stand_in(letter: str) -> str:
 
 
 def caption(title: str) -> str:
-    """The list of tables is set before any stand-in is defined, so its entry has them written out."""
+    """Return the caption command for a title.
+
+    The list of tables is set before any stand-in is defined, so the entry for it has the stand-ins written
+    out.
+    """
     spelled = latex_text(title)
     listed = "".join(_stand_in(one) if _is_unknown(one) else one for one in spelled)
     return rf"\caption{{{spelled}}}" if listed == spelled else rf"\caption[{{{listed}}}]{{{spelled}}}"

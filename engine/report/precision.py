@@ -1,4 +1,4 @@
-"""How many decimals the figures of one unit get, and which are so small that they need an exponent."""
+"""This module decides how many decimals the figures of one unit get, and which need an exponent."""
 
 import math
 from collections.abc import Sequence
@@ -11,9 +11,11 @@ MOST_DECIMALS, MOST_FOR_PERCENTAGES = 5, 3
 
 
 class Precision(NamedTuple):
+    """How to write a set of figures that share a unit."""
+
     decimals: int
-    smallest: float  # Any other entry below this, but zero, gets an exponent.
-    small_rows: frozenset[int] = frozenset()  # Every entry of these gets one, so that the row reads alike.
+    smallest: float  # A nonzero entry below this gets an exponent.
+    small_rows: frozenset[int] = frozenset()  # In these rows every entry gets an exponent, to read alike.
 
 
 def decimals_to_show(size: float) -> int:

@@ -27,7 +27,7 @@ class Column:
     decimals: int | None = None
     # Columns in one unit, such as an estimate and its error, get the same decimals. Those in "%" get few.
     unit: str = ""
-    is_minor: bool = False  # It qualifies the column before it.
+    is_minor: bool = False  # True if it qualifies the column before it, as a standard error does.
 
     @property
     def is_numeric(self) -> bool:
@@ -36,7 +36,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """Cells are unrounded. NaN is a missing number, and None a cell with nothing to say."""
+    """A table of unrounded results. NaN is a missing number, and None a cell with nothing to say."""
 
     title: str
     columns: Sequence[Column]
@@ -46,11 +46,11 @@ class Table:
     marked: Collection[tuple[int, int]] = frozenset()  # Rows and columns of the cells that a note is about.
     # For simulated entries, by row and column: how many of their last digits may still change.
     unsettled: Mapping[tuple[int, int], int] = field(default_factory=dict)
-    # Its numbers mean nothing without them, so even a CSV file has them, at its end.
+    # True if the numbers mean nothing without the notes, so that even a CSV file ends with them.
     needs_notes: bool = False
 
     def shown(self) -> list[list[str]]:
-        """The rows as a reader should see them."""
+        """Return the rows as the text that a reader should see."""
         cells = [[row[j] for row in self.rows] for j in range(len(self.columns))]
         alike: dict[object, list[list[Cell]]] = {}
         for j, column in enumerate(self.columns):
@@ -70,7 +70,7 @@ def _figures_by_row(columns: Sequence[Sequence[Cell]]) -> list[list[float]]:
 
 
 def decimals_for(values: Sequence[Cell]) -> int:
-    """Enough for three significant digits in the smallest ordinary entry."""
+    """Return enough decimals for three significant digits in the smallest entry that needs no exponent."""
     sizes = [
         abs(v) for v in values if isinstance(v, float | int) and SMALLEST_PLAIN <= abs(v) < LARGEST_PLAIN
     ]
@@ -78,7 +78,9 @@ def decimals_for(values: Sequence[Cell]) -> int:
 
 
 def settled_decimals(values: Sequence[float], errors: Sequence[float]) -> int | None:
-    """Down to the first digit that the Monte Carlo error touches; None where that needs an exponent.
+    """Return the decimals down to the first digit that the Monte Carlo error touches.
+
+    Return None where that needs an exponent.
 
     An entry far more precise than the column's typical one gets no more than three significant digits,
     and needs an exponent if even those would give the others many decimals.
@@ -103,6 +105,7 @@ def with_exponent(value: float) -> str:
 
 
 def number(value: float, decimals: int) -> str:
+    """Write a value to these decimals, or with an exponent if it is very small or very large."""
     if math.isfinite(value) and value and not SMALLEST_PLAIN <= abs(value) < LARGEST_PLAIN:
         return with_exponent(value)
     whole_digits = len(f"{abs(value):.0f}")
@@ -110,6 +113,7 @@ def number(value: float, decimals: int) -> str:
 
 
 def plain(value: float, digits: int = 4) -> str:
+    """Write a value to this many significant digits, without trailing zeros."""
     return f"{value:z.{digits}g}".replace("-", MINUS)
 
 

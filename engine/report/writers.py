@@ -1,4 +1,4 @@
-"""A table in each format. In all of them a user's text stays text: never a formula, tag or command."""
+"""The writers of a table in each format. A user's text always stays text: never a formula, tag or command."""
 
 import csv
 import functools
@@ -16,7 +16,7 @@ from engine.report.cell_text import escaped, one_line, width_of
 from engine.report.latex import as_latex
 from engine.report.table import Cell, Table
 
-MOST_UNBROKEN = 20  # Letters in an HTML cell.
+MOST_UNBROKEN = 20  # An HTML cell of up to this many letters is not wrapped.
 
 
 def as_text(table: Table) -> str:
@@ -45,7 +45,7 @@ def plain_cell(cell: Cell) -> str:
 
 
 def as_csv(table: Table, separator: str = ",") -> str:
-    """Unrounded, for other programs to read."""
+    """Return the table as CSV with unrounded numbers, for other programs to read."""
     writer = csv.writer(buffer := io.StringIO(), delimiter=separator, lineterminator="\n")
     writer.writerow(plain_cell(column.title) for column in table.columns)
     writer.writerows(map(plain_cell, row) for row in table.rows)
@@ -67,7 +67,7 @@ def as_markdown(table: Table) -> str:
 
 
 def html_table(table: Table) -> str:
-    """Its rules are on the cells, and its styles inline, which is what word processors and Qt follow."""
+    """Return an HTML table. Rules are on the cells and styles inline, as word processors and Qt need."""
     title, (heading, *rows), notes = escaped(table, html.escape)
 
     def line(row: list[str], tag: str, rules: str = "") -> str:
@@ -100,7 +100,7 @@ def as_html(table: Table) -> str:
 
 
 def as_xlsx(table: Table) -> bytes:
-    """The numbers are unrounded, and formatted to show as they do on the screen."""
+    """Return the table as a workbook. Its numbers are unrounded, and formatted to show as on the screen."""
     import xlsxwriter  # Only this writer needs it, and it is slow to import.
 
     with xlsxwriter.Workbook(buffer := io.BytesIO(), {"in_memory": True}) as workbook:

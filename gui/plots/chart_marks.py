@@ -27,7 +27,7 @@ def _blend(start: str, end: str, share: float) -> QColor:
 
 
 class Marks(pg.GraphicsWidget):
-    """A child of the view box, whose size it takes."""
+    """The item that paints everything inside a panel's axes. It is a child of the view box, and fills it."""
 
     def __init__(self, box: pg.ViewBox, panel: Panel, looks: Sequence[Look], colours: Theme) -> None:
         super().__init__(box)
@@ -94,7 +94,7 @@ class Marks(pg.GraphicsWidget):
         painter.drawLine(line)
 
     def _tags(self, painter: QPainter) -> None:
-        """One that would touch an earlier one goes a line or two lower, or is left out."""
+        """Draw the guides' tags. One that would touch another goes a line or two lower, or is left out."""
         metrics, taken = painter.fontMetrics(), list[QRectF]()
         for guide in (guide for guide in self.panel.guides if guide.tag):
             x, width = float(self.pixels(guide.x, guide.y)[0]), metrics.horizontalAdvance(guide.tag) + 4

@@ -1,4 +1,4 @@
-"""A `Chart`: its title, legend, panels and caption."""
+"""The widget that shows a `Chart`: its title, legend, panels and caption."""
 
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -58,7 +58,7 @@ class ChartView(QWidget):
         return self._pool[: len(self.chart.panels)]
 
     def prepare_for(self, chart: Chart) -> bool:
-        """Make one more of the plots that it needs. False if none was missing."""
+        """Make one more of the plots that the chart needs. Return False if none was missing."""
         if len(self._pool) >= len(chart.panels):
             return False
         from gui.plots.panel_plot import PanelPlot  # pyqtgraph would hold up the window's start.

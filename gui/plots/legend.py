@@ -1,4 +1,4 @@
-"""Which line is which. It stands above its plot, so that it never covers a curve."""
+"""The legend of a chart. It stands above the plot, so that it never covers a curve."""
 
 from collections.abc import Iterator, Sequence
 
@@ -18,7 +18,7 @@ class Legend(QWidget):
         self._pair = [self]
 
     def keep_level_with(self, other: "Legend") -> None:
-        """Both take the height of the taller, so that plots side by side line up."""
+        """Give both legends the height of the taller from now on, so that plots side by side line up."""
         self._pair = other._pair = [self, other]
 
     def show_entries(self, entries: Sequence[tuple[str, Look]]) -> None:
@@ -28,7 +28,7 @@ class Legend(QWidget):
         self.update()
 
     def _places(self) -> Iterator[QRect]:
-        """Left to right, on as many lines as it takes."""
+        """Yield each entry's rectangle, from left to right, on as many lines as it takes."""
         x, y, height = 0, 0, self.fontMetrics().height() + 4
         for name, _ in self.entries:
             width = SAMPLE + GAP + self.fontMetrics().horizontalAdvance(name) + 3 * GAP

@@ -1,4 +1,4 @@
-"""One panel of a chart: its axes, and what the pointer finds in it."""
+"""The widget for one panel of a chart, with its axes, tooltips and clicks."""
 
 import html
 from collections.abc import Sequence
@@ -40,7 +40,7 @@ class PanelPlot(pg.PlotWidget):
     cell_clicked = Signal(object)
 
     def __init__(self, panel: Panel, fixed_theme: theme.Theme | None) -> None:
-        """A figure that is to be saved has a fixed theme."""
+        """Make the plot. A figure to be saved has a `fixed_theme`; any other follows the window's."""
         super().__init__(axisItems={side: _Axis(side) for side in ("left", "bottom")}, enableMenu=False)
         self._fixed_theme = fixed_theme
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)

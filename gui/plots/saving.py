@@ -1,4 +1,4 @@
-"""Saving a chart as PDF, SVG or PNG, on white whatever the theme."""
+"""This module saves a chart as PDF, SVG or PNG, on white whatever the theme."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -32,13 +32,15 @@ FORMATS = {".pdf": "PDF", ".svg": "SVG", ".png": "PNG"}
 
 
 class Paper(NamedTuple):
+    """The size and resolution of a saved figure."""
+
     width: float = 16.0  # In centimetres.
     height: float = 10.0
     dots_per_inch: int = 300
 
 
 def fitting_height(chart: Chart) -> float:
-    """In centimetres. A chart with a row for each name is as tall as they need."""
+    """Return a height for the chart in centimetres. One with a row for each name is as tall as they need."""
     panel = chart.panels[0]
     if any(curve.ends is not None for curve in panel.curves) and panel.y_ticks:
         return round(min(3.0 + 0.45 * len(panel.y_ticks), 30.0), 1)
@@ -46,6 +48,7 @@ def fitting_height(chart: Chart) -> float:
 
 
 def laid_out(chart: Chart, paper: Paper) -> ChartView:
+    """Return an off-screen view of the chart at the paper's size, ready to be rendered."""
     view = ChartView(fixed_theme=theme.LIGHT)
     view.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
     view.setContentsMargins(8, 8, 8, 8)
@@ -75,7 +78,11 @@ def _paint(view: ChartView, painter: QPainter) -> None:
 
 
 def rendered(view: ChartView, suffix: str, dots_per_inch: int) -> bytes:
-    """Vector formats take the screen's resolution, because the axes were laid out at it."""
+    """Return the view as the bytes of a file in the suffix's format.
+
+    Only PNG uses `dots_per_inch`. Vector formats take the screen's resolution, at which the axes were laid
+    out.
+    """
     buffer, dpi, size = QBuffer(), view.logicalDpiX(), view.size()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     device: QImage | QPdfWriter | QSvgGenerator
@@ -126,7 +133,7 @@ def save_chart(chart: Chart, paper: Paper, path: Path) -> None:
 
 
 class PaperDialog(QDialog):
-    """It is kept, so the next figure starts from the same settings."""
+    """Asks for a figure's format and size. The window keeps it, so the next figure starts from these."""
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
@@ -154,7 +161,7 @@ class PaperDialog(QDialog):
         fill(self, column(Form(*fields), buttons, spacing=16, margin=16))
 
     def suggest(self, height: float) -> None:
-        """The user's own height stands until another kind of chart comes."""
+        """Set the height if this suggestion differs from the last. Otherwise the user's height stands."""
         if height != self._suggested:
             self.sides[1].setValue(height)
         self._suggested = height

@@ -1,1 +1,1 @@
-"""What surrounds the pages: menus, messages, help and remembered settings."""
+"""The parts of the window that surround the pages: menus, messages, progress and help."""

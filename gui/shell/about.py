@@ -1,4 +1,4 @@
-"""Which Rholab this is, and how to cite it."""
+"""The About dialog, which gives Rholab's version and says how to cite it."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication

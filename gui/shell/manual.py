@@ -37,7 +37,7 @@ class _Browser(QTextBrowser):
 
 
 class Manual(QWidget):
-    experiment_chosen = Signal(object)  # Its path.
+    experiment_chosen = Signal(object)  # Carries the path of the experiment whose link was clicked.
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, Qt.WindowType.Window)
@@ -69,7 +69,7 @@ class Manual(QWidget):
         return self._trail[-1][0]
 
     def show_topic(self, topic: str) -> None:
-        """Such as window#data."""
+        """Open the manual at a topic: a page's name, perhaps with a section, such as window#data."""
         name, _, section = topic.partition("#")
         self.show_page(MANUAL / f"{name}.md", section)
         self.show()
@@ -92,7 +92,7 @@ class Manual(QWidget):
             self.show_page(self._paths[row])
 
     def _dress(self, section: str) -> QTextCursor | None:
-        """Give the page room to breathe, and find that section's heading."""
+        """Set the page's spacing and table borders. Return a cursor at the section's heading, or None."""
         document, found = self.browser.document(), None
         document.setDocumentMargin(20)
         for table in (one for one in document.rootFrame().childFrames() if isinstance(one, QTextTable)):

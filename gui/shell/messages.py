@@ -24,7 +24,7 @@ class _Errors(logging.Handler):
 
 
 class Banner(QWidget):
-    """It also shows each unexpected error that is logged, from whichever thread."""
+    """A strip that shows the window's problems, and each unexpected error that any thread logs."""
 
     error_logged = Signal(str)
 
@@ -61,7 +61,7 @@ class Banner(QWidget):
 
 
 class Status(QLabel):
-    """It floats in the window's corner, so that nothing moves under the pointer when it comes and goes."""
+    """A label for brief news. It floats in the window's corner, so nothing moves when it comes and goes."""
 
     MARGIN = 16
 
@@ -70,7 +70,7 @@ class Status(QLabel):
         self.setObjectName("status")
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.news, self._quiet_checks = "", 4
-        self.floats_above: QWidget | None = None  # A strip at the foot of the window, which comes and goes.
+        self.floats_above: QWidget | None = None  # A strip at the window's foot, to keep clear of when shown.
         self._hush = QTimer(self, singleShot=True, interval=6000)
         self._hush.timeout.connect(lambda: self.say(""))
         watch = QTimer(self, interval=200)
@@ -79,7 +79,7 @@ class Status(QLabel):
         self.hide()
 
     def say(self, words: str) -> None:
-        """Words that end in an ellipsis stay until the next."""
+        """Show these words for a few seconds. Words that end in an ellipsis stay until the next message."""
         self.news = words
         self._hush.stop()
         if words and not words.endswith("…"):
@@ -87,7 +87,7 @@ class Status(QLabel):
         self.refresh()
 
     def refresh(self) -> None:
-        """It outlasts the short pauses between kernels, so that it does not flicker."""
+        """Show the news, or else the compiling notice, which outlasts short pauses to avoid flicker."""
         self._quiet_checks = 0 if compiling.is_compiling() else self._quiet_checks + 1
         self.setText(self.news or compiling.MESSAGE * (self._quiet_checks <= 3))
         self.setVisible(bool(self.text()))

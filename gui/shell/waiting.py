@@ -12,13 +12,13 @@ STEPS = 1000
 
 
 def _is_in_view(runner: Runner) -> bool:
-    """Work that belongs to no page, such as making a report, is in view everywhere."""
+    """Say whether the runner's page is visible. One with no page, such as a report's, is always in view."""
     owner = runner.parent()
     return not isinstance(owner, QWidget) or owner.isVisible()
 
 
 class Waiting(QFrame):
-    """It finds the window's runners by itself, so that no page has to report to it."""
+    """The progress strip. It finds the window's runners by itself, so that no page has to report to it."""
 
     stopped = Signal()
 

@@ -18,7 +18,10 @@ SECONDS_BETWEEN = 0.25
 def _reproduce(
     study: Study, table: str, replications: int, earlier: Mapping[int, Runs]
 ) -> Generator[Progress | str, None, None]:
-    """The table on show comes first, and the count of all the cells last. Earlier runs are carried on."""
+    """Run a study, yielding its progress and at last a sentence that counts the verdicts on all its cells.
+
+    The experiments behind the table on show run first. Earlier runs are carried on, not begun again.
+    """
     yield_to_the_window()
     first, plans = study.experiments_for(study.cells_of([table])), plans_for(study, study.cells, replications)
     plans = {name: plans[name] for name in dict.fromkeys([*first, *plans])}
@@ -37,7 +40,7 @@ def _reproduce(
 
 
 class Reproduction(QObject):
-    """One study runs at a time. Every other result stays, also those at other counts of replications."""
+    """Runs one study at a time, and keeps every result, including those at other counts of replications."""
 
     changed = Signal()
 
@@ -45,7 +48,7 @@ class Reproduction(QObject):
         super().__init__(parent)
         self.runner, self._running = Runner(self, is_quiet=True), ""
         self.progress: dict[str, Progress] = {}
-        self.totals: dict[str, str] = {}  # Of the studies that have finished.
+        self.totals: dict[str, str] = {}  # The closing summary of each study that has finished.
         self.replications: dict[str, int] = {}  # The count that each study was last run at.
         self._by_count: defaultdict[str, dict[int, Runs]] = defaultdict(dict)
         self.unsaved: dict[str, str] = {}  # The titles of the studies whose results quitting would lose.
@@ -53,7 +56,7 @@ class Reproduction(QObject):
         self.runner.busy_changed.connect(self.changed)
 
     def runs(self, study: Study) -> Runs:
-        """An experiment that the latest run has not reached yet shows its earlier results."""
+        """Return each experiment's latest results: earlier ones, if the latest run has not reached it yet."""
         return {name: own for runs in self._by_count[study.id].values() for name, own in runs.items()}
 
     def is_running(self, study: Study) -> bool:

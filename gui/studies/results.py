@@ -1,4 +1,4 @@
-"""One table of a study beside the print, its plots, and the questions that follow."""
+"""The widget that shows a study's table beside the published one, its plots and its follow-up questions."""
 
 from functools import partial
 
@@ -17,7 +17,7 @@ SIDES = ("Table", "Printed against ours", "Main finding", "Beyond the print")
 
 
 class StudyResults(QWidget):
-    experiment_chosen = Signal(object)  # As Ready.
+    experiment_chosen = Signal(object)  # Carries a ReadyExperiment.
 
     def __init__(self) -> None:
         super().__init__()
@@ -59,7 +59,7 @@ class StudyResults(QWidget):
         self._turn()
 
     def _turn(self) -> None:
-        """Only the side in view is drawn."""
+        """Show the side that the current tab names. Only that side is drawn."""
         index, view = self.tabs.currentIndex(), self.view
         for place, side in enumerate(self._sides):
             side.setVisible(place == index and (view is not None or side is self._follow_ups))
