@@ -37,7 +37,8 @@ def is_within(path: Path, most: int) -> bool:
     """Print the size of a file or folder, and say whether it is at most this many megabytes."""
     files = [one for one in (path, *path.rglob("*")) if one.is_file() and not one.is_symlink()]
     megabytes = sum(one.stat().st_size for one in files) / 1e6
-    print(f"{path.relative_to(ROOT)}: {megabytes:.0f} MB" + f", which is over {most}" * (megabytes > most))
+    excess = f", which is over {most}" if megabytes > most else ""
+    print(f"{path.relative_to(ROOT)}: {megabytes:.0f} MB{excess}")
     return megabytes <= most
 
 
@@ -79,7 +80,7 @@ def main() -> int:
     if sys.platform == "linux":
         linux.strip_largest(folder)
     app = DIST / "Rholab.app" / "Contents" / "Resources"
-    for inside, beside in [(folder / "_internal", folder), *[(app, app)] * app.exists()]:
+    for inside, beside in [(folder / "_internal", folder), *([(app, app)] if app.exists() else [])]:
         # Ship bytecode that ignores file times: the folder may be read-only, and unpacking changes them.
         mode = py_compile.PycInvalidationMode.UNCHECKED_HASH
         compileall.compile_dir(inside / "engine", ddir="engine", quiet=1, invalidation_mode=mode)

@@ -47,7 +47,8 @@ class Variable:
         cell = f"cell {self.address(bad[0])} holds {quoted(self.texts[bad[0]])}"
         if self.is_text:
             return f"Column {name} is text, not numbers: {cell}. Choose a column of numbers."
-        more = f", nor {'is' if len(bad) == 2 else 'are'} {counted(len(bad) - 1, 'other')}" * (len(bad) > 1)
+        others = len(bad) - 1
+        more = f", nor {'is' if others == 1 else 'are'} {counted(others, 'other')}" if others else ""
         return (
             f"In column {name}, {cell}, which is not a number{more}. "
             "Correct it, leave it blank, or declare it a mark for missing values."
@@ -119,7 +120,7 @@ class Dataset:
         start = time.bound(first) if first else int(time.ordinals.min())
         end = time.bound(last, is_end=True) if last else int(time.ordinals.max())
         if not (part := replace(self, span=(start, end))).in_span(time).any():
-            ends = listed([f"from {first}"] * bool(first) + [f"to {last}"] * bool(last), "up")
+            ends = listed(([f"from {first}"] if first else []) + ([f"to {last}"] if last else []), "up")
             whole = time.span(int(time.ordinals.min()), int(time.ordinals.max()))
             raise InputError(f"There are no rows {ends}. The data run from {whole}: widen the range.")
         return part

@@ -64,7 +64,7 @@ def read_delimited(content: bytes, options: ReadOptions) -> Grid:
     notes = [f"The text is not UTF-8, and was read as {encoding}."] if is_guess else []
     if EUROSTAT.match(text):
         text, flags = re.subn(r"(?<=[\d:]) [a-z@]{1,4}(?=\t|\n|$)", "", text)
-        notes += ["Eurostat's flags, such as p for provisional, were left out."] * bool(flags)
+        notes += ["Eurostat's flags, such as p for provisional, were left out."] if flags else []
     separator = {name: mark for mark, name in SEPARATORS.items()}.get(
         options.separator or "", options.separator
     )

@@ -140,7 +140,7 @@ def _by_time(layout: Layout, found: TimeColumn, by: Sequence[str], codes: Rows, 
         notes.append("The rows were sorted into time order.")
     if reading.date_order:
         notes.append(f"Dates were read with the {'day' if reading.date_order == 'dmy' else 'month'} first.")
-    notes += [reading.note] * bool(reading.note)
+    notes += [reading.note] if reading.note else []
     labels = [found.texts[row] for row in order]
     return Ordered(
         Timeline(found.names, reading.unit, reading.ordinals[ranks], labels), order, reading.date_order
@@ -191,4 +191,6 @@ def gap_notes(time: Timeline) -> list[str]:
         f" That is most of the time, read as {time.frequency}: if the rows are evenly spaced, "
         "use no time column."
     )
-    return [f"No row for {counted(absent, 'period')}: {spans}." + doubt * (absent > len(time.labels))]
+    return [
+        f"No row for {counted(absent, 'period')}: {spans}." + (doubt if absent > len(time.labels) else "")
+    ]

@@ -169,7 +169,7 @@ def find_layout(grid: Grid, options: ReadOptions) -> Layout:
     named = (-1, []) if header is None else rows[header]
     named = (named[0], _under_their_labels(named[1], rows[header - 1][1])) if header else named
     layout = _assemble(grid, named, data[:end], notes)
-    notes += [PARTS_ACROSS] * bool(not options.periods_run and parts_of_years(heading))
+    notes += [PARTS_ACROSS] if not options.periods_run and parts_of_years(heading) else []
     return layout
 
 

@@ -105,10 +105,10 @@ def _joined(names: Sequence[str], columns: Mapping[str, Sequence[Content]]) -> l
         years = _without_split_years(years, parts, letter == "M" or normalised(parts[0]) in MONTHS)
     for row, (year, part) in enumerate(zip(years, parts, strict=True)):
         if rest:
-            hour = "".join(f" {hours[row]}" + ":00" * hours[row].isdigit() for hours in rest[1:])
+            hour = "".join(f" {hours[row]}" + (":00" if hours[row].isdigit() else "") for hours in rest[1:])
             texts.append(f"{year}-{part}-{rest[0][row]}{hour}")
         elif role_of(names[1]) == "hour":
-            texts.append(f"{year} {part}" + ":00" * part.isdigit())
+            texts.append(f"{year} {part}" + (":00" if part.isdigit() else ""))
         else:
             texts.append(f"{year}{letter if part.isdigit() else ' '}{part}")
     return texts

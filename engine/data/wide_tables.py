@@ -120,8 +120,10 @@ def turned(rows: list[Row], header: int, first_period: int) -> Layout:
         for name, (_, cells) in zip(names, every, strict=True)
     }
     notes = ["The periods run across the columns, so each row was read as a series."]
-    notes += [f"The columns end in {listed(summaries[::-1])}, which is no period and was left out."] * bool(
-        summaries
+    notes += (
+        [f"The columns end in {listed(summaries[::-1])}, which is no period and was left out."]
+        if summaries
+        else []
     )
     rows_of = dict(zip(names, (place for place, _ in every), strict=True))
     return Layout(columns, rows_of, places, True, notes, every[0][0] + 1, every[-1][0] + 1)

@@ -46,7 +46,7 @@ class Section:
 def _figure(chart: Chart, png: bytes) -> str:
     source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
     image = f'<p><img width="{FIGURE_WIDTH}" alt="{escape(chart.title)}" src="{source}"></p>'
-    return image + f"\n<p><small>{escape(chart.caption)}</small></p>" * bool(chart.caption)
+    return image + (f"\n<p><small>{escape(chart.caption)}</small></p>" if chart.caption else "")
 
 
 def _section(section: Section, picture: Callable[[Chart], bytes]) -> Iterator[str]:
@@ -76,7 +76,7 @@ def as_page(title: str, byline: str, sections: Sequence[Section], picture: Calla
         f"<title>{escape(title)}</title>\n<style>{STYLE}</style>\n</head>\n<body>",
         f"<h1>{escape(title)}</h1>\n<p>{escape(byline)}</p>",
         *(line for section in sections for line in _section(section, picture)),
-        *["<h2>References</h2>"] * bool(works),
+        *(["<h2>References</h2>"] if works else []),
         *(f"<p>{escape(work)}.</p>" for work in works),
         "</body>\n</html>\n",
     ]

@@ -75,7 +75,8 @@ def html_table(table: Table) -> str:
         for cell, column in zip(row, table.columns, strict=True):
             # The number format keeps a spreadsheet from running text that is pasted into it.
             own = "" if column.is_numeric else "mso-number-format: '\\@'; "
-            own += "white-space: nowrap" * (" " not in cell or (tag == "td" and len(cell) <= MOST_UNBROKEN))
+            is_unbroken = " " not in cell or (tag == "td" and len(cell) <= MOST_UNBROKEN)
+            own += "white-space: nowrap" if is_unbroken else ""
             side = "right" if column.is_numeric else "left"
             if column.is_numeric and cell.endswith(" "):  # HTML would drop the room left for a mark.
                 cell = cell[:-1] + "&#8199;"
@@ -87,9 +88,9 @@ def html_table(table: Table) -> str:
         f"<p><b>{title}</b></p>",
         '<table cellspacing="0" style="border-collapse: collapse">',
         f"<thead>{line(heading, 'th', top + bottom)}</thead>",
-        *(line(row, "td", bottom * (i == len(rows))) for i, row in enumerate(rows, 1)),
+        *(line(row, "td", bottom if i == len(rows) else "") for i, row in enumerate(rows, 1)),
         "</table>",
-        *[f"<p><small>{'<br>'.join(notes)}</small></p>"] * bool(notes),
+        *([f"<p><small>{'<br>'.join(notes)}</small></p>"] if notes else []),
     ]
     return "\n".join(lines)
 
@@ -109,7 +110,7 @@ def as_xlsx(table: Table) -> bytes:
 
         def write_text(i: int, j: int, text: str, look: object = None) -> None:
             if text.startswith("<r>"):  # XlsxWriter would take it for its own markup.
-                sheet.write_rich_string(i, j, text[:1], style(), text[1:], *[look] * bool(look))
+                sheet.write_rich_string(i, j, text[:1], style(), text[1:], *([look] if look else []))
             else:
                 sheet.write_string(i, j, text, look)
 

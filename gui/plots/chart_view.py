@@ -112,7 +112,7 @@ class ChartView(QWidget):
             for guide in panel.guides
             if guide.words
         }
-        self.legend.show_entries([*entries, *guides.items()] * chart.has_legend)
+        self.legend.show_entries([*entries, *guides.items()] if chart.has_legend else [])
         self.title.setText(chart.title)
         self.caption.setText(chart.caption)
         self.caption.setVisible(bool(chart.caption) and not self._fixed_theme)

@@ -89,7 +89,7 @@ class Status(QLabel):
     def refresh(self) -> None:
         """Show the news, or else the compiling notice, which outlasts short pauses to avoid flicker."""
         self._quiet_checks = 0 if compiling.is_compiling() else self._quiet_checks + 1
-        self.setText(self.news or compiling.MESSAGE * (self._quiet_checks <= 3))
+        self.setText(self.news or (compiling.MESSAGE if self._quiet_checks <= 3 else ""))
         self.setVisible(bool(self.text()))
         if self.text():
             self.adjustSize()
