@@ -148,7 +148,7 @@ def save_an_example(file):
 
     window = (watched := _Watched(is_warmed=False)).window
     window.open_example(EXAMPLES[0])
-    watched.until(lambda: window.analyse.regression.comparison)
+    watched.until(lambda: window.analyse.pane.comparison)
     window.show_page("Analyse")
     window.project_file.save(Path(file))
     watched.until(Path(file).exists)

@@ -12,7 +12,7 @@ from engine.simulation.views.views import VIEWS
 from gui import theme
 from gui.application import open_window
 from resources import EXAMPLES, GALLERY
-from tests.gui.clicking import choose, fill_in, is_fitted, turn_to
+from tests.gui.clicking import choose, fill_in, is_fitted, pick, turn_to
 from tests.support import ROOT
 
 PATIENCE = 300
@@ -38,22 +38,21 @@ def take(window, name, is_ready):
 
 
 def analyses(window):
-    pane, interruption = window.analyse.regression, window.analyse.interruption
+    pane = window.analyse.pane
     window.open_example(EXAMPLES[0])
     take(window, "data", lambda: is_fitted(pane))
     window.show_page("Analyse")
     take(window, "analyse", lambda: is_fitted(pane))
-    fill_in(pane.form.sample.first.line, "1985")
+    fill_in(pane.form.fields["sample"].first.line, "1985")
     until(lambda: is_fitted(pane) and len(pane.comparison.model.y) == 30)
     pane.check_button.click()
     take(window, "check", lambda: pane.check.checked and not pane.check.runner.is_busy)
     window.open_example(EXAMPLES[1])
     until(lambda: "flow" in window.project.data.variables)
     window.show_page("Analyse")
-    turn_to(window.analyse.tabs, "Interruption")
-    choose(interruption.y_box, "flow")
-    choose(interruption.period, "1899")
-    take(window, "interruption", interruption.table.isVisible)
+    pick(window.analyse.new_button, "Did an event")
+    choose(window.analyse.pane.form.fields["at"].period, "1899")
+    take(window, "interruption", lambda: window.analyse.pane.tables)
 
 
 def experiment(window):

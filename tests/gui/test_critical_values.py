@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QTest
 
-from engine.catalogue.registry import every_method
+from engine.catalogue.registry import estimators, every_method
 from resources import EXAMPLES
 from tests.gui.clicking import LEFT, choose, fill_in, pick
 
@@ -96,7 +96,7 @@ def test_every_statistic_makes_a_table(critical, make):
         assert values == sorted(values)
         assert values[0] < values[-1]
         assert len(results.chart.legend.entries) == 2
-    assert index == len(every_method("series")) + 1
+    assert index + 1 == len(every_method()) - len(estimators()) + 4
 
 
 def test_a_table_runs_on_to_a_precision_and_reopens_from_its_folder(window, critical, click, until):

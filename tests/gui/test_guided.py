@@ -10,18 +10,19 @@ from PySide6.QtWidgets import QLabel
 
 from engine.report.writers import as_csv
 from resources import EXAMPLES
-from tests.gui.clicking import LEFT, choose, fill_in, from_menu, is_fitted, pick, place_of, tick, turn_to
+from tests.gui.clicking import LEFT, choose, fill_in, from_menu, is_fitted, pick, place_of, tick
 
 NAME = "=1+1&<b>_%"
 
 
 @pytest.fixture
 def opened(window, until, click):
-    def open_in(path, tab):
+    def open_in(path, question=None):
         window.open(path)
         until(lambda: window.project.data)
         click(window.data.analyse_button)
-        turn_to(window.analyse.tabs, tab)
+        if question:
+            pick(window.analyse.new_button, question)
 
     return open_in
 
@@ -54,41 +55,41 @@ def test_trends_by_group(window, opened, until, click, saved, repeated, tmp_path
     choose(window.data.form.boxes["group_by"], "region")
     until(lambda: window.project.data)
     click(window.data.analyse_button)
-    turn_to(window.analyse.tabs, "Trends")
-    pane = window.analyse.trends
-    click(pane.all_button)
-    click(pane.trend.log)
-    choose(pane.adjustment, "Holm")
+    pick(window.analyse.new_button, "Is there a trend?")
+    pane = window.analyse.pane
+    click(pane.form.fields["y"].links[0])
+    click(pane.form.fields["is_log"].box)
+    choose(pane.form.fields["adjustment"].box, "Holm")
     until(lambda: pane.section and "Holm" in pane.section.method)
-    verdicts = {row[0]: row[-1] for row in pane.table.table.rows}
+    verdicts = {row[0]: row[-1] for row in pane.tables[0].table.rows}
     assert verdicts == {"up": "increasing", NAME: "decreasing", "rare": "It is 0 at 2001, which has no log."}
-    assert [name for _, name in pane.figure.chart.panels[0].y_ticks] == ["up", NAME]
-    assert repeated(pane, path.parent) == as_csv(pane.table.table)
+    assert [name for _, name in pane.figures[0].chart.panels[0].y_ticks] == ["up", NAME]
+    assert repeated(pane, path.parent) == as_csv(pane.tables[0].table)
 
 
 def test_an_interruption_is_picked_on_the_plot_and_from_the_list(window, opened, until, click, repeated):
-    opened(EXAMPLES[1].path, "Interruption")
-    pane = window.analyse.interruption
-    choose(pane.y_box, "flow")
-    until(lambda: pane.figure.isVisible() and pane.figure.plots[0].width() > 500)
-    plot, ordinal = pane.figure.plots[0], window.project.data.time.locate("1899")
+    opened(EXAMPLES[1].path, "Did an event")
+    pane = window.analyse.pane
+    choose(pane.form.fields["y"].box, "flow")
+    until(lambda: pane.figures and pane.figures[0].isVisible() and pane.figures[0].plots[0].width() > 500)
+    plot, ordinal = pane.figures[0].plots[0], window.project.data.time.locate("1899")
     plot.grab()
     QTest.mouseClick(plot.viewport(), LEFT, pos=place_of(plot, ordinal, 900))
-    until(pane.table.isVisible)
+    until(lambda: pane.tables)
     assert pane.findings.text().startswith("In 1899, the first period after the interruption")
-    choose(pane.period, "1940")
-    until(lambda: len(pane.table.table.rows) == 7)
-    assert repeated(pane, EXAMPLES[1].path.parent) == as_csv(pane.table.table)
-    click(pane.remove_buttons[0])
-    until(lambda: pane.table.table.rows[0][0] == "Trend before 1940")
+    choose(pane.form.fields["at"].period, "1940")
+    until(lambda: len(pane.tables[0].table.rows) == 7)
+    assert repeated(pane, EXAMPLES[1].path.parent) == as_csv(pane.tables[0].table)
+    click(pane.form.fields["at"].remove_buttons[0])
+    until(lambda: pane.tables[0].table.rows[0][0] == "Trend before 1940")
 
 
 def test_terms_and_a_range_by_clicking(window, opened, until, click, repeated):
-    opened(EXAMPLES[2].path, "Regression")
-    pane = window.analyse.regression
-    form, builder = pane.form, pane.form.builder
-    choose(form.y_box, "inflation")
-    click(form.make_button)
+    opened(EXAMPLES[2].path)
+    pane = window.analyse.pane
+    form, builder = pane.form, pane.form.fields["made_terms"].builder
+    choose(form.fields["y"].box, "inflation")
+    click(form.fields["made_terms"].link)
     choose(builder.of, "unemployment")
     for kind, of in (("Log", "unemployment"), ("Lag", "log(unemployment)")):
         choose(builder.kind, kind)
@@ -97,7 +98,7 @@ def test_terms_and_a_range_by_clicking(window, opened, until, click, repeated):
     choose(builder.kind, "Step")
     choose(builder.period, "1982Q1")
     click(builder.add_button)
-    fill_in(form.sample.first.line, "1970 Q1")
+    fill_in(form.fields["sample"].first.line, "1970 Q1")
     until(lambda: is_fitted(pane) and pane.comparison.model.time.labels[0] == "1970Q1")
     assert pane.comparison.model.names[1:] == (
         "log(unemployment)",
@@ -113,10 +114,10 @@ def test_terms_and_a_range_by_clicking(window, opened, until, click, repeated):
 def test_a_users_text_stays_text_in_the_window_and_its_exports(window, opened, until, saved, save_as):
     noise = np.random.default_rng(2).standard_normal((20, 2))
     rows = (f"{2000 + i},{y},{x}\n" for i, (y, x) in enumerate(noise))
-    opened(saved(f"year,y{NAME},{NAME}\n" + "".join(rows)), "Regression")
-    pane = window.analyse.regression
-    choose(pane.form.y_box, f"y{NAME}")
-    tick(pane.form.terms, NAME)
+    opened(saved(f"year,y{NAME},{NAME}\n" + "".join(rows)))
+    pane = window.analyse.pane
+    choose(pane.form.fields["y"].box, f"y{NAME}")
+    tick(pane.form.fields["x"].list, NAME)
     until(lambda: pane.comparison and NAME in pane.comparison.model.names)
     assert {one.textFormat() for one in window.findChildren(QLabel) if NAME in one.text()} == {
         Qt.TextFormat.PlainText
@@ -141,20 +142,20 @@ def test_a_users_text_stays_text_in_the_window_and_its_exports(window, opened, u
 
 def test_a_model_is_checked_and_carried_to_the_designer(window, click, until, repeated):
     window.open_example(EXAMPLES[1])
-    pane, stages = window.analyse.regression, []
+    pane, stages = window.analyse.pane, []
     pane.runner.result.connect(lambda found: stages.append([fit.method.label for fit in found.fits]))
     until(lambda: len(stages) == 2)
     assert stages == [["ols", "prais-winsten", "reml"], ["ols", "prais-winsten", "reml", "calibrated"]]
     click(window.rail["Analyse"])
     click(pane.check_button)
     view = pane.check
-    choose(pane.errors.innovations, "Heavy-tailed: t on 4 df")
+    choose(pane.form.fields["check.innovations"].box, "Heavy-tailed: t on 4 df")
     until(lambda: view.checked and view.checked.settings.innovations == "heavy" and not view.runner.is_busy)
     assert view.verdict.text().startswith("With these 100 observations, a 5% test by OLS")
     assert view.rates.chart.panels[0].shaded == view.checked.design.plausible[::2]
     from_command = list(csv.reader(repeated(pane, EXAMPLES[1].path.parent).splitlines()))[1:]
     assert [float(row[2]) for row in from_command] == [row[2] for row in view.table.table.rows]
-    choose(pane.errors.replications, "1,000,000 for each ρ")
+    choose(pane.form.fields["check.replications"].box, "1,000,000 for each ρ")
     until(lambda: view.checked.planned > 10**6)
     click(view.stop_button)
     assert "partial" in view.status.text()

@@ -26,9 +26,9 @@ def form(window, until, click, saved, short_simulations):
     window.open(saved(CLEAN))
     until(lambda: window.project.data)
     click(window.data.analyse_button)
-    form = window.analyse.regression.form
-    choose(form.y_box, "rate")
-    tick(form.terms, "income")
+    form = window.analyse.pane.form
+    choose(form.fields["y"].box, "rate")
+    tick(form.fields["x"].list, "income")
     return form
 
 
@@ -67,7 +67,7 @@ def test_pasting_on_a_cell_or_a_single_value_replaces_nothing(window, form, unti
 @pytest.mark.parametrize("step", ["paste data", "open other.csv", f"open {EXAMPLES[0].path.name}"])
 def test_undo_brings_back_the_project_that_other_data_replaced(window, form, until, saved, save_as, step):
     save(window, until, save_as)
-    tick(form.terms, "trend")
+    tick(form.fields["x"].list, "trend")
     before = work_in(window)
     if step == "paste data":
         QGuiApplication.clipboard().setText(OTHER)
@@ -82,7 +82,7 @@ def test_undo_brings_back_the_project_that_other_data_replaced(window, form, unt
     assert (window.project.path, len(unsaved_work())) == (None, 1)
     from_menu(window, f"Undo {step}")
     assert work_in(window) == before
-    assert form.terms.ticked == ("trend", "income")
+    assert form.fields["x"].list.ticked == ("trend", "income")
     until(lambda: not window.project_file.keeping.is_busy)
     assert not unsaved_work()
     from_menu(window, f"Redo {step}")
@@ -100,33 +100,41 @@ def test_undo_brings_back_the_data_as_they_were_before_a_reload_or_another_readi
     from_menu(window, "Undo change how the file is read")
     assert (window.project.data.rows, window.data.form.options.last_row) == (29, None)
     from_menu(window, "Undo reload data.csv")
-    assert (window.project.data.rows, form.terms.ticked) == (28, ("income",))
+    assert (window.project.data.rows, form.fields["x"].list.ticked) == (28, ("income",))
 
 
 def test_each_change_to_the_analyses_is_a_named_step(window, form, click):
     analyse, states = window.analyse, [list(window.analyse.analyses)]
     for act in (
-        lambda: tick(form.terms, "income"),
-        lambda: click(form.methods.entries["ols"].box),
+        lambda: tick(form.fields["x"].list, "income"),
+        lambda: click(form.fields["methods"].picker.entries["ols"].box),
+        lambda: pick(analyse.new_button, "Is there a trend?"),
+        lambda: click(analyse.pane.form.fields["y"].links[0]),
         lambda: click(analyse.remove_button),
-        lambda: click(analyse.trends.all_button),
         lambda: pick(analyse.new_button, "A copy"),
     ):
         act()
         states.append(list(analyse.analyses))
     window.show_page("Data")
-    steps = "add Trends", "change the series", "remove Regression of rate", "remove ols", "remove income"
+    steps = (
+        "add Regression of rate",
+        "remove Trends",
+        "change the series",
+        "add Trends",
+        "remove ols",
+        "remove income",
+    )
     for step, state in zip(steps, states[-2::-1], strict=True):
         from_menu(window, f"Undo {step}")
         assert (analyse.analyses, analyse.isVisible()) == (state, True)
-    turn_to(analyse.regression.tabs, "Diagnostics")  # Looking is no step, so Redo is still there.
+    turn_to(analyse.pane.tabs, "Diagnostics")  # Looking is no step, so Redo is still there.
     while analyse.redo_button.isEnabled():
         click(analyse.redo_button)
     assert analyse.analyses == states[-1]
 
 
 def test_typing_in_one_field_is_one_step(window, form, qtbot, click):
-    entry = form.methods.entries["reml"]
+    entry = form.fields["methods"].picker.entries["reml"]
     click(entry.findChild(QPushButton))
     field = entry.options.fields["ar"]
     field.setFocus()

@@ -21,10 +21,10 @@ CLEAN = (DATA / "saved" / "clean.csv").read_text()
 def fit_rate(window, click, until):
     until(lambda: window.project.data)
     click(window.data.analyse_button)
-    pane = window.analyse.regression
-    choose(pane.form.y_box, "rate")
+    pane = window.analyse.pane
+    choose(pane.form.fields["y"].box, "rate")
     for term in ("trend", "income"):
-        tick(pane.form.terms, term)
+        tick(pane.form.fields["x"].list, term)
     until(lambda: is_fitted(pane) and len(pane.comparison.model.names) == 3)
     return pane
 
@@ -128,7 +128,7 @@ def test_pasted_data_are_saved_and_their_command_reads_the_project(
     from_menu(window, "Save the project")
     until(lambda: window.project_file.is_saved)
     assert pane.command.text.startswith("rholab fit pasted.rholab ")
-    tick(pane.form.terms, "income")
+    tick(pane.form.fields["x"].list, "income")
     monkeypatch.setattr(QMessageBox, "exec", lambda _: QMessageBox.StandardButton.Cancel)
     from_menu(window, "New project")
     assert window.windowTitle() == "pasted • – Rholab"
@@ -142,7 +142,7 @@ from PySide6.QtWidgets import QApplication
 from gui.application import open_window
 window = open_window(application := QApplication([]))
 window.open(Path(sys.argv[1]))
-window.project.data_changed.connect(lambda: window.analyse.regression.form.y_box.setCurrentText("income"))
+window.project.data_changed.connect(lambda: window.analyse.pane.form.fields["y"].box.setCurrentText("income"))
 def crash_once_kept():
     if list(Path(os.environ["RHOLAB_DATA_DIR"]).glob("unsaved/*.rholab")):
         os._exit(9)
@@ -157,8 +157,8 @@ def test_work_is_recovered_after_a_crash(window, click, until, saved):
     window.show_page("Analyse")
     window.show_page("Data")
     click(window.data.welcome.unsaved[0])
-    until(lambda: window.analyse.regression.comparison)
-    assert window.analyse.regression.request.y == "income"
+    until(lambda: window.analyse.pane.comparison)
+    assert window.analyse.pane.request.y == "income"
     assert not window.project_file.is_saved
 
 

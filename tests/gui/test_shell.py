@@ -27,7 +27,7 @@ from gui.widgets.method_picker import MethodPicker
 from gui.window import MainWindow
 from gui.worker import Runner
 from resources import EXAMPLES, MANUAL
-from tests.gui.clicking import from_menu, is_fitted, tick, turn_to
+from tests.gui.clicking import from_menu, is_fitted, pick, tick
 
 
 @pytest.mark.parametrize(
@@ -43,9 +43,9 @@ def test_help_opens_at_the_page_in_use(window, click, page, heading):
 
 def test_help_follows_the_analysis_and_its_own_links_only(window, click, until):
     window.open_example(EXAMPLES[1])
-    until(lambda: is_fitted(window.analyse.regression))
+    until(lambda: is_fitted(window.analyse.pane))
     click(window.rail["Analyse"])
-    turn_to(window.analyse.tabs, "Trends")
+    pick(window.analyse.new_button, "Is there a trend?")
     from_menu(window, "Help on this page")
     manual = window.manual
     assert manual.path.name == "trends.md"
@@ -102,9 +102,9 @@ def test_an_unexpected_error_is_shown_can_be_copied_and_loses_no_work(window, un
         yield 1 / 0
 
     window.open_example(EXAMPLES[1])
-    until(lambda: is_fitted(window.analyse.regression))
+    until(lambda: is_fitted(window.analyse.pane))
     click(window.rail["Analyse"])
-    tick(window.analyse.regression.form.terms, "trend")
+    tick(window.analyse.pane.form.fields["x"].list, "trend")
     Runner(window).start(faulty)
     until(window.banner.isVisible)
     click(window.banner.copy_button)
@@ -116,7 +116,7 @@ def test_an_unexpected_error_is_shown_can_be_copied_and_loses_no_work(window, un
 
 def test_every_control_has_a_name_for_a_screen_reader(window, until):
     window.open_example(EXAMPLES[1])
-    until(lambda: is_fitted(window.analyse.regression))
+    until(lambda: is_fitted(window.analyse.pane))
     for name in window.rail:
         window.show_page(name)
     for picker in window.findChildren(MethodPicker):
@@ -162,7 +162,7 @@ def test_a_hidden_page_tries_out_its_design_only_when_it_is_shown(window, click,
 @pytest.mark.parametrize("name", ["Data", "Analyse", "Experiments", "Critical values", "Studies"])
 def test_tab_reaches_every_control_of_a_page_and_comes_round(window, until, qtbot, name):
     window.open_example(EXAMPLES[1])
-    until(lambda: is_fitted(window.analyse.regression))
+    until(lambda: is_fitted(window.analyse.pane))
     window.show_page(name)
     window.activateWindow()
     until(window.isActiveWindow)

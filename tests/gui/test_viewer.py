@@ -170,7 +170,7 @@ def test_a_failed_sample_opens_as_data_that_show_why(window, run, look_at, until
     until(lambda: window.project.data)
     assert window.data.isVisible()
     assert window.project.data.variables["x"].values.min() <= 0
-    assert (window.analyse.regression.form.response, window.project.regressors) == (
+    assert (window.analyse.pane.request.y, window.project.regressors) == (
         "y",
         ["log(x)"],
     )

@@ -8,9 +8,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from engine.analyses.cointegration.request import CointegrationRequest
 from engine.analyses.interruption.request import InterruptionRequest
 from engine.analyses.regression.request import CheckSettings, RegressionRequest
+from engine.analyses.signals.request import SignalRequest
 from engine.analyses.trends.request import TrendsRequest
+from engine.analyses.unit_roots.request import UnitRootRequest
 from tests.gui.clicking import from_menu, pick
 from tests.nulls import arma, spike, wave
 
@@ -20,7 +23,6 @@ REGRESSION = RegressionRequest(
     methods=("ols", "reml"),
     most_ar=1,
     most_ma=0,
-    noise=SignalSettings("50"),
     check=CheckSettings(replications=1000),
 )
 
@@ -31,16 +33,17 @@ def _notes(view):
 
 # Each analysis, and the text in which the window warns of it.
 ANALYSES = {
-    "estimates": (REGRESSION, lambda page: page.regression.estimates.warnings.text),
-    "check": (REGRESSION, lambda page: page.regression.check.warnings.text),
-    "diagnostics": (REGRESSION, lambda page: _notes(page.regression.diagnostics)),
-    "orders": (REGRESSION, lambda page: _notes(page.regression.orders)),
-    "unit-roots": (REGRESSION, lambda page: page.regression.unit_roots.warnings.text),
-    "signal": (replace(REGRESSION, x=()), lambda page: page.regression.signals.warnings.text),
-    "trends": (TrendsRequest(y=("y", "x")), lambda page: page.trends.warnings.text),
+    "estimates": (REGRESSION, lambda page: page.pane.estimates.warnings.text),
+    "check": (REGRESSION, lambda page: page.pane.check.warnings.text),
+    "diagnostics": (REGRESSION, lambda page: _notes(page.pane.diagnostics)),
+    "orders": (REGRESSION, lambda page: _notes(page.pane.orders)),
+    "unit-roots": (UnitRootRequest(y="y"), lambda page: page.pane.warnings.text),
+    "cointegration": (CointegrationRequest(y="y", x=("x",)), lambda page: page.pane.warnings.text),
+    "signal": (SignalRequest(y=("y",), noise_sd="50"), lambda page: page.pane.warnings.text),
+    "trends": (TrendsRequest(y=("y", "x")), lambda page: page.pane.warnings.text),
     "interruption": (
         InterruptionRequest(y="y", at=("2003-01",)),
-        lambda page: page.interruption.warnings.text,
+        lambda page: page.pane.warnings.text,
     ),
 }
 
@@ -66,7 +69,7 @@ def test_every_output_has_the_same_warnings(name, window, until, awkward, rholab
     until(lambda: window.project.data)
     window.show_page("Analyse")
     page.show_analyses([replace(request, parts=(name,)) if request.kind == "regression" else request], 0)
-    command = getattr(page, request.kind).command
+    command = page.pane.command
     until(lambda: command.text)
     monkeypatch.chdir(awkward.parent)
     arguments = shlex.split(command.text)[1:]
@@ -86,11 +89,10 @@ def test_every_output_has_the_same_warnings(name, window, until, awkward, rholab
     assert not lacking_from(html.unescape(report.read_text("utf-8")))
 
 
-@pytest.mark.parametrize("words", ["Trends", "An interrupted"])
+@pytest.mark.parametrize("words", ["Is there a trend?", "Did an event"])
 def test_a_new_analysis_of_trends_starts_on_the_calibrated_test(words, window, until, awkward):
     window.open(awkward)
     until(lambda: window.project.data)
     window.show_page("Analyse")
     pick(window.analyse.new_button, words)
-    pane = getattr(window.analyse, window.analyse.analyses[-1].kind)
-    assert pane.read_form().method == "calibrated"
+    assert window.analyse.pane.form.fields["method"].value() == "calibrated"

@@ -19,7 +19,7 @@ from tests.support import DATA, ROOT
 
 
 def tick(form, term):
-    (item,) = form.terms.findItems(term, Qt.MatchFlag.MatchExactly)
+    (item,) = form.fields["x"].list.findItems(term, Qt.MatchFlag.MatchExactly)
     item.setCheckState(Qt.CheckState.Checked)
 
 
@@ -38,12 +38,12 @@ def test_from_an_example_to_a_fit_to_a_run_that_is_watched_stopped_and_closed(
     assert len(window.data.plot.chart.panels[0].curves[0].x) == 135
 
     click(window.data.analyse_button)
-    until(lambda: is_fitted(window.analyse.regression))
+    until(lambda: is_fitted(window.analyse.pane))
     peer = next(
         case for case in json.loads((DATA / "peers.json").read_text()) if case["id"] == "global_temp/reml-ar1"
     )
-    assert window.analyse.regression.estimates.coefficients.isVisible()
-    term, method, *numbers = window.analyse.regression.estimates.coefficients.table.rows[-2][:4]
+    assert window.analyse.pane.estimates.coefficients.isVisible()
+    term, method, *numbers = window.analyse.pane.estimates.coefficients.table.rows[-2][:4]
     assert (term, method) == ("decades", "REML")
     assert numbers == pytest.approx([peer["expect"][key][term] for key in ("coef", "se")], rel=peer["rtol"])
 
@@ -75,13 +75,13 @@ def test_from_an_example_to_a_fit_to_a_run_that_is_watched_stopped_and_closed(
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.file)
 def test_every_example_fits(window, until, example):
     window.open_example(example)
-    until(lambda: is_fitted(window.analyse.regression))
-    assert window.analyse.regression.comparison.model.names == ("const", *example.x)
-    assert [fit.error for fit in window.analyse.regression.comparison.fits] == [None] * 4
+    until(lambda: is_fitted(window.analyse.pane))
+    assert window.analyse.pane.comparison.model.names == ("const", *example.x)
+    assert [fit.error for fit in window.analyse.pane.comparison.fits] == [None] * 4
 
 
 def test_a_dropped_file_opens_and_problems_show_in_place_until_mended(window, until, click):
-    content, page = QMimeData(), window.analyse.regression
+    content, page = QMimeData(), window.analyse.pane
     content.setUrls([QUrl.fromLocalFile(DATA / "saved" / "typo.csv")])
     no = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier
     window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, content, *no))
@@ -89,18 +89,18 @@ def test_a_dropped_file_opens_and_problems_show_in_place_until_mended(window, un
     assert "O.61" in window.data.notes.text
     click(window.rail["Analyse"])
     assert page.status.text() == "Choose a dependent variable."
-    page.form.y_box.setCurrentText("rate")
+    page.form.fields["y"].box.setCurrentText("rate")
     until(lambda: page.problem.isVisible())
     assert 'B6 holds "O.61"' in page.problem.text
-    page.form.y_box.setCurrentText("income")
+    page.form.fields["y"].box.setCurrentText("income")
     tick(page.form, "trend")
-    click(page.form.methods.more_button)
-    click(page.form.methods.entries["gls"].box)
+    click(page.form.fields["methods"].picker.more_button)
+    click(page.form.fields["methods"].picker.entries["gls"].box)
     until(lambda: is_fitted(page))
     assert not page.problem.isVisible()
     assert "known ρ" in page.estimates.warnings.text
     assert len(page.estimates.coefficients.table.rows) == 8
-    page.form.methods.entries["gls"].options.fields["rho"].setText("0,5")
+    page.form.fields["methods"].picker.entries["gls"].options.fields["rho"].setText("0,5")
     until(lambda: len(page.estimates.coefficients.table.rows) == 10)
     click(page.estimates.coefficients.copy_button)
     assert "trend\tGLS (rho=0.5)\t" in QGuiApplication.clipboard().text()
@@ -111,11 +111,11 @@ def test_a_click_on_a_regressors_name_or_box_ticks_it_once(window, until, qtbot)
     window.open_example(EXAMPLES[0])
     until(lambda: window.project.data)
     window.show_page("Analyse")
-    terms = window.analyse.regression.form.terms
+    terms = window.analyse.pane.form.fields["x"].list
     place = terms.visualItemRect(terms.item(0))
     qtbot.mouseClick(terms.viewport(), Qt.MouseButton.LeftButton, pos=place.center())
     assert window.project.regressors == ["trend", "decades"]
-    until(lambda: "collinear" in window.analyse.regression.problem.text)
+    until(lambda: "collinear" in window.analyse.pane.problem.text)
     place.setWidth(22)
     qtbot.mouseClick(terms.viewport(), Qt.MouseButton.LeftButton, pos=place.center())
     assert window.project.regressors == ["decades"]
@@ -140,7 +140,7 @@ def test_an_ambiguous_file_is_asked_about_and_the_open_data_stay(window, until, 
 def test_diagnostics_come_unasked_and_the_order_table_sets_the_methods(window, until, click):
     window.open_example(EXAMPLES[0])
     window.show_page("Analyse")
-    page = window.analyse.regression
+    page = window.analyse.pane
     until(lambda: "residuals look autocorrelated" in page.status.text())
     turn_to(page.tabs, "Diagnostics")
     until(lambda: page.diagnostics.cards)
@@ -159,14 +159,16 @@ def test_diagnostics_come_unasked_and_the_order_table_sets_the_methods(window, u
 def test_with_every_method_ticked_each_reports_or_says_why_on_both_pages(window, until, click):
     window.open_example(EXAMPLES[0])
     until(lambda: window.project.data)
-    window.analyse.regression.form.methods.more_button.click()
-    for entry in window.analyse.regression.form.methods.entries.values():
+    window.analyse.pane.form.fields["methods"].picker.more_button.click()
+    for entry in window.analyse.pane.form.fields["methods"].picker.entries.values():
         entry.box.setChecked(True)
-    until(lambda: is_fitted(window.analyse.regression))
-    fits = window.analyse.regression.comparison.fits
+    until(lambda: is_fitted(window.analyse.pane))
+    fits = window.analyse.pane.comparison.fits
     assert {fit.method.label for fit in fits if fit.error} == {"gls", "harvey", "ar1-then-harvey"}
-    assert "must be positive" in window.analyse.regression.estimates.warnings.text
-    assert "must be positive" in window.analyse.regression.form.methods.entries["harvey"].reason.text
+    assert "must be positive" in window.analyse.pane.estimates.warnings.text
+    assert (
+        "must be positive" in window.analyse.pane.form.fields["methods"].picker.entries["harvey"].reason.text
+    )
     window.show_page("Experiments")
     page = window.experiments
     page.draft.edit(

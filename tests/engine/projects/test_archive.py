@@ -6,10 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from engine.analyses.cointegration.request import CointegrationRequest
 from engine.analyses.interruption.request import InterruptionRequest
 from engine.analyses.regression.request import RegressionRequest
-from engine.analyses.settings import Sample
+from engine.analyses.settings import NullSettings, Sample
+from engine.analyses.signals.request import SignalRequest
 from engine.analyses.trends.request import TrendsRequest
+from engine.analyses.unit_roots.request import UnitRootRequest
 from engine.data.options import ReadOptions
 from engine.data.reading import read_source
 from engine.data.source import Source
@@ -72,6 +75,39 @@ def test_a_project_of_format_1_opens_whole(tmp_path, rholab):
     assert fit["coefficients"][1]["estimate"] == pytest.approx(EXPECTED["trend"], rel=1e-5)
 
 
+def test_the_tabs_of_a_regression_of_format_1_become_analyses(tmp_path):
+    opened, _ = open_project(DATA / "project-format-1-tabs.rholab", tmp_path)
+    sample, series = Sample(first="1975Q1"), ("log_money", "log_income", "bond_rate")
+    noise = {"noise_sd": "0.002, 0.003, 0.001", "noise_ma": ("0.3",), "ar": 2, "is_centred": True}
+    assert opened.analyses == (
+        RegressionRequest(y=series[0], x=series[1:], sample=sample),
+        UnitRootRequest(y="log_income", is_differenced=True, tests=("adf:trend=ct", "kpss"), sample=sample),
+        CointegrationRequest(y="diff(log_income)", x=("diff(log_money)", "diff(bond_rate)"), sample=sample),
+        SignalRequest(y=series, sample=sample, **noise),
+        RegressionRequest(y="bond_rate", parts=("estimates", "diagnostics"), lags=2, most_ar=12),
+    )
+    assert opened.analysis_on_show == 1
+
+
+def test_a_project_of_format_2_opens_whole(tmp_path):
+    opened, _ = open_project(DATA / "project-format-2.rholab", tmp_path)
+    assert [one.kind for one in opened.analyses] == [
+        "regression",
+        "cointegration",
+        "trends",
+        "interruption",
+        "unit-root",
+        "signal",
+    ]
+    assert opened.analyses[0].methods == ("ols", "trimmed:share=0.2")
+    assert opened.analyses[4] == UnitRootRequest(y="bond_rate", null=NullSettings(5000, 3))
+    assert [(one.name, one.may_run, "def trimmed" in one.source) for one in opened.plugins] == [
+        ("mine.py", False, True)
+    ]
+    assert opened.observed == {"Durbin-Watson": ("1.3", "lower")}
+    assert open_experiment(opened.experiment.run).snapshot.is_complete
+
+
 def test_an_experiment_file_of_format_1_runs(tmp_path, rholab):
     rows = rholab("run", DATA / "experiment-format-1.toml", "--out", tmp_path, "--json").json["rows"]
     sizes = [
@@ -84,9 +120,14 @@ def test_an_experiment_file_of_format_1_runs(tmp_path, rholab):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"format": 2, "new": 1}, "newer Rholab"),
+        ({"format": 3, "new": 1}, "newer Rholab"),
         ({"format": "one"}, "damaged"),
-        ({"analyses": [{"kind": "other"}]}, "damaged"),
+        ({"analyses": [{"kind": "other"}]}, 'newer Rholab: it holds an analysis of the kind "other"'),
+        ({"analyses": [{"kind": "trends", "weights": "w"}]}, 'newer Rholab: it holds a setting of "weights"'),
+        ({"analyses": [{"kind": "trends", "level": "high"}]}, "damaged"),
+        ({"analyses": [{"y": "rate"}]}, "damaged"),
+        ({"analyses": [{"kind": "regression", "noise": 3}]}, "damaged"),
+        ({"plugins": ["absent.py"]}, "damaged"),
         ({"runs": ["../outside"]}, "damaged"),
         ({"runs": ["absent"]}, "damaged"),
     ],
