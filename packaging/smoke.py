@@ -14,6 +14,12 @@ from pathlib import Path
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
 MILESTONES, PATIENCE = ("The window is ready.", "A model is fitted."), 300
+PLUGIN = """import pandas
+from scipy import linalg, optimize, signal, stats
+
+def mine(y, X):
+    return {"estimate": linalg.lstsq(X, y)[0]}
+"""
 
 
 def install_wheel(folder: Path) -> Path:
@@ -81,6 +87,11 @@ def try_program(program: Path, folder: Path) -> None:
     expect("Dickey and Fuller's 5% point", abs(row["value"] + 2.89) < 0.02)
     cells = json.loads(run("reproduce", "siebrasse", "--table", "2", "--out", "study", "--json"))["rows"]
     expect("a study's table", sum(cell["status"] == "agrees" and cell["informative"] for cell in cells) > 95)
+    (folder / "mine.py").write_text(PLUGIN)
+    own = "--plugin", "mine.py", "--method", "ols", "--method", "mine"
+    ols, mine = json.loads(run("fit", DATA / "saved" / "titled.xlsx", *model, *own))["fits"]
+    estimates = (one["coefficients"][1]["estimate"] for one in (ols, mine))
+    expect("a user's own method", math.isclose(next(estimates), next(estimates), rel_tol=1e-6))
     home = program.parent if (program.parent / "_internal").exists() else program.parents[1]
     for name in ("examples/nile.csv", "manual/trust.md", "manual/images/check.png"):
         expect(f"it has {name}", any(home.rglob(f"resources/{name}")))

@@ -137,16 +137,12 @@ def next_step(request: Request) -> str:
 
 
 def check_limits(request: Request) -> None:
-    """Refuse a number beyond its limits.
-
-    A form and a command allow none, but a stored project may hold one.
-    """
+    """Refuse a number that lies beyond its setting's limits."""
     for one in settings_of(type(request)):
         value, limits = one.value_in(request), one.setting.limits
         if limits and value is not None and not limits[0] <= value <= limits[1]:
-            raise InputError(
-                f"{one.setting.label} cannot be {value:,}. Use from {limits[0]:,} to {limits[1]:,}."
-            )
+            name = one.setting.flag or one.setting.label
+            raise InputError(f"{name} cannot be {value:,}. Use from {limits[0]:,} to {limits[1]:,}.")
 
 
 def check_level(level: float) -> None:

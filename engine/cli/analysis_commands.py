@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from engine.report.document import Section
     from engine.report.table import Table
 
+MOST_SHOWN = 1000  # The help leaves out a limit that nobody would meet.
+
 
 def _parameter(one: Declared) -> str:
     return "setting_" + one.name.replace(".", "__")
@@ -28,10 +30,10 @@ def _option(one: Declared) -> click.Option:
     setting, names = one.setting, [one.setting.flag, _parameter(one)]
     if one.type is bool:
         return click.Option(names, is_flag=True, help=setting.help)
-    kind: Any = click.IntRange(*setting.limits) if setting.limits else one.type
-    if setting.choices and one.type is str:
-        kind = click.Choice(list(setting.choices))
+    kind = click.Choice(list(setting.choices)) if setting.choices and one.type is str else one.type
     words = [setting.help, "Repeat it for more." if one.is_multiple else ""]
+    if setting.limits and setting.limits[1] <= MOST_SHOWN:
+        words.append("From {:,} to {:,}.".format(*setting.limits))
     if one.default not in (None, "", ()) and "default" not in setting.help.lower():
         shown = (
             listed(one.default) if one.is_multiple else f"{one.default:,}" if one.type is int else one.default
@@ -42,7 +44,7 @@ def _option(one: Declared) -> click.Option:
         type=kind,
         multiple=one.is_multiple,
         required=bool(setting.prompt) and not one.default and setting.holds != "columns",
-        metavar=setting.metavar,
+        metavar=setting.metavar or ("N" if one.type is int else None),
         help=" ".join(filter(None, words)),
     )
 

@@ -4,7 +4,7 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable, Iterator, Mapping
-from functools import lru_cache, partial
+from functools import lru_cache
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -36,6 +36,11 @@ def _raised(error: BaseException, plugin: Plugin) -> Raised:
     return Raised(f"{words}: {cause}" if cause else words, line)
 
 
+def _print(*values: object, file: Any = None, **how: Any) -> None:
+    """Print to standard error, because standard output holds a command's result."""
+    print(*values, file=file or sys.stderr, **how)
+
+
 @lru_cache(maxsize=16)
 def loaded(plugin: Plugin) -> tuple[ModuleType, threading.Lock]:
     """Run a plugin's top level, once.
@@ -48,8 +53,7 @@ def loaded(plugin: Plugin) -> tuple[ModuleType, threading.Lock]:
             "File > Your own methods. A command takes --plugin FILE.py."
         )
     module = ModuleType(f"rholab_plugin_{plugin.digest[:16]}")
-    # Standard output holds a command's result.
-    vars(module).update(__file__=plugin.name, print=partial(print, file=sys.stderr))
+    vars(module).update(__file__=plugin.name, print=_print)
     sys.modules[module.__name__] = module  # Dataclasses look their module up there.
     try:
         exec(compile(plugin.source, plugin.name, "exec", dont_inherit=True), vars(module))

@@ -93,6 +93,7 @@ class OwnMethods(QDialog):
         plugins, name = self._project.plugins, self._shown and self._shown.plugin.name
         if not any(one is self._shown for one in plugins):
             self.runner.cancel()
+            self._own_sources.clear()
             self._show(next((one for one in plugins if one.plugin.name == name), next(iter(plugins), None)))
 
     def _show(self, trial: Trial | None) -> None:

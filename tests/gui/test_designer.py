@@ -12,7 +12,7 @@ from scipy import stats
 from engine.catalogue.registry import estimators
 from engine.simulation.design import keys
 from engine.simulation.design.regression import Design
-from engine.simulation.experiment import RunSettings, build_experiment, read_document
+from engine.simulation.experiment import HEADER_KEYS, build_experiment, read_document
 from gui.designer.series_form import CHOICES
 from gui.window import MainWindow
 from resources import EXAMPLES, GALLERY
@@ -110,8 +110,8 @@ def test_every_setting_of_a_process_has_a_field(page, click, process):
 
 
 def test_every_top_level_setting_has_a_place_in_the_form(page):
-    elsewhere = {"format", "methods", "measures", "statistics", "errors", "regressors"}
-    assert set(page.form.fields) == {*RunSettings.model_fields, *Design.model_fields} - elsewhere
+    elsewhere = {"format", "methods", "measures", "statistics", "errors", "regressors", "is_plain_null"}
+    assert set(page.form.fields) == {*HEADER_KEYS, *Design.model_fields} - elsewhere
 
 
 def test_a_file_shown_in_the_form_and_typed_again_from_it_is_the_same(page, until, saved):

@@ -155,7 +155,7 @@ def test_a_file_that_was_only_opened_is_not_asked_about(window, until, questions
 def test_a_project_with_no_file_is_asked_about_too(window, form, questions, save_as, command):
     questions.answers += [Answer.Cancel, Answer.Save]
     from_menu(window, command)
-    assert (window.isVisible(), form.response) == (True, "rate")
+    assert (window.isVisible(), form.request.y) == (True, "rate")
     path = save_as("kept.rholab")
     from_menu(window, command)
     assert questions == ["Save your work on data.csv as a project?"] * 2

@@ -50,7 +50,7 @@ def test_a_method_is_written_from_a_template_and_used_on_every_page(window, dial
     fill_in(page.form.fields["replications"].line, "200")
     click(page.panel.run_button)
     until(lambda: page.viewer.view and page.viewer.view.snapshot.is_complete)
-    assert "trimmed" in [row[0] for row in page.viewer.cell_table.table.rows]
+    assert "trimmed" in [words for words, _ in page.viewer.chart.legend.entries]
     from_menu(window, "Your own methods…")
     choose(dialog.files, "my_estimator.py")
     retype(dialog, "1 - share", "1 - share / 2")

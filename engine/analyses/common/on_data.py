@@ -174,7 +174,7 @@ def p_columns(
 
     `first` is the place of the first of these columns.
     """
-    columns = [Column("p", "p"), Column("Simulated p", "p"), Column("± SE", "number", 3, is_minor=True)]
+    columns = [Column("p", "p"), Column("Simulated p", "p"), Column("± SE", "number", 4, is_minor=True)]
     count = 3 if any(math.isfinite(one.simulated.p) for one in tests) else 1
     rows: list[list[Cell]] = [
         [one.p if one.has_own_p else None, *one.simulated[: count - 1]] for one in tests

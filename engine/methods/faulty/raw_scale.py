@@ -11,7 +11,6 @@ import numpy as np
 
 from engine.catalogue.estimates import Estimates
 from engine.catalogue.method import Method
-from engine.catalogue.options import OptionValues
 from engine.catalogue.registry import REGISTERED, register
 from engine.catalogue.traits import Traits
 from engine.errors import InputError
@@ -48,10 +47,6 @@ def _on_raw_scale(correct: Method, batch: Batch, **settings: Any) -> Estimates:
     return replace(fit, se=se, df=batch.n - batch.k, tests={})
 
 
-def _traits(correct: Method, options: OptionValues) -> Traits:
-    return replace(correct.traits(options), corrections=())
-
-
 for _correct in map(REGISTERED.__getitem__, ("gls", "prais-winsten", "cochrane-orcutt", "banded")):
     register(
         replace(
@@ -62,7 +57,7 @@ for _correct in map(REGISTERED.__getitem__, ("gls", "prais-winsten", "cochrane-o
             "from the printed sizes that Alpargu (2001) did so.",
             run=giving_result(partial(_on_raw_scale, _correct)),
             is_faulty=True,
-            traits=partial(_traits, _correct),
+            traits=lambda _: Traits(),
             recommended=False,
         )
     )

@@ -67,8 +67,8 @@ def test_the_exact_p_of_a_long_series_is_nearly_normal():
 
 def test_faults_get_a_message(rholab):
     arguments = arguments_of(CASES[0])
-    for lags in (-1, 0, 30):
-        assert "from 1 to 29" in rholab("diagnose", *arguments, "--lags", lags).err
+    for lags, most in ((-1, "1,000"), (0, "1,000"), (30, "29")):
+        assert f"from 1 to {most}" in rholab("diagnose", *arguments, "--lags", lags).err
     assert "at most 25 lags" in rholab("diagnose", *arguments, "--lags", 28).json["tests"][1]["error"]
     assert "must be positive" in rholab("diagnose", *arguments, "--by", "step(9)").err
 

@@ -62,7 +62,7 @@ def test_the_recorded_likelihood_ratio_is_that_of_dense_algebra():
 def test_either_ratio_of_ml_can_be_asked_for_by_name(table):
     assert table("ml --n 20 --quantity 'lr(x)'")["rows"] == table("ml:test=lr --n 20")["rows"]
     wald = table("ml:test=lr --n 20 --quantity 't(x)'")
-    assert wald["rows"] == table("ml:test=z --n 20")["rows"]
+    assert wald["rows"] == [row | {"method": "ml:test=lr"} for row in table("ml:test=z --n 20")["rows"]]
     assert "Wald ratio" in wald["title"]
     assert "its test does not use" in wald["warnings"][0]
 

@@ -7,6 +7,7 @@ from engine.methods.regression.estimator import OPTIONAL as STATISTICS
 from engine.numerics.outcome import FAILED, Outcome
 from engine.simulation.measures.block_fit import BlockFit
 from engine.simulation.measures.definitions import DEFAULT_PROBABILITIES, MEASURES
+from engine.simulation.running.block_fitter import BlockFitter
 from engine.simulation.running.notes import outcome_notes
 from engine.simulation.running.replay import replay
 from engine.simulation.running.runner import CellState, Snapshot
@@ -38,8 +39,12 @@ def test_streamed_measures_equal_those_of_all_the_draws_at_once():
     tally = None
     design = plan.cells[0].design
     for *fits, size in blocks:
-        recorded = [BlockFit(fit, ["const", "x"], fit.estimate[:, 0], 2) for fit in fits]
-        tally = TallyMaker(plan.header, plan.methods, design).tally(recorded, size).after(tally)
+        recorded = [BlockFit(fit, ["const", "x"], fit.estimate[:, 0], 2, {}, {}) for fit in fits]
+        tally = (
+            TallyMaker(plan.header, BlockFitter(plan.header, design), design)
+            .tally(recorded, size)
+            .after(tally)
+        )
     first, b, se = (
         np.concatenate([getattr(block[m], name)[0, 0, : block[2]] for block in blocks])
         for m, name in ((0, "estimate"), (1, "estimate"), (1, "se"))
