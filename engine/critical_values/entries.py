@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from engine.critical_values.limits import Limit, limit_within_reach
 from engine.critical_values.p_values import SimulatedP, simulated_p
 from engine.critical_values.surface import FEWEST_SIZES, POOR_FIT, Surface, fit_surface
-from engine.critical_values.tabulated import Observed, Tabulated, tabulated_in
+from engine.critical_values.tabulated import Observed, Tabulated, reference_of, tabulated_in
 from engine.numerics.jit import Floats
 from engine.numerics.quantiles import Distribution
 from engine.simulation.experiment import Experiment
@@ -32,6 +33,11 @@ class Extrapolation(NamedTuple):
     limit: Limit
     has_enough_lengths: bool
     surfaces: list[Surface | None]  # One for each probability, or none at all.
+
+    @property
+    def is_exact(self) -> bool:
+        """Say whether its limit is known from theory, and not extrapolated."""
+        return self.limit.point is not None or self.limit.is_reference
 
     @property
     def fits_poorly(self) -> bool:
@@ -82,8 +88,11 @@ def _extrapolations(
         longest, surfaces = cells[sizes.argmax()], list[Surface | None]()
         limit = limit_within_reach(statistic, experiment.designs[longest])
         if not limit.why_none:
-            columns = zip(values[cells].T, errors[cells].T, strict=True)
-            surfaces = [fit_surface(sizes, *column, limit.power, limit.point) for column in columns]
+            points = [limit.point] * values.shape[1]
+            if limit.is_reference and (test := reference_of(experiment, longest, statistic)):
+                points = special.chdtri(test.df, 1 - np.array(experiment.header.probabilities)).tolist()
+            columns = zip(values[cells].T, errors[cells].T, points, strict=True)
+            surfaces = [fit_surface(sizes, own, error, limit.power, point) for own, error, point in columns]
             if not _are_possible(surfaces, experiment.header.probabilities, statistic):
                 limit, surfaces = TOO_ROUGH, []
         yield Extrapolation(

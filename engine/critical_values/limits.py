@@ -24,6 +24,7 @@ class Limit(NamedTuple):
 
     power: float = 1.0
     point: float | None = None  # The one value on which every critical value closes, if they do.
+    is_reference: bool = False  # The limit is the χ² distribution to which the test refers the statistic.
     why_none: str = ""
     diverges: bool = False
     grows_as_root_n: bool = False
@@ -154,7 +155,7 @@ def _of_residual_test(traits: Traits, design: Design) -> Limit:
         return UNKNOWN
     if option := traits.growing_option:
         return Limit(why_none=f"The default {option} change with n. Set {option} to a number.")
-    return EXISTS
+    return Limit(is_reference=True)
 
 
 def _of_series_test(test: ConfiguredMethod, null: Null, design: SeriesDesign) -> Limit:
@@ -194,7 +195,8 @@ def limit_in_theory(statistic: Tabulated, design: AnyDesign) -> Limit:
     if declared.limit == "first autocorrelation":
         return _of_durbin_watson(design)
     if declared.limit == "under its null":
-        return _of_residual_test(traits, design)
+        limit = _of_residual_test(traits, design)
+        return limit._replace(is_reference=limit.is_reference and declared.p_value is not None)
     if declared.limit == "squared t ratio":
         return _of_squared_ratio(traits, design, declared.term)
     limit = _of_ratio(traits, design, declared.term)

@@ -135,7 +135,7 @@ def _about_limits(entries: Entries) -> Iterator[str]:
             f"The {statistic.name} diverges{_where(others)}: it grows with n, so it has no limit and each "
             "row holds for its own length only."
         )
-    if poor := [one for one in entries.fitted if one.fits_poorly and one.limit.point is None]:
+    if poor := [one for one in entries.fitted if one.fits_poorly and not one.is_exact]:
         yield (
             f"The response surface of {statistic.name} fits poorly{_where(poor)}, so do not rely on its "
             "limit. Very short series, and lags that grow in steps with n, can each cause that."

@@ -41,6 +41,8 @@ def _limit_line(fitted: Extrapolation) -> _Line:
     if fitted.limit.point is not None:
         return _Line(label, fitted.cell, [fitted.limit.point] * len(fitted.surfaces))
     values = [float(one.coefficients[0]) if one else math.nan for one in fitted.surfaces]
+    if fitted.is_exact:
+        return _Line(f"{label} (χ²)", fitted.cell, values)
     errors = [float(one.errors[0]) if one else math.nan for one in fitted.surfaces]
     return _Line(f"{label} (poor fit)" if fitted.fits_poorly else label, fitted.cell, values, errors)
 

@@ -3,12 +3,14 @@
 import math
 from typing import NamedTuple
 
+from engine.catalogue.estimates import Test
 from engine.catalogue.labels import method_named
 from engine.catalogue.method import ConfiguredMethod
 from engine.catalogue.statistic import Statistic
 from engine.errors import InputError
 from engine.report.table import plain
 from engine.simulation.experiment import Experiment
+from engine.simulation.running.block_fitter import BlockFitter
 
 OVER_ROOT_N = "/sqrt(n)"  # It ends the name of a t ratio that is divided by √n.
 TAILS = {"lower": "the lower tail", "upper": "the upper tail", "both": "both tails"}
@@ -95,3 +97,14 @@ def tabulated_in(experiment: Experiment) -> dict[str, Tabulated]:
     ]
     found += [one._replace(is_scaled=True) for one in found if one.declared.limit == "t ratio"]
     return {one.quantity: one for one in found}
+
+
+def reference_of(experiment: Experiment, cell: int, statistic: Tabulated) -> Test | None:
+    """Return the χ² or F distribution to which the method refers the statistic, if it is such a one."""
+    found = (
+        BlockFitter(experiment.header, experiment.designs[cell]).trial()[0]
+        if statistic.declared.p_value
+        else ""
+    )
+    test = None if isinstance(found, str) else found.tests.get(statistic.declared.name)
+    return own if test and isinstance(own := test(), Test) and own.has_one_distribution else None

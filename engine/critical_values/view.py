@@ -7,12 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from engine.catalogue.estimates import Test
 from engine.critical_values.entries import Entries, entries_of
 from engine.critical_values.notes import warnings_of
 from engine.critical_values.request import table_quantities
 from engine.critical_values.tables import WARNING, critical_table, surface_table
-from engine.critical_values.tabulated import TAILS, Observed, Tabulated, tabulated_in
+from engine.critical_values.tabulated import TAILS, Observed, Tabulated, reference_of, tabulated_in
 from engine.errors import InputError
 from engine.numerics.jit import Floats
 from engine.numerics.quantiles import Distribution
@@ -20,9 +19,7 @@ from engine.report.chart import Chart, Curve, Guide, Panel, padded, spots_on
 from engine.report.document import Section
 from engine.report.table import Table, plain
 from engine.simulation.design.regression import Design
-from engine.simulation.experiment import Experiment
 from engine.simulation.names import heading_of
-from engine.simulation.running.block_fitter import BlockFitter
 from engine.simulation.running.runner import Snapshot
 from engine.simulation.running.summary import cell_rows
 from engine.simulation.sampling.fitted_model import frame_of
@@ -67,21 +64,10 @@ def _density(null: Distribution, ends: tuple[float, float], is_smoothed: bool) -
     return edges[reach : reach + BINS] + step / 2, heights
 
 
-def _reference(experiment: Experiment, cell: int, statistic: Tabulated) -> Test | None:
-    """Return the χ² or F distribution to which the method refers the statistic, if it is such a one."""
-    found = (
-        BlockFitter(experiment.header, experiment.designs[cell]).trial()[0]
-        if statistic.declared.p_value
-        else ""
-    )
-    test = None if isinstance(found, str) else found.tests.get(statistic.declared.name)
-    return own if test and isinstance(own := test(), Test) and own.has_one_distribution else None
-
-
 def _yardstick(snapshot: Snapshot, cell: int, statistic: Tabulated, x: Floats) -> Curve:
     """Return the density with which a textbook would compare the statistic."""
     experiment, design = snapshot.experiment, snapshot.experiment.designs[cell]
-    if test := _reference(
+    if test := reference_of(
         experiment, cell, statistic
     ):  # It is averaged over each bin, as it may be infinite at 0.
         edges = np.maximum(np.append(x, 2 * x[-1] - x[-2]) - (step := x[1] - x[0]) / 2, 0)
@@ -111,7 +97,8 @@ def null_chart(snapshot: Snapshot, entries: Entries, cell: int, observed: Observ
     x_range = padded(
         [*ends, -3, 3] if statistic.declared.is_standardised and not statistic.is_scaled else ends, 0.03
     )
-    x, heights = _density(null, x_range, is_smoothed=statistic.declared.p_value is None)
+    test = reference_of(experiment, cell, statistic)
+    x, heights = _density(null, x_range, is_smoothed=not test or bool(test.df > 2))
     curves = [Curve(0, x, heights, "area"), _yardstick(snapshot, cell, statistic, x)]
     marks = zip(experiment.header.probabilities, entries.values[cell].tolist(), strict=True)
     guides = [Guide(value, 0, 90, tag=f"{100 * probability:g}%") for probability, value in marks]
@@ -156,7 +143,9 @@ def make_table_view(snapshot: Snapshot, selection: Selection) -> TableView:
         selection,
         entries.statistic,
         {name: tabulated_in(experiment)[name].name for name in quantities},
-        replace(null_chart(snapshot, entries, selection.cell, observed), methods=experiment.header.methods),
+        replace(
+            null_chart(snapshot, entries, selection.cell, observed), names={0: entries.statistic.method.title}
+        ),
         critical_table(snapshot, [entries], observed),
         surface_table(experiment, entries),
         reading,

@@ -24,7 +24,7 @@ FIELDS: dict[Holds, type[Field]] = {
     "methods": MethodsField,
     "sample": SampleField,
 }
-FOLDED = "Simulation"
+FOLDED, SHOW_FOLDED = "Simulation", "Simulation settings"
 
 
 class _Group(QWidget):
@@ -78,7 +78,7 @@ class RequestForm(QWidget):
             )
         folded = _Group(FOLDED, titled.pop(FOLDED, []))
         self._groups = [*(_Group(title, fields) for title, fields in titled.items()), folded]
-        self.more_button = button("More options", self._toggle_fold, "link")
+        self.more_button = button(SHOW_FOLDED, self._toggle_fold, "link")
         self._more = row(self.more_button, STRETCH)
         fill(self, column(*self._groups, self._more, STRETCH, spacing=24, margin=16))
 
@@ -110,7 +110,7 @@ class RequestForm(QWidget):
         for group in self._groups:
             group.show_only([one for one in used if self._is_unfolded or not one.setting.is_folded])
         self._more.setVisible(any(one.setting.is_folded for one in used))
-        self.more_button.setText("Fewer options" if self._is_unfolded else "More options")
+        self.more_button.setText("Hide them" if self._is_unfolded else SHOW_FOLDED)
         order_tabs(self)
 
     def _edited(self, field: Field) -> None:

@@ -47,11 +47,12 @@ class MethodField(Field):
 
 class MethodsField(Field):
     def make(self) -> None:
-        self.picker = MethodPicker(self.setting.offers, self.declared.default, self.setting.label.lower())
+        self.picker = MethodPicker(
+            self.setting.offers, self.declared.default, self.setting.label.lower(), self.setting.takes_plugins
+        )
         self.picker.changed.connect(self.changed)
         self.rows = [("", self.picker)]
-        if self.setting.takes_plugins:
-            self.links = [button("Add your own", self.project.own_methods_requested.emit, "link")]
+        self.picker.own_button.clicked.connect(self.project.own_methods_requested)
 
     def value(self) -> tuple[str, ...]:
         return tuple(self.picker.labels)

@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QSignalBlocker
 from PySide6.QtGui import QColor, QFontDatabase, QHideEvent, QKeySequence, QShortcut, QTextCursor, QTextFormat
 from PySide6.QtWidgets import QDialog, QFileDialog, QPlainTextEdit, QTextEdit, QWidget
 
@@ -21,10 +20,7 @@ from gui.widgets.layout import STRETCH, button, column, growing, heading, label,
 from gui.widgets.notice import Notice
 from gui.worker import Runner
 
-ABOUT = (
-    "Each function of y and X in a Python file becomes a method, for fits, checks, experiments and tables. "
-    "The project keeps the file's text."
-)
+ABOUT = "Each function of y and X in these Python files is a method like any other. The project keeps them."
 NOT_ALLOWED = (
     "This code has not run. Like any program, it could read, change or send your files. Read it, and allow "
     "it only if you trust it."
@@ -42,7 +38,6 @@ class OwnMethods(QDialog):
         self.files, self.code = layout.chooser("File", width=18), QPlainTextEdit()
         self.code.setAccessibleName("The file's code")
         self.code.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
-        self.code.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         self.question, self.problem, self.findings = Notice("warning"), Notice(), label()
         self._place = label(role="muted", wrap=False)
         self.estimator_button = button(
@@ -103,8 +98,7 @@ class OwnMethods(QDialog):
             self.files, zip(names, range(len(names)), strict=True), plugins.index(trial) if trial else None
         )
         if self.code.toPlainText() != self._source:
-            with QSignalBlocker(self.code):
-                self.code.setPlainText(self._source)
+            self.code.setPlainText(self._source)
         self.code.document().setModified(False)
         self.code.setPlaceholderText("Begin with New estimator or New test, or add a file that you have.")
         for part in (self.files, self.code, self.save_button, self.remove_button, self.try_button):

@@ -9,6 +9,7 @@ from gui.widgets.layout import column, label
 
 
 def add_heading(menu: QMenu, words: str) -> None:
+    menu.addSeparator()
     action, holder = QWidgetAction(menu), column(label(words, "muted", wrap=False))
     holder.setContentsMargins(12, 8, 12, 2)
     action.setDefaultWidget(holder)

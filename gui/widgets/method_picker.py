@@ -161,7 +161,9 @@ class MethodPicker(QWidget):
 
     changed = Signal()
 
-    def __init__(self, offers: Callable[[Method], bool], usual: Collection[str], noun: str) -> None:
+    def __init__(
+        self, offers: Callable[[Method], bool], usual: Collection[str], noun: str, takes_own: bool
+    ) -> None:
         super().__init__()
         self._offers, self._usual, self._noun = offers, set(usual), noun
         self.entries: dict[str, MethodEntry] = {}
@@ -173,7 +175,9 @@ class MethodPicker(QWidget):
         self._users_own, self._rest = column(spacing=2), column()
         self._rest.hide()
         self.more_button = button(f"More {noun}", lambda: self._show_rest(self._rest.isHidden()), "link")
-        more = row(self.more_button, STRETCH)
+        self.own_button, self._takes_own = button("Add your own…", lambda: None, "link"), takes_own
+        more = row(self.more_button, STRETCH, self.own_button)
+        self.own_button.hide()
         fill(self, column(column(*first, self._users_own, spacing=2), self._rest, more))
         more.setVisible(bool(self._others))
 
@@ -200,6 +204,7 @@ class MethodPicker(QWidget):
     def _show_rest(self, shown: bool) -> None:
         self._make_rest()
         self._rest.setVisible(shown)
+        self.own_button.setVisible(shown and self._takes_own)
         self.more_button.setText(f"{'Fewer' if shown else 'More'} {self._noun}")
 
     def show_labels(self, labels: Sequence[str]) -> None:

@@ -1,4 +1,4 @@
-"""The benchmark: `./dev bench [SECTION ...]`. It prints the tables of docs/performance.md.
+"""The benchmark: `./dev bench [SECTION ...]`. It prints every measured figure that the manual gives.
 
 Run it on an idle machine. Ratios are taken within each round, so a drifting machine cancels out.
 """
@@ -15,7 +15,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 cache = tempfile.TemporaryDirectory()
 os.environ["RHOLAB_CACHE_DIR"] = cache.name
 
-from tests.benchmarks.sections import accuracy, engine_speed, starting, stopping, waiting  # noqa: E402
+from tests.benchmarks.sections import accuracy, engine_speed, starting, statistics, stopping, waiting  # noqa: E402
 from tests.benchmarks.tables import shortfalls  # noqa: E402
 from tests.benchmarks.timing import time_run  # noqa: E402
 
@@ -24,6 +24,7 @@ SECTIONS = {
     for module, names in (
         (engine_speed, "peers threads lengths rows methods alpargu unit_roots vectors"),
         (waiting, "window memory limits reading trends calibration"),
+        (statistics, "statistics own_methods simulated_rates"),
         (starting, "first_minute"),
         (stopping, "stopping"),
         (accuracy, "studies calibrated_rates awkward_nulls sizes"),

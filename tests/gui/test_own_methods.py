@@ -12,7 +12,8 @@ def dialog(window, until, click, short_simulations):
     window.open_example(EXAMPLES[1])
     window.show_page("Analyse")
     until(lambda: is_fitted(window.analyse.pane))
-    click(window.analyse.pane.form.fields["methods"].links[0])
+    click(window.analyse.pane.methods.more_button)
+    click(window.analyse.pane.methods.own_button)
     return window.own_methods
 
 

@@ -50,4 +50,5 @@ ANALYSIS = Analysis(
     "A test of cointegration among series that wander",
     (Part("cointegration", "Test whether integrated series move together.", "unit-roots#cointegration"),),
     place=2,
+    hint="The series is regressed on those ticked, and the residuals are tested for a unit root.",
 )

@@ -59,4 +59,5 @@ ANALYSIS = Analysis(
         ),
     ),
     place=5,
+    hint="Each p-value is simulated for this series' own length, terms and lags.",
 )

@@ -13,6 +13,7 @@ from contextlib import closing
 import pytest
 
 from engine.errors import InputError
+from engine.methods.user_trials import ESTIMATOR
 from engine.simulation.experiment import read_experiment
 from engine.simulation.running.cluster import pool_for
 from engine.simulation.running.folder import run_in_folder
@@ -218,3 +219,12 @@ def test_a_table_whose_scheduler_is_lost_gets_a_folder_that_resumes_and_no_trace
     resumed = rholab(*table, "--folder", re.search(r'--folder "(.*)"', said[0])[1])
     assert "Carrying on from" in resumed.err
     assert resumed.json == rholab(*table).json
+
+
+def test_a_users_own_method_travels_to_the_workers(cluster, rholab, saved, tmp_path):
+    cluster.worker()
+    own = FILE.replace("150_000", "300").replace('"prais-winsten", "reml"', '"trimmed:share=0.2"')
+    words = "run", saved(own, "plan.toml"), "--plugin", saved(ESTIMATOR, "mine.py"), "--json", "--out"
+    there = rholab(*words, tmp_path / "there", "--scheduler", cluster.address).json
+    assert there == rholab(*words, tmp_path / "here").json
+    assert {row["failed"] for row in there["rows"] if row["method"] == "trimmed:share=0.2"} == {0}

@@ -16,6 +16,7 @@ from engine.critical_values.view import TableSelection, make_table_view, table_s
 from engine.data.reading import read_dataset
 from engine.errors import InputError
 from engine.methods.diagnostics.exact_durbin_watson import durbin_watson_p
+from engine.simulation.measures.definitions import DEFAULT_PROBABILITIES
 from engine.simulation.running.notes import caution_notes
 from tests.support import DATA, every_variant, experiment, finished, first_samples
 
@@ -80,6 +81,15 @@ def test_durbin_watson_closes_on_one_point(table, rho, point):
     found = table(f"dw {LENGTHS} --rho {rho}")
     assert [one["limit"] for one in found["surfaces"]] == pytest.approx([point] * 9)
     assert any("closes on one point" in note for note in found["notes"])
+
+
+@pytest.mark.parametrize(
+    ("case", "df"), [("jarque-bera", 2), ("ljung-box:lags=3", 3), ("ml --quantity rho-lr", 1)]
+)
+def test_the_limit_of_a_chi_squared_test_is_exact(table, case, df):
+    surfaces = table(f"{case} {LENGTHS}")["surfaces"]
+    assert [one["limit"] for one in surfaces] == pytest.approx(stats.chi2.ppf(DEFAULT_PROBABILITIES, df))
+    assert "not critical values" in table(f"{case} --n 30 --rho 0.5 --distribution t", 300)["warnings"][0]
 
 
 @pytest.mark.parametrize(
