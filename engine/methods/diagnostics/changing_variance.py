@@ -1,5 +1,6 @@
 """These methods test whether the variance of the OLS residuals follows the regressors."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -22,7 +23,8 @@ WHITE = replace(BREUSCH_PAGAN, name="white", title="White")
 
 def _on_squares(statistic: Statistic, batch: Batch, products: list[tuple[int, int]]) -> Result:
     """Regress the squared residuals on a constant, the regressors and these products of two."""
-    rows, pairs = batch.rows, np.array([*((j, -1) for j in range(batch.k)), *products], np.int64)
+    alone = ((j, -1) for j in range(batch.first_slope, batch.k))
+    rows, pairs = batch.rows, np.array([*alone, *products], np.int64).reshape(-1, 2)
     values, df = np.empty(batch.size), np.empty(batch.size, np.int64)
     regress_squares(rows.residuals, rows.basis, pairs, np.empty((len(pairs) + 2, batch.n)), values, df)
     if has_residuals(batch) and not df.max():
@@ -63,4 +65,5 @@ def white(batch: Batch) -> Result:
     """
     if batch.k > MOST_WHITE_TERMS or batch.k * (batch.k + 1) // 2 * batch.n > MOST_WHITE_NUMBERS:
         raise InputError("There are too many regressors for all their products. Use Breusch-Pagan.")
-    return _on_squares(WHITE, batch, [(i, j) for j in range(batch.k) for i in range(j + 1)])
+    slopes = range(batch.first_slope, batch.k)  # A product with the constant would be redundant.
+    return _on_squares(WHITE, batch, list(itertools.combinations_with_replacement(slopes, 2)))

@@ -34,6 +34,8 @@ def quantities_of(method: ConfiguredMethod, terms: Sequence[str], listed: Sequen
     """
     declared = method.statistics(terms)
     optional = [one for one in declared if one.is_optional and one.family in listed]
+    if len(terms) > 1:  # Such a test refits the model, which is not worth it for the constant.
+        optional = [one for one in optional if not (one.term == terms[0] and one.null)]
     optional.sort(key=lambda one: -1 if one.term else listed.index(one.family))
     recorded = {one.name: one for one in (*(one for one in declared if not one.is_optional), *optional)}
     tested = {one.tested_as: one for one in declared if one.tested_as and len(terms) > one.fewest_slopes}
