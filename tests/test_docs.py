@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from engine.catalogue.manual import method_pages
+from docs.generate import generated_pages
 from engine.catalogue.registry import every_method
 from tests.support import ROOT
 
@@ -12,9 +12,10 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 TEXT = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
 
 
-def test_the_method_pages_are_those_of_the_catalogue():
-    on_disk = {page.name: page.read_text(encoding="utf-8") for page in (ROOT / "docs" / "methods").iterdir()}
-    assert on_disk == method_pages(every_method().values()), "Run ./dev docs"
+def test_the_generated_pages_are_up_to_date():
+    files = [*(ROOT / "docs" / "methods").iterdir(), ROOT / "docs" / "options.md", ROOT / "docs" / "json.md"]
+    on_disk = {page.relative_to(ROOT / "docs").as_posix(): page.read_text(encoding="utf-8") for page in files}
+    assert on_disk == generated_pages(), "Run ./dev docs"
     assert all(method.sentence and method.formula and method.cites for method in every_method().values())
 
 

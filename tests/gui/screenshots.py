@@ -28,13 +28,13 @@ def until(condition):
         time.sleep(0.005)
 
 
-def take(window, name, is_ready):
+def take(window, name, is_ready, part=None):
     until(is_ready)
     if focused := QApplication.focusWidget():
         focused.clearFocus()
     settled = time.monotonic() + 1
     until(lambda: time.monotonic() > settled and not window.status.isVisible())
-    window.grab().save(str(ROOT / "docs" / "images" / f"{name}.png"))
+    (part or window).grab().save(str(ROOT / "docs" / "images" / f"{name}.png"))
 
 
 def analyses(window):
@@ -53,6 +53,20 @@ def analyses(window):
     pick(window.analyse.new_button, "Did an event")
     choose(window.analyse.pane.form.fields["at"].period, "1899")
     take(window, "interruption", lambda: window.analyse.pane.tables)
+
+
+def own_methods(window):
+    window.show_own_methods()
+    dialog = window.own_methods
+    dialog.resize(760, 460)
+    dialog.estimator_button.click()
+    text = dialog.code.toPlainText().replace("len(y)", "length(y)")
+    dialog.code.selectAll()
+    dialog.code.insertPlainText(text)
+    dialog.try_button.click()
+    take(window, "own-methods", lambda: dialog.problem.text, dialog)
+    dialog.remove_button.click()
+    dialog.close()
 
 
 def experiment(window):
@@ -86,7 +100,7 @@ def main():
         window = open_window(QApplication([]))
         window.choose_theme(theme.THEMES["Light"])
         window.resize(1280, 720)
-        for scene in (analyses, experiment, critical_values, studies):
+        for scene in (analyses, own_methods, experiment, critical_values, studies):
             scene(window)
         window.close()
 

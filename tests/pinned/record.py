@@ -23,10 +23,15 @@ COMMANDS = {
     "fit": f"fit {PHILLIPS}",
     "fit-lag-of-y": f"fit {PHILLIPS} --x 'lag(inflation, 1)' --method ml --method newey-west",
     "fit-calibrated": "fit global_temp.csv --y anomaly --x trend --from 1985 --method calibrated",
+    f"fit-tests": f"fit {PHILLIPS} --method ml:test=lr --method dw --method gls --simulate-tests "
+    "--replications 500",
+    "check-tests": "check nile.csv --y flow --x trend --from 1941 --method white --method gls --replications "
+    "500",
     "check": "check nile.csv --y flow --x trend --from 1941 --method ols --method reml --replications 2000",
     "diagnose": f"diagnose {PHILLIPS}",
     "orders": "orders nile.csv --y flow --x after_1898 --max-ar 2 --max-ma 0",
     "trends": "trends danish_money.csv --adjust holm",
+    "trends-log": "trends nile.csv --log",
     "interruption": "interruption nile.csv --y flow --at 1899 --log",
     "unit-root": "unit-root global_temp.csv --y anomaly --replications 5000",
     "cointegration": "cointegration danish_money.csv --y log_money --x log_income --replications 5000",
@@ -34,6 +39,7 @@ COMMANDS = {
     "critical-values-adf": "critical-values adf:lags=0 --n 25 --n 50 --replications 5000 --observed -3",
     "critical-values-dw": "critical-values dw --n 20 --n 30 --n 50 --n 100 --replications 5000",
     "critical-values-lr": "critical-values ml:test=lr --n 30 --rho 0.5 --replications 2000",
+    "critical-values-several": "critical-values white jarque-bera --n 30 --replications 2000",
     "run": "run experiment.toml --out run",
     "reproduce": "reproduce racine --table 1 --out study",
 }
@@ -78,7 +84,7 @@ def summary_of(label):
 
 
 def labels():
-    return [*every_variant(), *every_method("series")]
+    return [*every_variant(), *(name for name, one in every_method().items() if not one.is_estimator)]
 
 
 def _write(name, content):

@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+from docs.generate import shape_of
 from tests.pinned import record
 
 COMMANDS, METHODS = (
@@ -40,6 +41,7 @@ def test_a_command_prints_what_it_did(name):
     now, before = record.printed_by(name), COMMANDS[name]
     assert [key for key, old in before["json"].items() if not holds(now["json"].get(key, ...), old)] == []
     assert holds(words_of(now["text"]), words_of(before["text"])), "\n".join(now["text"])
+    assert shape_of(now["json"]) == shape_of(before["json"]), "For the manual, run ./dev pin and ./dev docs"
 
 
 @pytest.mark.parametrize("label", record.labels())
