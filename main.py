@@ -1,4 +1,4 @@
-"""Starts the window, or the command line when given a command."""
+"""This starts the window, or the command line when it is given a command."""
 
 import gc
 import importlib
@@ -7,12 +7,12 @@ import os
 import sys
 from pathlib import Path
 
-PREPARE = "--prepare"  # What the window gives a second process, which compiles some kernels for it.
+PREPARE = "--prepare"  # The window starts a second process with this flag, to compile some kernels.
 INTERRUPTED = 130
 
 
 def names_a_file(argument: str) -> bool:
-    """Anything else is taken for a command, so that a mistyped one gets a suggestion."""
+    """Say whether an argument names a file. Any other counts as a command, so a typo gets a suggestion."""
     if argument.startswith("-") or Path(argument).suffix:
         return not argument.startswith("-")
     from engine.cli.commands import rholab

@@ -16,7 +16,7 @@ Df = float | Floats  # Infinite for a z or χ² test. An array ends in [tile, la
 
 
 class PValues(Protocol):
-    """A test gives these for each sample of a batch."""
+    """A test's result gives these p-values and decisions for each sample of a batch."""
 
     def p_values(self) -> Floats: ...
     def rejects(self, level: float) -> NDArray[np.bool_]: ...
@@ -65,7 +65,7 @@ class Test(NamedTuple):
 
 
 class Inference(Protocol):
-    """A method's own tests and intervals, in place of the t table's."""
+    """A method supplies this to use its own tests and intervals in place of the t table's."""
 
     def p_values(self, null: Floats) -> Floats: ...
 
@@ -76,8 +76,9 @@ class Inference(Protocol):
 
 @dataclass(frozen=True)
 class Estimates:
-    """Arrays end in [tile, lane]. Where `outcome` is a failure, a sample's numbers mean nothing.
+    """This holds an estimator's coefficients and standard errors for every sample of a batch.
 
+    Arrays end in [tile, lane]. Where `outcome` is a failure, a sample's numbers mean nothing.
     What an experiment may not need is a function, so that it costs nothing until it is asked for.
     """
 
@@ -90,7 +91,8 @@ class Estimates:
     ar: Floats | None = None  # [lag, tile, lane]
     ma: Floats | None = None
     ar_is_estimated: bool = True
-    allows_for_lag_of_y: bool = False  # Its estimates and standard errors hold, in long series, with one.
+    # If set, the estimates and standard errors hold, in long series, with a lag of y among the regressors.
+    allows_for_lag_of_y: bool = False
     variance_power: Floats | None = None
     iterations: Integers | None = None
     loglik: Callable[[], Floats] | None = None
@@ -100,17 +102,18 @@ class Estimates:
     tests: Mapping[str, Callable[[], Test]] = field(default_factory=dict)
     inference: Inference | None = None
     first_tested: int = 0  # 1 for a method that estimates the constant, and does not test it.
-    rho_interval: Callable[[float], tuple[Floats, Floats]] | None = None  # At a level.
+    rho_interval: Callable[[float], tuple[Floats, Floats]] | None = None  # It takes the level.
     design_cautions: Callable[[], list[str]] = list  # What is doubtful for any y on these regressors.
     # These are asked of a batch of one only. Notes say how the method was set; cautions, what is doubtful.
     cautions: Callable[[], list[str]] = list
-    cautions_at: Callable[[float, Floats], list[str]] | None = None  # A level, and the coefficients' units.
+    # This gives the cautions that depend on its arguments: a level, and the coefficients' units.
+    cautions_at: Callable[[float, Floats], list[str]] | None = None
     notes: Callable[[], list[str]] = list
     whiten: Callable[[Floats], Floats] | None = None
 
     @property
     def parameters(self) -> dict[str, Floats]:
-        """What the method estimates of the errors."""
+        """Return the errors' estimated parameters by name, such as ar1, ma1 and variance_power."""
         parts = {"ar": self.ar if self.ar_is_estimated else None, "ma": self.ma}
         named = {
             f"{part}{lag}": row
@@ -121,7 +124,7 @@ class Estimates:
         return named if self.variance_power is None else named | {"variance_power": self.variance_power}
 
     def common_critical_value(self, level: float) -> float | None:
-        """The c of estimate ± c × se, where all samples share one."""
+        """Return the c of the interval estimate ± c × se if all samples share one, or else None."""
         return (
             _critical_value(self.df, level)
             if isinstance(self.df, float | int) and not self.inference
@@ -129,7 +132,7 @@ class Estimates:
         )
 
     def p_values(self, null: Floats | None = None) -> Floats:
-        """Two-sided, for "coefficient j is null[j]", or zero. With no degrees of freedom left, p is 1."""
+        """Return two-sided p-values for "coefficient j is null[j]", or zero. With no df left, p is 1."""
         null = np.zeros(len(self.estimate)) if null is None else null
         if self.inference:
             return self.inference.p_values(null)
@@ -140,7 +143,7 @@ class Estimates:
         return self.inference.rejects(null, level) if self.inference else self.p_values(null) < level
 
     def interval(self, level: float) -> tuple[Floats, Floats]:
-        """The 1 − level interval. It leaves out zero exactly when p < level."""
+        """Return the ends of the 1 − level interval. It leaves out zero exactly when p < level."""
         if self.inference:
             return self.inference.interval(level)
         multiple = -special.stdtrit(self.df, level / 2)  # With almost no degrees of freedom this saturates.

@@ -18,7 +18,7 @@ ELSEWHERE = {
 def split_label(label: str) -> tuple[str, list[tuple[str, str]]]:
     """Split `id` or `id:option=value,option=value` into the id and the pairs."""
     name, _, given = (part.strip() for part in label.partition(":"))
-    pairs = re.split(r",(?![^()]*\))", given) if given else []  # But lag(x, 1) stays whole.
+    pairs = re.split(r",(?![^()]*\))", given) if given else []  # The comma in lag(x, 1) does not split.
     return name, [(key.strip(), text.strip()) for key, _, text in (pair.partition("=") for pair in pairs)]
 
 

@@ -1,4 +1,4 @@
-"""The catalogue as a table and as JSON."""
+"""This lists the catalogue's methods as a table and as JSON."""
 
 from collections.abc import Collection
 from typing import Any

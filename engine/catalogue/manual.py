@@ -1,4 +1,4 @@
-"""The manual's method pages, written from the catalogue."""
+"""This writes the manual's method pages from the catalogue."""
 
 from collections.abc import Collection
 
@@ -25,7 +25,7 @@ def _page(method: Method) -> str:
 
 
 def method_pages(methods: Collection[Method]) -> dict[str, str]:
-    """Each page's text by file name, with an index."""
+    """Return the text of each method's page, and of their index, by file name."""
     parts = [GENERATED, "# Methods", "A method is written `id` or `id:option=value,option=value`."]
     for group in dict.fromkeys(method.group for method in methods):
         rows = [f"| [`{m.id}`]({m.id}.md) | {m.sentence} |" for m in methods if m.group == group]

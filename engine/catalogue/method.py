@@ -72,7 +72,7 @@ class ConfiguredMethod:
         return self.method.statistics(self.settings)[0]
 
     def statistics(self, terms: Sequence[str] = ()) -> list[Statistic]:
-        """Return its statistics in a model with these terms."""
+        """Return the method's statistics, with each per-term one repeated for each of these terms."""
         return [
             own
             for one in self.method.statistics(self.settings)

@@ -15,7 +15,7 @@ OptionValues = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Choice:
-    """An option with named values. The first is the default."""
+    """This option takes one of several named values. The first is the default."""
 
     name: str
     label: str
@@ -35,7 +35,7 @@ class Choice:
 
 @dataclass(frozen=True)
 class Number:
-    """A numeric option. A whole one may equal its limits; any other lies between them."""
+    """This option takes a number. A whole one may equal its limits; any other lies between them."""
 
     name: str
     label: str
@@ -71,7 +71,7 @@ class Number:
 
 @dataclass(frozen=True)
 class ColumnName:
-    """An option that names a column of the data, or a regressor in an experiment."""
+    """This option names a column of the data, or a regressor in an experiment."""
 
     name: str
     label: str
@@ -85,7 +85,7 @@ class ColumnName:
 
 @dataclass(frozen=True)
 class Coefficients:
-    """Options name1, name2, …, which the method gets as one tuple that ends at the highest one given."""
+    """This stands for options name1, name2, …, which the method gets as a tuple up to the highest given."""
 
     name: str
     label: str
@@ -104,7 +104,7 @@ class Coefficients:
 
 @dataclass(frozen=True)
 class Keyword:
-    """A keyword parameter of a user's function. It takes values of the same kind as its default."""
+    """This option is a keyword parameter of a user's function. It takes values of its default's kind."""
 
     name: str
     default: Value

@@ -39,9 +39,9 @@ class UserFunction:
     """This describes one function of a plugin. It is plain data, so that it can be sent to a cluster."""
 
     id: str
-    plugin: Plugin  # A stored run knows only its name.
+    plugin: Plugin  # A stored run keeps only the plugin's name, and not its source.
     digest: str
-    is_test: bool | None  # It is None until a trial tells, where the text does not.
+    is_test: bool | None  # If the source does not show this, it is None until a trial run does.
     about: str = ""
     options: tuple[Keyword, ...] = ()
     line: int = 1
@@ -62,7 +62,7 @@ def _own_nodes(node: ast.AST) -> Iterator[ast.AST]:
 
 
 def _is_test(function: ast.FunctionDef) -> bool | None:
-    """Tell a test from an estimator by the keys that it returns, if they are written out."""
+    """Say whether a function is a test, from the keys that it returns. None if they are not written out."""
     returned = (node.value for node in _own_nodes(function) if isinstance(node, ast.Return))
     keys = {
         key.value

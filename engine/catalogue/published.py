@@ -19,10 +19,10 @@ class PrintedTable:
     name: str
     values: Mapping[float, dict[float, float]]  # They go by the one-sided test's level, and then by the rows.
     rows_lost: int = 0
-    is_surface: bool = False  # It can be read between its lengths.
-    is_upper: bool = False  # Its levels are shares above.
-    is_by_rows: bool = False  # It multiplies by the rows, where Rholab multiplies by n.
-    is_bound: bool = False  # It is shown beside the other bound, and not in its place.
+    is_surface: bool = False  # It is a response surface, so it can be read between its printed lengths.
+    is_upper: bool = False  # Its levels are probabilities of the upper tail.
+    is_by_rows: bool = False  # Its statistic is scaled by the regression's rows, and Rholab's by n.
+    is_bound: bool = False  # It is one of a pair of bounds, which are shown together.
 
     @property
     def by_probability(self) -> dict[float, dict[float, float]]:
@@ -39,7 +39,7 @@ class PrintedTable:
         return value / (1 - 1 / n) if self.is_by_rows else value
 
     def interpolated(self, level: float, n: int) -> float:
-        """Return a point that is linear in 1 / n between the printed lengths, or NaN below them."""
+        """Return the critical value, linear in 1 / n between the printed lengths, or NaN below them."""
         by_length = {1 / (rows + self.rows_lost): one for rows, one in self.values.get(level, {}).items()}
         if not (places := sorted(by_length)):
             return math.nan
@@ -47,7 +47,7 @@ class PrintedTable:
 
 
 def _on_surface(by_rows: dict[float, float], rows: float) -> float:
-    """Read between MacKinnon's printed values, which lie on cubics in 1 / rows."""
+    """Interpolate between MacKinnon's printed values, which lie on cubics in 1 / rows."""
     if rows in by_rows or rows < min(by_rows) - 1:
         return by_rows.get(rows, math.nan)
     cubic = np.polynomial.Polynomial.fit([1 / own for own in by_rows], list(by_rows.values()), 3)

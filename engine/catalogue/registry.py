@@ -74,7 +74,7 @@ def built_in_methods() -> Mapping[str, Method]:
 
 
 def offer_users_methods(methods: Iterable[Method]) -> list[Method]:
-    """Make these the user's own methods, and return those that they replace."""
+    """Put these in the catalogue as the user's own methods, and return those that they replace."""
     global _users_own
     before, _users_own = _users_own, {entry.id: entry for entry in methods}
     return list(before.values())

@@ -1,4 +1,4 @@
-"""A method declares each of its statistics once, here described, and every page and command reads that."""
+"""A method declares each of its statistics once, as a `Statistic`, which every page and command reads."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -21,16 +21,19 @@ Feature = Literal[
 
 @dataclass(frozen=True)
 class Null:
-    """A null hypothesis names what a design must lack. So a design can tell if it holds, and make it hold."""
+    """This is a null hypothesis. It names the features that a design must lack.
 
-    words: str  # They follow "the null of".
+    So a design can tell whether the null holds, and can be changed to make it hold.
+    """
+
+    words: str  # These complete the phrase "the null of …".
     lacks: tuple[Feature, ...] = ()
-    finding: str = ""  # It follows "the residuals look", once a test of them rejects.
-    term: str = ""  # This term's coefficient is zero.
+    finding: str = ""  # This completes "the residuals look …" when a test of them rejects.
+    term: str = ""  # If set, the null is that this term's coefficient is zero.
 
     @property
     def key(self) -> tuple[object, ...]:
-        """Return what is equal for nulls that differ only in their words."""
+        """Return a key that is equal for nulls that differ only in their words."""
         return *sorted(self.lacks), self.term
 
     @property
@@ -64,26 +67,25 @@ class Statistic:
     p_value: Callable[[Floats, Result], PValues] | None = None  # Without one, p is simulated.
     # This gives an exact p on data, from a batch of one and its value.
     exact_p: Callable[[Any, float], float] | None = None
-    claim: str = ""  # Tables of tests state the null so, where its own words would not do.
-    holds_with_lag_of_y: bool = True  # That is, the two p-values above do.
+    claim: str = ""  # Tables of tests state the null in these words, where the null's own would not do.
+    holds_with_lag_of_y: bool = True  # Whether `p_value` and `exact_p` stay valid with a lag of y.
     least: float = -math.inf
     most: float = math.inf
 
     # These say how an experiment records it.
     is_optional: bool = False  # Its value is recorded only if the experiment lists it under `statistics`.
-    tested_as: str = ""  # This quantity has its rejections even where its value is not recorded.
-    fewest_slopes: int = 0  # With fewer, those rejections would repeat another row.
-    is_per_term: bool = False  # There is one for each term, named as t(TERM) is.
+    tested_as: str = ""  # Rejections are recorded under this name, even where the value is not.
+    fewest_slopes: int = 0  # With fewer slopes they are left out, as they would repeat another row.
+    is_per_term: bool = False  # Each term of the model has its own, with a name such as t(TERM).
     term: str = ""
     heading: str = ""  # A run's views use it where the title alone would not do.
 
     # These are for its table of critical values. critical_values/limits.py knows each kind of limit.
     limit: Literal["", "under its null", "t ratio", "squared t ratio", "first autocorrelation"] = ""
     is_standardised: bool = False  # It is an estimate over its standard error.
-    tail_findings: tuple[str, str] | None = (
-        None  # Where either tail is tested, the lower and the upper show these.
-    )
-    caution: str = ""  # It follows the statistic's name.
+    # Where either tail may be tested, these say what a rejection in the lower and in the upper one shows.
+    tail_findings: tuple[str, str] | None = None
+    caution: str = ""  # This warning completes a sentence that begins with the statistic's name.
     published: Callable[[int], Sequence[PrintedTable]] = lambda slopes: ()
     why_unpublished: str = "Rholab has no published table of this statistic."
     fuller: PrintedTable | None = None  # This table of Fuller (1976) has the same limit.
@@ -111,5 +113,5 @@ class Statistic:
         )
 
     def evidence(self, values: Floats) -> Floats:
-        """Turn values so that large ones reject."""
+        """Return the values, with signs changed so that large ones reject."""
         return -values if self.tail == "lower" else np.abs(values) if self.tail == "both" else values

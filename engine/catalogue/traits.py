@@ -10,7 +10,7 @@ RhoUse = Literal["unknown", "true", "ignored", "bounded", "followed", "differenc
 
 @dataclass(frozen=True)
 class Traits:
-    """The defaults claim nothing, so they are safe for any method."""
+    """These are the facts about one method. The defaults claim nothing, so they are safe for any method."""
 
     # These decide whether its statistics have a limit as the series grows.
     rho: RhoUse = "unknown"
@@ -20,28 +20,27 @@ class Traits:
     is_exact_if_independent: bool = False  # With independent normal errors, its t ratio is Student's.
 
     # These decide which warnings its results get.
-    allows_for: tuple[Literal["variance", "autocorrelation"], ...] = ()  # It does so whatever their form.
+    allows_for: tuple[Literal["variance", "autocorrelation"], ...] = ()  # It allows for these in any form.
     keeps_level: bool = False  # Its tests hold at any ρ.
-    is_as_ols_with_lag_of_y: bool = False  # It is then biased only if the errors are autocorrelated.
-    fallback: str = "REML"  # It is offered where this method gives no result.
+    # Like OLS, it is biased by a lag of y only if the errors are autocorrelated.
+    is_as_ols_with_lag_of_y: bool = False
+    fallback: str = "REML"  # This method is suggested where there is no result.
 
     # These say what its test of a coefficient is.
     test: Literal["t", "z", "lr"] = "t"
     tests_rho: bool = False  # It also tests that ρ is zero.
-    borrowed_ratio: tuple[str, str] | None = None  # Its t ratio is this method's, and it changes only this.
+    # Where its t ratio is another method's, these name that method and the one thing that it changes.
+    borrowed_ratio: tuple[str, str] | None = None
 
     # These are for tests of a series.
     is_told_noise: bool = False
     takes_companions: bool = False  # It reads other series beside y.
-    shows_every_form: bool = (
-        False  # Its table on data has a row for each tested statistic, not only the main one.
-    )
+    # If set, its table on data has a row for each tested statistic, and not only for the main one.
+    shows_every_form: bool = False
     plain_form: str = ""  # This method gives its critical values on a random walk without noise.
-    cost: float = (
-        1.0  # It is the time of a sample, beside Dickey-Fuller's, and sets the default replications.
-    )
+    # This is a sample's time, as a multiple of Dickey-Fuller's. It sets the default replications.
+    cost: float = 1.0
 
-    unused_sources: tuple[str, ...] = ()  # They are cited for other options.
-    corrections: tuple[
-        Literal["lag of y", "Satterthwaite"], ...
-    ] = ()  # These changed its numbers after a release.
+    unused_sources: tuple[str, ...] = ()  # These of its citations apply only with other options.
+    # These corrections changed its numbers after a release, so older stored runs may be out of date.
+    corrections: tuple[Literal["lag of y", "Satterthwaite"], ...] = ()

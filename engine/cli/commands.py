@@ -1,4 +1,4 @@
-"""The commands."""
+"""This gathers the commands under `rholab`, and turns their errors into messages and exit statuses."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -74,7 +74,7 @@ def _invoke(arguments: list[str]) -> None:
 
 
 def run_command(arguments: list[str]) -> int:
-    """Run a command and give its exit status: 2 for a fault in the input, 130 when interrupted."""
+    """Run a command and return its exit status: 2 for a fault in the input, 130 when interrupted."""
     try:
         run_watched(lambda: _invoke(arguments))
     except InputError as error:

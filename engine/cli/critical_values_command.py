@@ -70,7 +70,7 @@ def _table_document(method: str, data: "Dataset | None", given: dict[str, Any]) 
 
 
 def _kept_if_lost(snapshots: Generator["Snapshot", None, None]) -> Generator["Snapshot", None, None]:
-    """A run that has no folder gets one if its cluster fails, so that it can be resumed."""
+    """Yield a run's snapshots. If its cluster fails, save the run in a new folder, to be resumed."""
     from engine.critical_values.request import name_of
     from engine.simulation.running.kept_runs import new_run_folder, runs_folder, save_run
 

@@ -1,4 +1,4 @@
-"""Options that several commands share."""
+"""These decorators add the options that several commands share."""
 
 import functools
 from collections.abc import Callable
@@ -56,7 +56,7 @@ _READING = [
 
 
 def _read(file: Path, options: ReadOptions) -> "Dataset":
-    """A project's data are read as they were saved, but for what is overridden."""
+    """Read a data file or a project's data. A project's saved options apply unless they are overridden."""
     from engine.data.reading import read_dataset, read_source
 
     if file.suffix.lower() != ".rholab":
@@ -99,16 +99,17 @@ def _reading(
 
 
 def reads_data(command: Command) -> Command:
-    """Give a command FILE and the overrides, and hand it the data set."""
+    """Give a command the argument FILE and the options for reading it, and hand it the data set."""
     return _reading(command, click.argument("file", type=PATH))
 
 
 def reads_groups(command: Command) -> Command:
-    """As `reads_data`, for a command that can take every group. It is told which one was named, if any."""
+    """Do as `reads_data` for a command that can take every group, and tell it which one was named, if any."""
     return _reading(command, click.argument("file", type=PATH), "--by", takes_groups=True)
 
 
 def may_read_data(command: Command) -> Command:
+    """Do as `reads_data` with an optional --data FILE. Without one, the command is handed None."""
     return _reading(
         command, click.option("--data", "file", metavar="FILE", type=PATH, help="Take regressors from it.")
     )

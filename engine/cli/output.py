@@ -1,4 +1,4 @@
-"""Results to standard output; notes and progress to standard error."""
+"""Commands print their results to standard output, and their notes and progress to standard error."""
 
 import errno
 import io
@@ -30,7 +30,7 @@ def note(message: str) -> None:
 
 
 def _defined(value: Any) -> Any:
-    """JSON has no NaN or infinity: an undefined number is null."""
+    """Return the value with None for each NaN or infinity in it, because JSON has neither."""
     if isinstance(value, dict):
         return {key: _defined(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -67,7 +67,7 @@ def echo(text: str) -> None:
     except OSError as error:
         if error.errno != errno.ENOSPC:
             raise
-        sys.stdout = io.StringIO()  # Or Python would try again as it exits.
+        sys.stdout = io.StringIO()  # Otherwise Python would try the write again as it exits.
         raise InputError("The result cannot be printed, because the disk is full. Make room there.") from None
 
 

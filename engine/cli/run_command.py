@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 
 def computes(command: Command) -> Command:
+    """Give a command the options --threads and --scheduler."""
     cluster = "Compute on a Dask cluster, such as tcp://host:8786."
     command = click.option("--scheduler", metavar="ADDRESS", help=cluster)(command)
     threads = click.option(

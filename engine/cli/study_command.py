@@ -1,4 +1,4 @@
-"""The command that recomputes a published study."""
+"""This command recomputes a published study."""
 
 import os
 from contextlib import closing

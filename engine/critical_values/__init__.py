@@ -1,1 +1,1 @@
-"""Critical-value tables: experiments under a null, summarised by quantiles."""
+"""A table of critical values is an experiment under a null, summarised by its quantiles."""

@@ -1,4 +1,4 @@
-"""The case that a table is for, in the words of its title."""
+"""This describes, for a table's title, the case that the table is for: its options, model and null."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -12,7 +12,7 @@ from engine.simulation.names import factor_name, level_name
 
 TERMS = {"n": "no constant", "c": "a constant", "ct": "a constant and a trend"}
 PROCESSES = {"data": "from the data", "lagged-y": "a lag of y", "random": "random"}
-# What a title says in other words, or what changes no critical value.
+# A title does not list these keys: it says them in other words, or they change no critical value.
 UNSAID = ("process", "distribution", "df", "values", "sd", "start")
 
 
@@ -28,7 +28,7 @@ def _lags(test: ConfiguredMethod) -> str:
 
 
 def _options(test: ConfiguredMethod) -> Iterator[str]:
-    """The terms and the lags always, and any other option that is not at its default."""
+    """Yield words for the terms and the lags, and for any other option that is not at its default."""
     for option in test.method.options:
         name, value = option.name, test.settings[option.name]
         if isinstance(option, Keyword):  # A user's own option may have any name.

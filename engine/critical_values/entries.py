@@ -1,4 +1,4 @@
-"""A table's numbers: quantiles, the p-value of an observed statistic, and response surfaces."""
+"""This computes a table's numbers: quantiles, the p-value of an observed statistic, and response surfaces."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -26,7 +26,7 @@ TOO_ROUGH = Limit(
 
 
 class Extrapolation(NamedTuple):
-    """What the rows that differ only in their length say of an endless series."""
+    """This is what a group of rows that differ only in their length says of the limit as n → ∞."""
 
     cell: int  # The longest of those rows.
     label: str  # Their levels of the other factors.
@@ -45,7 +45,7 @@ class Extrapolation(NamedTuple):
 
 
 class Entries(NamedTuple):
-    """The values of one quantity, as [cell, probability]. A cell with no sample yet has NaN."""
+    """These are one quantity's critical values, as [cell, probability]. A cell with no sample yet has NaN."""
 
     statistic: Tabulated
     distributions: list[Distribution | None]

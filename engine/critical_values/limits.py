@@ -1,4 +1,4 @@
-"""What becomes of a statistic's critical values as the series grows.
+"""This decides what becomes of a statistic's critical values as the series grows.
 
 A curve through a few lengths always gives a number, even where the values grow without end. So whether there
 is a limit is decided from the design and the method, and a design that is not known to have one gets none.
@@ -20,7 +20,7 @@ MEMORIES = 20
 
 
 class Limit(NamedTuple):
-    """Where there is a limit, the critical values are fitted in powers of 1 / n^power."""
+    """This says whether critical values have a limit. If so, they are fitted in powers of 1 / n^power."""
 
     power: float = 1.0
     point: float | None = None  # The one value on which every critical value closes, if they do.
@@ -50,7 +50,7 @@ def _too_slow(option: str) -> Limit:
 
 
 def _order_of_integration(series: Series) -> int | None:
-    """None where a root on the unit circle is not a plain unit root, such as ρ = −1 or an MA root at 1."""
+    """Count the unit roots. Return None for any other root on the circle, as ρ = −1 or an MA root at 1."""
     rest = without_unit_roots(series.arma.ar)
     if largest_root(rest) == 1 or abs(1 + sum(series.ma)) < 1e-9:
         return None
@@ -62,7 +62,7 @@ def _is_white(series: Series) -> bool:
 
 
 def _shape(x: Regressor) -> str | None:
-    """How a regressor behaves in the long run. None if a few of its rows outweigh the rest, or it is odd."""
+    """Name a regressor's long-run behaviour. Return None if a few rows outweigh the rest, or it is odd."""
     if x.is_random and not x.redraw:  # Each length has its own draw, so the rows lie on no curve.
         return None
     if x.process == "random":
@@ -84,7 +84,10 @@ def _is_students(traits: Traits, design: AnyDesign) -> bool:
 
 
 def _with_integrated_errors(traits: Traits, shape: str, order: int) -> Limit:
-    """A regression of one persistent series on another is spurious, unless the method removes the root."""
+    """Return a t ratio's limit where the errors have a unit root.
+
+    A regression of one persistent series on another is spurious, unless the method removes the root.
+    """
     is_persistent = shape in ("persistent", "smooth")
     if traits.rho == "true":
         return EXISTS
@@ -130,7 +133,7 @@ def _of_ratio(traits: Traits, design: Design, term: str) -> Limit:
 
 
 def _of_durbin_watson(design: Design) -> Limit:
-    """It closes on 2(1 − ρ) as 1 / √n, and with a unit root on zero as 1 / n."""
+    """Return Durbin-Watson's limit. It nears 2(1 − ρ) as 1 / √n, or with a unit root nears zero as 1 / n."""
     errors, order = design.errors, _order_of_integration(design.errors)
     if order is None or design.feedback or design.fit is not None or errors.variance_by:
         return UNKNOWN
@@ -148,7 +151,7 @@ def _of_squared_ratio(traits: Traits, design: Design, term: str) -> Limit:
 
 
 def _of_residual_test(traits: Traits, design: Design) -> Limit:
-    """Rholab knows that these have a limit on independent normal errors, and claims no more."""
+    """Return a residual test's limit, which Rholab claims to know only for independent normal errors."""
     errors, shapes = design.errors, map(_shape, design.regressors.values())
     is_plain = _is_white(errors) and errors.distribution == "normal" and not errors.variance_by
     if not is_plain or design.fit is not None or None in shapes:

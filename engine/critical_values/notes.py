@@ -1,4 +1,4 @@
-"""What a table's reader must be told. The window, the command and reports all take their words from here."""
+"""This writes a table's notes and warnings, for the window, the command and reports alike."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -45,7 +45,7 @@ def _described(place: keys.Address, table: dict[str, Any]) -> str:
 
 
 def design_notes(snapshot: Snapshot) -> list[str]:
-    """They say enough to make the same table again."""
+    """Return notes on the design and the run, which say enough to make the same table again."""
     experiment, counts = snapshot.experiment, [state.replications for state in snapshot.cells]
     document, method = experiment.document, experiment.methods[0]
     options = [f"{key} = {value}" for key, value in method.settings.items() if value is not None]
@@ -91,7 +91,7 @@ def _where(groups: Sequence[Extrapolation]) -> str:
 
 
 def limit_notes(every: Sequence[Entries]) -> list[str]:
-    """Why a table with enough lengths has no limit row, or one whose entries are all alike."""
+    """Return notes on why a table with enough lengths has no limit row, or one with all entries alike."""
     notes = []
     for entries in every:
         groups = [one for one in entries.extrapolations if one.has_enough_lengths and not one.limit.diverges]
@@ -108,7 +108,7 @@ def limit_notes(every: Sequence[Entries]) -> list[str]:
 
 
 def unpublished_notes(experiment: Experiment, every: Sequence[Entries]) -> list[str]:
-    """Why some rows, or all, have no published values under them."""
+    """Return a note on why some rows, or all, have no published values under them."""
     reasons = [
         why_unpublished(experiment, cell, entries.statistic)
         for entries in every
@@ -156,7 +156,7 @@ def _about_observed(entries: Entries, observed: Observed) -> Iterator[str]:
 
 
 def warnings_of(snapshot: Snapshot, every: Sequence[Entries], observed: Observed | None = None) -> list[str]:
-    """What could mislead someone who takes the table at its face."""
+    """Return warnings of whatever could mislead someone who takes the table at face value."""
     experiment, null = snapshot.experiment, every[0].statistic.declared.null
     warnings = caution_notes(experiment) + left_out(experiment, tallies_of(snapshot))
     # Durbin-Watson's distribution at any ρ is of use in itself, and its title gives that ρ.

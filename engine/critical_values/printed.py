@@ -1,4 +1,4 @@
-"""The published values for the same case as a cell of a table, or why there are none."""
+"""This finds the published values for the same case as a cell of a table, or says why there are none."""
 
 import math
 from collections.abc import Sequence
@@ -32,7 +32,7 @@ def _tables(statistic: Tabulated, design: AnyDesign) -> Sequence[PrintedTable]:
 
 
 def _assumptions_broken(statistic: Tabulated, design: AnyDesign, is_limit: bool) -> list[str]:
-    """What the published table assumes and this case lacks. A limit is the same for any lags and shocks."""
+    """Return what the published table assumes and this case lacks. A limit holds for any lags and shocks."""
     if isinstance(design, Design):
         errors = design.errors
         broken = {

@@ -35,13 +35,13 @@ class Wanted(NamedTuple):
 
 
 def usual_replications(batch: Batch) -> int:
-    """Return as many as take about a second, or none if that is too few. The clock has no say."""
+    """Return as many replications as take about a second, or 0 if too few. A formula decides, not a clock."""
     count = min(REPLICATIONS, int(WORK / (batch.n * (50 + batch.k**2))) // 1000 * 1000)
     return count if count >= FEWEST_REPLICATIONS else 0
 
 
 def _lags_of_y(batch: Batch, made_from_y: Sequence[str]) -> dict[int, Integers]:
-    """Return, for each such column, the row of y that each row repeats, or −1 if that is not fitted."""
+    """Return, for each column made from y, the row of y that each row repeats, or −1 if it is not fitted."""
     x, y, found = batch.regressors, batch.y.ravel(), {}
     for name in made_from_y:
         column = x.values[0, j := x.names.index(name), :, 0]
@@ -61,7 +61,7 @@ class _Model(NamedTuple):
     """This is the model fitted under a null. Its errors are normal."""
 
     coefficients: tuple[float, ...]
-    sd: float  # It is the errors' own, and not their innovations'.
+    sd: float  # This is the SD of the errors, and not of their innovations.
     rho: float
 
 

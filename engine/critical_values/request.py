@@ -1,4 +1,4 @@
-"""Which experiment makes a table, and how long it must run."""
+"""This builds the experiment that makes a table of critical values, and says how long it must run."""
 
 import math
 from collections.abc import Sequence
@@ -48,7 +48,7 @@ def statistic_of(document: Document) -> str:
 
 
 def name_of(document: Document) -> str:
-    """It tells one table's run from another's."""
+    """Return a name that tells this table's run from others, by its statistic and its lengths."""
     lengths = " ".join(map(str, levels_of(document.get("n"))))
     return f"{TITLE} of {statistic_of(document)} (n {lengths})"
 
@@ -74,6 +74,7 @@ def with_options(document: Document, label: str) -> Document:
 
 
 def law_of(document: Document) -> dict[str, Any]:
+    """Return the document's settings for the distribution of its shocks."""
     table = edits.table_at(document, ("signal",)) or edits.table_at(document, ("errors",))
     return {key: table[key] for key in LAW if key in table}
 
@@ -100,7 +101,7 @@ def _is_told_the_noise(document: Document) -> bool:
 
 
 def _for_test(document: Document, label: str) -> Document:
-    """Noise that the label states becomes the true noise."""
+    """Return the settings for a test of a series. Noise that the label states becomes the true noise."""
     test, signal = choose(label, "series"), dict(edits.table_at(document, ("signal",))) or law_of(document)
     signal["ar1"], own = root_under_null(test), dict[str, Any]()
     if test.traits.is_told_noise:
@@ -186,10 +187,7 @@ def with_regressors_of(
 
 
 def checked_table(document: Document) -> Experiment:
-    """Return a table's experiment.
-
-    An experiment would go on past a method that does not apply; this refuses.
-    """
+    """Return a table's experiment. Refuse a method that does not apply, which an experiment would skip."""
     (experiment := build_experiment(document)).verify()
     header = experiment.header
     if test := test_behind(header.methods, header.statistics):
@@ -210,10 +208,7 @@ def checked_table(document: Document) -> Experiment:
 
 
 def table_quantities(snapshot: Snapshot) -> list[str]:
-    """Return the quantities of a run's table.
-
-    A t ratio over √n is offered only where t itself diverges so.
-    """
+    """Return the quantities of a run's table. A t ratio over √n is offered only where t grows as √n."""
     experiment = snapshot.experiment
     recorded = next(([key.quantity for key in one.total.keys] for one in snapshot.cells if one.total), [])
     statistics = tabulated_in(experiment)
@@ -239,7 +234,7 @@ def refuse_empty(snapshot: Snapshot, quantity: str) -> None:
 
 
 def replications_for(snapshot: Snapshot, quantity: str, precision: float) -> int | None:
-    """How many should bring every entry's standard error down to that. None if a finished run has enough."""
+    """Return the replications that should cut every standard error to `precision`, or None if the run has."""
     entries, now = entries_of(snapshot, quantity), snapshot.experiment.replications
     errors: list[float] = entries.errors[np.isfinite(entries.values)].tolist()
     if all(error <= precision for error in errors):

@@ -1,4 +1,4 @@
-"""A unit-root test's distribution under its null, simulated for the user's own series."""
+"""This simulates a unit-root test's distribution under its null, for the user's own series."""
 
 import json
 from collections.abc import Mapping
@@ -31,7 +31,7 @@ STRONGEST_SIGNAL = 1e6
 
 
 class SimulatedNull(NamedTuple):
-    distributions: Mapping[str, Distribution]  # Of tau, and of the coefficient form.
+    distributions: Mapping[str, Distribution]  # There is one for tau, and one for the coefficient form.
     n: int
     replications: int
     failed: int
@@ -50,12 +50,12 @@ def root_under_null(test: ConfiguredMethod) -> float:
 
 
 def usual_replications(test: ConfiguredMethod, n: int) -> int:
-    """As many as take about half a second at n = 200. The clock has no say, so results repeat."""
+    """Return as many replications as take about 0.5 s at n = 200. No clock is read, so results repeat."""
     return max(2000, int(round(min(max(2e7 / n, 20_000), 100_000) / test.traits.cost, -3)))
 
 
 def _fitted_signal(test: ConfiguredMethod, batch: SeriesBatch) -> dict[str, Any]:
-    """Rounded, so that the data's units move no seed."""
+    """Return the signal fitted with a unit root, and its noise, rounded so that y's units change no seed."""
     noise = stated_noise(batch, test.settings["noise_sd"], test.settings["noise_ma"])
     terms, y = term_count(test.settings.get("trend", "n")), batch.y[:, :LONGEST_LIKELIHOOD]
     with np.errstate(all="ignore"):

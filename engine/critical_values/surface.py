@@ -1,4 +1,4 @@
-"""A quantile as a polynomial in 1/n, by weighted least squares, after MacKinnon (1991, 2010)."""
+"""This fits a quantile as a polynomial in 1/n, by weighted least squares, after MacKinnon (1991, 2010)."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ POOR_FIT = 0.01
 
 
 class Surface(NamedTuple):
-    coefficients: Floats  # The limit first.
+    coefficients: Floats  # The first is the limit as n → ∞.
     errors: Floats
     chi_squared: float
     df: int

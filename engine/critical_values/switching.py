@@ -1,4 +1,4 @@
-"""Changing a table's statistic without losing the settings that still apply."""
+"""This changes a table's statistic without losing the settings that still apply."""
 
 from dataclasses import dataclass, field
 
@@ -50,7 +50,7 @@ class Switcher:
         return terms | dict(pairs)
 
     def _earlier_model(self, document: Document) -> Document:
-        """The regression that was left for a unit-root test. The data's regressors keep their length."""
+        """Return the regression in use before a unit-root test. Regressors from data bring their length."""
         earlier = self._regression
         model = {key: earlier[key] for key in ("regressors", "periods") if key in earlier}
         if any("values" in table for table in edits.table_at(earlier, ("regressors",)).values()):
@@ -61,7 +61,7 @@ class Switcher:
         return {**model, "errors": errors | request.law_of(document)}
 
     def switched(self, document: Document, name: str) -> tuple[Document, str]:
-        """The table for that statistic, and a sentence on any option that it cannot take."""
+        """Return the table for that statistic, and a sentence on any option that it cannot take."""
         given, method = self._remember(document), every_method().get(name)
         changed = request.with_statistic(document, _label(method, self._options) if method else name)
         if changed["kind"] == "regression" != document.get("kind"):

@@ -1,4 +1,4 @@
-"""A critical-value table and its response surfaces, laid out to be read."""
+"""This lays out a table of critical values, and its response surfaces, to be read."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -65,7 +65,10 @@ def _lines(experiment: Experiment, entries: Entries, observed: Observed | None) 
 
 
 def unsettled_digits(error: float, decimals: int) -> int:
-    """A decimal has settled once the 95% Monte Carlo interval is narrower than one unit of it."""
+    """Return how many of the decimals shown have not settled.
+
+    A decimal has settled once the 95% Monte Carlo interval is narrower than one unit of it.
+    """
     settled = math.floor(-math.log10(2 * 1.96 * error)) if error > 0 else 0 if math.isnan(error) else decimals
     return decimals - min(max(settled, 0), decimals)
 
@@ -80,7 +83,7 @@ def table_title(experiment: Experiment, every: Sequence[Entries]) -> str:
 
 
 def critical_table(snapshot: Snapshot, every: Sequence[Entries], observed: Observed | None = None) -> Linked:
-    """The observed statistic is one of the first quantity."""
+    """Return the table of these quantities' critical values. `observed` is a value of the first quantity."""
     experiment, main, has_many = snapshot.experiment, every[0], len(every) > 1
     decimals = settled_decimals(main.values.ravel().tolist(), main.errors.ravel().tolist())
     decimals = max(3, 3 if decimals is None else decimals)
@@ -127,7 +130,7 @@ def critical_table(snapshot: Snapshot, every: Sequence[Entries], observed: Obser
 
 
 def _formulas(entries: Entries, terms: int) -> list[str]:
-    """There is one formula, unless some rows close on their limit at another rate."""
+    """Return the response surfaces' formula, or one for each rate at which rows near their limit."""
     rates = dict.fromkeys(fitted.limit.power for fitted in entries.fitted)
     formulas = []
     for rate in rates:

@@ -38,7 +38,7 @@ class Tabulated(NamedTuple):
 
     @property
     def title(self) -> str:
-        """Return the name with its method's."""
+        """Return the statistic's name together with its method's."""
         method = self.method.method
         if method.is_estimator:
             return f"{'' if self.is_scaled else 'the '}{self.name} by {method.title}"
@@ -62,19 +62,16 @@ class Tabulated(NamedTuple):
 
 
 class Observed(NamedTuple):
-    """This is a value to give the p of.
-
-    With no tail chosen, it takes the one in which its statistic rejects.
-    """
+    """This is an observed value to give the p of. With no `tail`, p is in the tail where its test rejects."""
 
     value: float
     tail: str | None = None
 
 
 def test_behind(labels: object, statistics: object) -> ConfiguredMethod | None:
-    """Return the test of the residuals that a run of OLS stands for, by recording that test's statistic.
+    """Return the residual test that a run stands for, if it is OLS recording only that test's statistic.
 
-    Tables of such a test have always been stored that way, and it is the faster.
+    Tables of such a test have always been stored that way, and it is faster than running the test itself.
     """
     if labels != [RESIDUALS_BY] or not isinstance(statistics, list) or len(statistics) != 1:
         return None
@@ -83,7 +80,7 @@ def test_behind(labels: object, statistics: object) -> ConfiguredMethod | None:
 
 
 def tabulated_in(experiment: Experiment) -> dict[str, Tabulated]:
-    """Return what a run's table can be of, by quantity, the main one first.
+    """Return the statistics that a run's table can show, by quantity, with the main one first.
 
     A design may not allow them all.
     """
@@ -100,7 +97,7 @@ def tabulated_in(experiment: Experiment) -> dict[str, Tabulated]:
 
 
 def reference_of(experiment: Experiment, cell: int, statistic: Tabulated) -> Test | None:
-    """Return the χ² or F distribution to which the method refers the statistic, if it is such a one."""
+    """Return the χ² or F distribution to which the method refers the statistic, or None if there is none."""
     found = (
         BlockFitter(experiment.header, experiment.designs[cell]).trial()[0]
         if statistic.declared.p_value

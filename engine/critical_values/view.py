@@ -1,4 +1,4 @@
-"""All that the Critical values page shows of a run: the tables, and one row's null distribution."""
+"""This builds what the Critical values page shows of a run: the tables, and one row's null distribution."""
 
 import math
 from collections.abc import Sequence
@@ -32,7 +32,7 @@ BINS = 200
 
 @dataclass(frozen=True)
 class TableSelection(Selection):
-    """An observed value is kept with the statistic that it was typed for, and applies to no other."""
+    """This selection adds an observed value, which applies only to the statistic that it was typed for."""
 
     observed: Observed | None = None
     observed_of: str = ""  # That statistic's title.
@@ -53,7 +53,10 @@ class TableView:
 
 
 def _density(null: Distribution, ends: tuple[float, float], is_smoothed: bool) -> tuple[Floats, Floats]:
-    """The density of all the run's samples. Silverman's bandwidth smooths it, unless it has a spike."""
+    """Return x and the density of all the run's samples.
+
+    Silverman's bandwidth smooths it if `is_smoothed`, which is not for a density with a spike.
+    """
     lower, upper = null.quantiles(np.array([0.25, 0.75]))
     step = (ends[1] - ends[0]) / BINS
     width = float(np.clip(0.9 * (upper - lower) / 1.34 * null.count**-0.2 / step, 0.7, BINS / 10))
@@ -67,9 +70,8 @@ def _density(null: Distribution, ends: tuple[float, float], is_smoothed: bool) -
 def _yardstick(snapshot: Snapshot, cell: int, statistic: Tabulated, x: Floats) -> Curve:
     """Return the density with which a textbook would compare the statistic."""
     experiment, design = snapshot.experiment, snapshot.experiment.designs[cell]
-    if test := reference_of(
-        experiment, cell, statistic
-    ):  # It is averaged over each bin, as it may be infinite at 0.
+    # A χ² or F density is averaged over each bin, as it may be infinite at 0.
+    if test := reference_of(experiment, cell, statistic):
         edges = np.maximum(np.append(x, 2 * x[-1] - x[-2]) - (step := x[1] - x[0]) / 2, 0)
         words = f"χ², {test.df} df" if np.isinf(test.residual_df) else f"F({test.df}, {test.residual_df:g})"
         return Curve(0, x, -np.diff(test._replace(statistic=edges).p_values()) / step, words=words)
@@ -116,7 +118,7 @@ def null_chart(snapshot: Snapshot, entries: Entries, cell: int, observed: Observ
 
 
 def _observed_in(selection: Selection, statistic: Tabulated) -> tuple[Observed | None, str]:
-    """The observed value that applies to this statistic, or else why it cannot."""
+    """Return the observed value that applies to this statistic, if any, and the reason if it is refused."""
     if not isinstance(selection, TableSelection) or selection.observed_of != statistic.title:
         return None, ""
     try:
@@ -155,7 +157,7 @@ def make_table_view(snapshot: Snapshot, selection: Selection) -> TableView:
 
 
 def table_section(snapshot: Snapshot, selection: Selection) -> Section:
-    """A report puts the warnings above the table, so they are not repeated under it."""
+    """Return the table as a report's section. Its warnings go above it, so they are not repeated below."""
     view = make_table_view(snapshot, selection)
     table = view.linked.table
     table = replace(table, notes=[note for note in table.notes if not note.startswith(WARNING)])

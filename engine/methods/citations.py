@@ -1,4 +1,4 @@
-"""The works that the methods come from."""
+"""These are the works that the methods come from."""
 
 AITKEN = "Aitken (1936), Proceedings of the Royal Society of Edinburgh 55"
 ALPARGU = (

@@ -43,9 +43,9 @@ def _print(*values: object, file: Any = None, **how: Any) -> None:
 
 @lru_cache(maxsize=16)
 def loaded(plugin: Plugin) -> tuple[ModuleType, threading.Lock]:
-    """Run a plugin's top level, once.
+    """Run a plugin's top level, once, and return its module and a lock.
 
-    Its lock lets one thread at a time into code that may not expect more.
+    The lock lets one thread at a time into code that may not expect more.
     """
     if not plugin.may_run:
         raise InputError(
@@ -86,6 +86,7 @@ def returns_of(function: UserFunction, batch: Batch, options: Mapping[str, Any])
 
 
 def wrong(function: UserFunction, fault: str, remedy: str = SHAPES) -> PluginError:
+    """Return the error for a fault in a user's function, with its file, its line and a remedy."""
     return PluginError(
         f"In {function.plugin.name}, line {function.line}: {function.id} {fault}. {remedy}", function.line
     )
@@ -101,10 +102,7 @@ def require_key(function: UserFunction, found: Any, key: str) -> None:
 
 
 def numbers(function: UserFunction, key: str, value: Any, *shapes: tuple[int, ...]) -> Floats:
-    """Return a value as numbers, if it has one of these shapes.
-
-    The first is the one that a refusal asks for.
-    """
+    """Return a value as an array of numbers if it has one of these shapes. A refusal asks for the first."""
     try:
         array = np.asarray(value)
     except ValueError:

@@ -26,17 +26,15 @@ from engine.numerics.outcome import FAILED, Outcome
 from engine.numerics.spacing import Spacing
 
 GROUP = "Your own methods"
-EFFORT = (
-    16  # A block then has at most 1,024 samples. Smaller ones would cost more in drawing than in fitting.
-)
+# With this effort a block has at most 1,024 samples. Smaller ones would cost more in drawing than in fitting.
+EFFORT = 16
 # Nothing says what a user's test is about, so its null lacks all that it might find.
 PLAIN_NULL = Null(
     "independent normal errors and no effect of any regressor",
     ("autocorrelation", "changing variance", "non-normality", "slopes"),
 )
-QUANTITIES = re.compile(
-    r"const|fit|t|lr|overall|r2|s2|tau|variance_power|(ar|ma)\d+"
-)  # A test's id is one too.
+# A user's function may not take these names of quantities, because a test's id names a quantity too.
+QUANTITIES = re.compile(r"const|fit|t|lr|overall|r2|s2|tau|variance_power|(ar|ma)\d+")
 
 
 class _Failures:

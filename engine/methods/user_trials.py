@@ -65,7 +65,7 @@ def _finding(method: Method) -> str:
 
 
 def try_plugin(plugin: Plugin, others: Sequence[Trial]) -> Trial:
-    """Return a plugin's methods, and if it may run, what each gives. `others` hold ids that are taken."""
+    """Return a plugin's methods and, if it may run, what each gives. The ids in `others` are taken."""
     try:
         methods = methods_of([plugin], [method for other in others for method in other.methods])
     except PluginError as problem:

@@ -1,4 +1,4 @@
-"""How the fit of one sample ended. Run folders store these codes, so never renumber them."""
+"""An `Outcome` says how the fit of one sample ended. Run folders store the codes, so never renumber them."""
 
 from enum import IntEnum
 

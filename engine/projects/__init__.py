@@ -1,1 +1,1 @@
-"""A project: the data, the analyses and the experiments, kept together."""
+"""A project keeps the data, the analyses and the experiments together."""

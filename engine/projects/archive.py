@@ -1,4 +1,4 @@
-"""The project file: a zip archive of JSON, TOML, CSV and the data's own file. Opening it runs nothing."""
+"""A project file is a zip archive of JSON, TOML, CSV and the data's own file. Opening it runs nothing."""
 
 import io
 import json
@@ -58,13 +58,13 @@ class _Data(_Strict):
 
 
 class _Designed(_Strict):
-    design: str | None  # A member.
+    design: str | None  # The archive's member that holds the design.
     run: FolderName | None
 
 
 class _Recovery(_Strict):
     original: str | None  # The project that it holds changes to.
-    folders: list[str]  # Of the runs, which keep their own checkpoints and so are not copied.
+    folders: list[str]  # The runs' folders. They keep their own checkpoints, and so are not copied.
 
 
 class _Manifest(_Strict):
@@ -89,7 +89,7 @@ def plain_name(words: str) -> str:
 def _paths(source: Path | None, project: Path) -> list[str]:
     if source is None:
         return []
-    with suppress(ValueError):  # On another drive.
+    with suppress(ValueError):  # A file on another drive has no relative path.
         near = Path(os.path.relpath(source, project.parent)).as_posix()
         return [near] if not near.startswith("..") else [near, str(source.absolute())]
     return [str(source.absolute())]
@@ -161,7 +161,7 @@ def _write(
 def save_project(
     path: Path, content: Content, data: Dataset | None = None, results: Sequence[Section] = ()
 ) -> None:
-    """The table as read and the results go in for other programs. Rholab computes them again on opening."""
+    """Write a project file. `data` and `results` go in as CSV for other programs; Rholab recomputes them."""
     members = {"data/table.csv": for_spreadsheets(_as_read(data))} if data else {}
     for number, section in enumerate(results, 1):
         for table in section.tables:
@@ -211,7 +211,7 @@ def _source(archive: zipfile.ZipFile, stored: _Data, project: Path) -> Source:
 
 
 def _unpacked(files: dict[str, bytes], name: str, parent: Path) -> Path:
-    """A folder that holds this very run already is used again."""
+    """Write a run's files into a new folder and return it, or return one that holds this very run already."""
 
     def holds(folder: Path) -> bool:
         return {file: (folder / file).read_bytes() for file in RUN_FILES if (folder / file).exists()} == files
@@ -233,7 +233,10 @@ def _unpacked(files: dict[str, bytes], name: str, parent: Path) -> Path:
 
 
 def open_project(path: Path, runs_folder: Path, is_recovered: bool = False) -> tuple[Content, Path | None]:
-    """Its runs become run folders. A recovery file also gives the project that it came from."""
+    """Return a project's content and, for a recovery file, the project that it came from.
+
+    A saved project's runs are unpacked into `runs_folder`.
+    """
     with _opened(path) as (archive, manifest):
         analyses, on_show = requests_from(manifest.analyses, manifest.analysis_on_show, manifest.format)
         plugins = tuple(

@@ -1,4 +1,4 @@
-"""A change to an analysis gets the name here that Undo shows."""
+"""This names each change to an analysis, as Undo shows it."""
 
 from engine.analyses.settings import Declared, Request, settings_of, with_values
 from engine.catalogue.labels import split_label

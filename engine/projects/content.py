@@ -1,4 +1,4 @@
-"""What a project holds."""
+"""`Content` is all that a project holds."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -16,7 +16,7 @@ SUFFIX = ".rholab"
 
 @dataclass(frozen=True)
 class Designed:
-    """One page's design, as the text of an experiment file, and the run that it shows."""
+    """This is one page's design, as the text of an experiment file, and the run that the page shows."""
 
     design: str = ""
     run: Path | None = None
@@ -31,15 +31,15 @@ class Content:
     analysis_on_show: int = 0
     runs: tuple[Path, ...] = ()  # Run folders.
     experiment: Designed = Designed()
-    table: Designed = Designed()  # Of critical values.
+    table: Designed = Designed()  # The design of the table of critical values.
     page: str = field(default="Data", compare=False)
-    plugins: tuple[Plugin, ...] = ()  # As they are read from a file, none may run.
+    plugins: tuple[Plugin, ...] = ()  # Those read from a project file are not yet allowed to run.
     # These are typed beside the table of critical values: by its statistic's title, the text and the tail.
     observed: Mapping[str, tuple[str, str]] = field(default_factory=dict)
 
 
 def origin_of(source: Source, options: ReadOptions, project: Path | None) -> Origin:
-    """Commands read a project's data too, which is how they reach data that were pasted."""
+    """Return where a command line finds the data: in their file, or in the project if they were pasted."""
     if source.path:
         return Origin(source.name, options)
     return Origin(project.name if project else f"project{SUFFIX}")

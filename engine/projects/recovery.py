@@ -1,4 +1,4 @@
-"""What Rholab keeps between launches: work that was not saved, and the files last used."""
+"""Rholab keeps two things between launches: work that was not saved, and the list of files last used."""
 
 import itertools
 import json
@@ -28,7 +28,7 @@ def _lock(file: Path) -> filelock.BaseFileLock:
 
 
 class InOrder:
-    """Writes from several threads take turns, and one that a later write has overtaken is dropped."""
+    """This makes writes from several threads take turns, and drops one that a later write has overtaken."""
 
     def __init__(self) -> None:
         self._writing, self._issued, self._written = threading.Lock(), itertools.count(), dict[object, int]()
@@ -46,7 +46,7 @@ class InOrder:
 
 
 class Recovery:
-    """One window's copy of its unsaved work. The lock, which a crash frees, says that the window is open."""
+    """This keeps a copy of a window's unsaved work. A lock, which a crash frees, says the window is open."""
 
     def __init__(self) -> None:
         self._held: tuple[Path, filelock.BaseFileLock] | None = None
@@ -98,7 +98,7 @@ def is_unsaved_work(file: Path) -> bool:
 
 
 def unsaved_work() -> dict[Path, str]:
-    """What closed or crashed windows left, the latest first, each with words for it."""
+    """Return the files that closed or crashed windows left, latest first, each with its title and time."""
     found: list[tuple[float, Path]] = []
     for file in _recovery_folder().glob(f"*{SUFFIX}"):
         with suppress(OSError), _lock(file):
@@ -117,7 +117,7 @@ def _listed_files() -> list[Path]:
 
 
 def recent_files() -> list[Path]:
-    """One that has gone stays on the list, since asking a drive that is offline can take long."""
+    """Return the files last used, even those that have gone, since asking an offline drive can take long."""
     return _listed_files()[:MOST_RECENT]
 
 

@@ -15,7 +15,7 @@ Stored = dict[str, Any]
 
 
 class NewerAnalysis(Exception):
-    """The message names what a project holds that only a later Rholab knows."""
+    """This is raised where a project holds what only a later Rholab knows. The message names that."""
 
 
 def as_stored(request: Request) -> Stored:

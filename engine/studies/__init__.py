@@ -1,1 +1,1 @@
-"""The five published studies, recomputed; and the only home of their faulty variants."""
+"""This package recomputes five published studies. Imitations of their faults are in engine/methods/faulty."""

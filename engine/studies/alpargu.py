@@ -1,4 +1,4 @@
-"""Alpargu (2001): estimators and tests of slopes under AR(1) errors."""
+"""This recomputes Alpargu (2001), on estimators and tests of slopes under AR(1) errors."""
 
 from functools import cache, partial
 
@@ -78,7 +78,7 @@ TABLES = {
 
 @cache
 def _label(method: str, is_clipped: bool) -> str:
-    """Rholab's label for the thesis's method. Its chapter 3 clips ρ to ±0.99."""
+    """Return Rholab's label for the thesis's method. `is_clipped` clips ρ to ±0.99, as its chapter 3 does."""
     plain = method.removesuffix(RAW)
     if (formula := plain.removesuffix("-iterated")) in TWO_STAGE:
         label = TWO_STAGE[formula] + ",bound=0.99" * is_clipped + ",iterate=no" * (formula == plain)
@@ -96,7 +96,7 @@ def _levels(cell: Printed) -> Levels:
 
 
 def _losses(batch: Batch) -> Floats:
-    """For each compared method the squared slopes, and then for each the thesis's error sum of squares."""
+    """Return each compared method's squared slopes, and then the thesis's error sum of squares of each."""
     _, ml, reml, differences = fits = [choose(label).estimate(batch) for label in COMPARED]
     residuals = batch.y - np.einsum("jtr,tjnr->tnr", differences.estimate[1:], batch.regressors.values[:, 1:])
     assert ml.ar is not None
@@ -146,7 +146,7 @@ def _corrected(cell: Printed) -> Recipe | None:
 
 
 def _guess(cell: Printed) -> str:
-    """We have none of the thesis's programs, so no cause of a difference can be more than a guess."""
+    """Return a guess at why a cell differs. We have none of the thesis's programs, so it can be no more."""
     method, quantity = cell["method"], cell["quantity"]
     if method == "reml" and quantity == "size":
         return "The printed REML sizes run lower than ours, as they would with fewer degrees of freedom."

@@ -1,4 +1,4 @@
-"""Running a study, and setting its printed cells against ours."""
+"""This runs a study, and compares its printed cells with ours."""
 
 import math
 from collections import Counter
@@ -12,7 +12,7 @@ from engine.studies.results import Judgement, Reproduced, Results
 from engine.studies.study import NO_CAUSE, Printed, Recipe, Study
 
 Status = Literal["agrees", "differs", "misprint", "unavailable"]
-# Every total counts these: a cell's status, unless its comparison says nothing.
+# Totals count verdicts. A cell's verdict is its status, unless its comparison is no evidence.
 Verdict = Status | Literal["uninformative"]
 VERDICTS: tuple[Verdict, ...] = ("agrees", "differs", "uninformative", "misprint", "unavailable")
 OFF = ("differs", "misprint")
@@ -59,7 +59,7 @@ def run_study(
     run: Callable[[str, Experiment], Generator[Snapshot, None, None]],
     earlier: Runs | None = None,
 ) -> Generator[Progress, None, Runs]:
-    """One experiment after another. Those of `earlier` that are complete are kept as they are."""
+    """Run the experiments in turn, and yield progress. Complete runs in `earlier` are kept as they are."""
     runs, planned = dict(earlier or {}), sum(sum(plan.targets) for plan in plans.values())
 
     def progress() -> Progress:

@@ -83,7 +83,7 @@ def _rows_in(path: Path, study: Study) -> dict[Key, Record] | None:
 
 
 def informative_of_old_rows(study: Study, folder: Path, notify: Notify) -> dict[Key, bool]:
-    """Judge the rows that have no `informative` again, where the folder's runs still give their values."""
+    """Work out `informative` for rows that lack it, where the folder's runs still give their values."""
     rows = _rows_in(folder / COMPARISON, study) or {}
     old = {key: row for key, row in rows.items() if not row.get("informative")}
     if not old:

@@ -1,4 +1,4 @@
-"""Hildreth and Dent (1971): an ML estimate of ρ that is adjusted for its bias."""
+"""This recomputes Hildreth and Dent (1971), on an ML estimate of ρ that is adjusted for its bias."""
 
 import math
 from functools import partial
@@ -41,7 +41,7 @@ def _of_phi(cell: Printed, run: Results) -> Reproduced:
 
 
 def _z_test(cell: Printed, run: Results) -> Reproduced | None:
-    """The bias over the standard error that 300 samples give it. P-values are compared on that scale."""
+    """Return z, the bias over its standard error in 300 samples, or its p-value, which is judged as a z."""
     bias, sd = (
         run.row({"errors.ar1": float(cell["rho"])}, cell["method"], "ar1", one) for one in ("bias", "sd")
     )

@@ -1,4 +1,4 @@
-"""The studies, by their names."""
+"""This lists the studies by their ids."""
 
 from engine.studies import alpargu, hildreth_dent, jeong, racine, siebrasse
 

@@ -1,4 +1,4 @@
-"""Jeong (1996): a unit root in a signal observed with noise, and misspecified regressions."""
+"""This recomputes Jeong (1996), on a unit root in a signal with noise, and on misspecified regressions."""
 
 import math
 from functools import partial
@@ -56,7 +56,7 @@ BEYOND_THE_SLIPS: dict[str, dict[str, tuple[int, ...]]] = {
 
 
 def _of_test(cell: Printed, label: str, run: Results) -> Reproduced | None:
-    """Rejections are read from the statistic's distribution, so that one run serves all three levels."""
+    """Return a test's quantile or rejection rate, from its distribution so that one run serves all levels."""
     levels = {
         "n": float(cell["n"]),
         "signal.ar1": float(cell["root"]),

@@ -1,4 +1,4 @@
-"""The ids and columns of a study's printed.csv, as words."""
+"""This puts the ids and columns of a study's printed.csv into words."""
 
 import re
 from collections.abc import Sequence

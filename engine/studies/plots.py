@@ -1,4 +1,4 @@
-"""A study's comparison, and its main finding, as charts."""
+"""This draws a study's comparison, and its main finding, as charts."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,7 +16,7 @@ KINDS: dict[Verdict | None, int] = {"agrees": 0, "uninformative": -1}
 
 
 def agreement_plot(found: Sequence[Compared], is_corrected: bool = False) -> Chart:
-    """A table whose figures span many powers of ten is drawn on a signed log scale."""
+    """Plot our figures against the printed ones, on a signed log scale if they span many powers of ten."""
     pairs = [(one, one.corrected if is_corrected and one.corrected else one.ours) for one in found]
     kept = [(one, ours.value) for one, ours in pairs if ours and not one.printed["printed"].startswith("<")]
     title = "Printed against recomputed"

@@ -1,4 +1,4 @@
-"""Racine (1983): a changing variance and autocorrelation together."""
+"""This recomputes Racine (1983), on a changing variance and autocorrelation together."""
 
 from functools import partial
 
@@ -35,7 +35,7 @@ def _severity(cell: Printed, run: Results) -> Reproduced:
 
 
 def _beats_ols(cell: Printed, run: Results) -> Reproduced | None:
-    """1 or 0. A printed verdict fits unless the ratio of the MSEs rules it out."""
+    """Return 1 if Harvey beats OLS, else 0. A printed verdict fits unless the ratio of MSEs rules it out."""
     if not (ratio := run.figure(_levels(cell), "harvey", "x", "relative-mse")):
         return None
 
@@ -52,7 +52,7 @@ def _squared_errors(batch: Batch) -> Floats:
 
 
 def _rank(cell: Printed, run: Results) -> Reproduced | None:
-    """A printed rank fits unless the paired ratios of the MSEs rule it out."""
+    """Return a method's rank by MSE. A printed rank fits unless the paired ratios of the MSEs rule it out."""
     if (products := run.kept(Results.cross_products, run.cell(_levels(cell)), _squared_errors)) is None:
         return None
     own = list(LABELS).index(cell["method"])

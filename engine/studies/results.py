@@ -1,4 +1,4 @@
-"""Figures from a study's runs so far, each with what it takes to judge a printed one against it."""
+"""This reads figures from a study's runs so far, each with what it takes to judge a printed one by it."""
 
 import math
 from collections.abc import Callable, Hashable, Iterator, Mapping
@@ -27,6 +27,8 @@ class Judgement(NamedTuple):
 
 
 class Reproduced(NamedTuple):
+    """This is our value for a printed figure, with its Monte Carlo standard error."""
+
     value: float
     mcse: float = 0.0
     samples: int = 0
@@ -43,7 +45,10 @@ class Reproduced(NamedTuple):
         return cls(whole * share, whole * math.sqrt(share * (1 - share) / count), count, whole)
 
     def tolerance(self, theirs: int, printed: float = math.nan) -> float:
-        """MARGIN combined standard errors. Theirs is ours at their count, and a rate's is pooled."""
+        """Return how far a printed figure from `theirs` samples may lie: MARGIN combined standard errors.
+
+        Its standard error is taken as ours at its count of samples, and a rate's is pooled.
+        """
         if self.whole:
             share = (self.value * self.samples + printed * theirs) / (self.samples + theirs) / self.whole
             return (
@@ -53,7 +58,7 @@ class Reproduced(NamedTuple):
 
 
 class Results:
-    """Of one experiment. It keeps what it has worked out, so make a new one for a later snapshot."""
+    """This reads one experiment's figures. It caches them, so make a new one for a later snapshot."""
 
     def __init__(self, snapshot: Snapshot) -> None:
         self.snapshot, self.experiment, self._kept = snapshot, snapshot.experiment, dict[Hashable, Any]()
@@ -91,7 +96,7 @@ class Results:
         )
 
     def cross_products(self, cell: int, losses: Callable[[Batch], Floats]) -> Floats | None:
-        """Σ z z' for z = (1, losses), over a finished cell's samples, drawn again from their seeds."""
+        """Return Σ z z' for z = (1, losses), over a finished cell's samples, drawn again from their seeds."""
         design, header = self.experiment.designs[cell], self.experiment.header
         if not (self.snapshot.is_complete and isinstance(design, Design)):
             return None
@@ -108,7 +113,7 @@ class Results:
 
 
 def ratio_of_means(products: Floats, above: int, below: int) -> Reproduced:
-    """Of two of the losses in `cross_products`, with the delta method's error."""
+    """Return the ratio of the means of two losses in `cross_products`, with the delta method's error."""
     a, b, count = above + 1, below + 1, products[0, 0]
     ratio = products[0, a] / products[0, b]
     squares = max(products[a, a] - 2 * ratio * products[a, b] + ratio**2 * products[b, b], 0)

@@ -1,4 +1,4 @@
-"""Siebrasse (1987): AR(1) estimators and the first observation."""
+"""This recomputes Siebrasse (1987), on what AR(1) estimators do with the first observation."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""What a study is: its printed cells, its experiment files, and how one gives the other.
+"""A study is its printed cells, its experiment files, and the recipes that recompute each cell from a run.
 
 A cell's notes are written in ASCII, so that every program reads comparison.csv alike.
 """
@@ -20,14 +20,14 @@ NO_CAUSE = "No cause has been shown."
 
 
 class Recipe(NamedTuple):
-    """Our value of a cell, from one of the study's experiments."""
+    """This says how to get our value of a cell from one of the study's experiments."""
 
     experiment: str
     value: Callable[[Results], Reproduced | None]
 
 
 class Finding(NamedTuple):
-    """The curves that show a study's main result."""
+    """This chooses the curves that show a study's main result."""
 
     words: str
     experiment: str
@@ -45,7 +45,7 @@ class Study:
     source: str
     introduction: str
     replications: int
-    tables: Mapping[str, str]  # Their titles.
+    tables: Mapping[str, str]  # Each table's title, by its number.
     recipe: Callable[[Printed], Recipe | None]  # None where we lack the data.
     reason: Callable[[Printed], str]  # Why a cell differs, or NO_CAUSE and a guess.
     misprint: Callable[[Printed], str]
@@ -64,7 +64,7 @@ class Study:
 
     @property
     def first_table(self) -> str:
-        """The first with a cell that can be recomputed."""
+        """Return the first table that has a cell that can be recomputed."""
         return next(cell["table"] for cell in self.cells if self.recipe(cell))
 
     def ready(self, experiment: str) -> ReadyExperiment:
@@ -73,7 +73,7 @@ class Study:
         return ReadyExperiment(experiment, *self.follow_ups.get(experiment, ("curves", "", "")), folder)
 
     def cells_of(self, tables: Sequence[str] = ()) -> list[Printed]:
-        """Of every table, if none is named."""
+        """Return the printed cells of these tables, or of every table if none is named."""
         wanted = {name.strip().upper(): name for name in tables}
         for name in (wanted[key] for key in wanted.keys() - self.tables.keys()):
             raise InputError(f"{self.title} has no table {quoted(name)}. {suggestion(name, self.tables)}")

@@ -1,4 +1,4 @@
-"""A study's comparison as tables."""
+"""This lays out a study's comparison as tables."""
 
 import math
 import re
@@ -24,7 +24,7 @@ SIGNS: dict[Verdict | None, str] = {"differs": MARK, "misprint": MARK, "uninform
 
 @dataclass(frozen=True)
 class PrintedTable(Table):
-    """Its entries keep the print's digits and their marks, on the screen and in every export."""
+    """This table's entries keep the print's digits and their marks, on the screen and in every export."""
 
     texts: Sequence[Sequence[str]] = ()
 
@@ -37,7 +37,7 @@ def _as_number(text: str) -> Cell:
 
 
 def _like(printed: str, value: float, decimals: int) -> str:
-    """With an exponent, where the printed figure has one or the decimals would show nothing."""
+    """Write a value like the printed one. A small one gets an exponent if the print has one or is finer."""
     is_small = abs(value) < 10.0 ** (1 - decimals) and (
         "E" in printed.upper() or printed.startswith("<") or decimals_of(printed) > decimals
     )
@@ -45,7 +45,7 @@ def _like(printed: str, value: float, decimals: int) -> str:
 
 
 def _aligned(text: str, decimals: int) -> str:
-    """Blanks stand for the digits that are not printed, so that the points line up."""
+    """Pad a number with blanks for the digits that are not printed, so that the points line up."""
     if not re.fullmatch(r"[^eE]*\d", text):
         return text
     return text + "\u2008" * ("." not in text and decimals > 0) + "\u2007" * (decimals - decimals_of(text))
@@ -59,12 +59,12 @@ def _ours_beside(one: Compared, ours: Reproduced | None, decimals: int) -> str:
 
 
 def _has_error(ours: Reproduced | None) -> bool:
-    """Ranks, verdicts and exact figures have no standard error to show."""
+    """Say whether a figure has a standard error to show. Ranks, verdicts and exact figures have none."""
     return ours is not None and ours.samples > 0 and math.isfinite(ours.mcse)
 
 
 def _error_beside(ours: Reproduced | None, beside: str, decimals: int) -> str:
-    """It is written like the figure beside it, and is never rounded to zero."""
+    """Write a standard error like the figure beside it, and never round it to zero."""
     if ours is None or not _has_error(ours):
         return ""
     if "e" in beside:
@@ -94,7 +94,7 @@ def summary(found: Sequence[Compared]) -> str:
 
 
 def _reasons(found: Sequence[Compared]) -> list[tuple[Verdict | None, int, str]]:
-    """Each note comes with its cells' verdict and their count, in the order of the totals."""
+    """Return (verdict, count of cells, note) for each note, in the order of the totals."""
     counts = Counter((one.verdict, one.note) for one in found if one.note).most_common()
     return [(own, count, note) for verdict in VERDICTS for (own, note), count in counts if own == verdict]
 
@@ -113,7 +113,7 @@ def _notes(study: Study, found: Sequence[Compared], keys: Sequence[str], is_corr
 
 
 def printed_table(study: Study, found: Sequence[Compared], is_corrected: bool = False) -> PrintedTable:
-    """Each printed figure has ours beside it, and then the standard error of ours."""
+    """Return a study's table, with each printed figure followed by ours and by the standard error of ours."""
 
     def ours_of(one: Compared) -> Reproduced | None:
         return one.corrected if is_corrected and one.corrected else one.ours
@@ -162,7 +162,7 @@ def printed_table(study: Study, found: Sequence[Compared], is_corrected: bool = 
 
 
 def exceptions_table(found: Sequence[Compared]) -> Table:
-    """The reasons are too long for a cell, so they are numbered notes."""
+    """Return a table of the cells that do not agree. The reasons are long, so they are numbered notes."""
     keys = varying_keys(found)
     reasons = list(dict.fromkeys(one.note for one in found if one.verdict in OFF))
     rows: list[list[Cell]] = [

@@ -1,4 +1,4 @@
-"""All that the Studies page shows of one table."""
+"""This builds all that the Studies page shows of one table."""
 
 from typing import NamedTuple
 

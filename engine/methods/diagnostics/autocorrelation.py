@@ -21,7 +21,7 @@ LAGS = Number("lags", "Lags", None, 1, 1000, whole=True, unset="⌊n / 8⌋, but
 
 
 def usual_lags(rows: int) -> int:
-    """Return how many lags are tested unless the user says."""
+    """Return the default number of lags to test."""
     return min(4, max(1, rows // 8))
 
 

@@ -1,4 +1,4 @@
-"""The exact distribution of the Durbin-Watson statistic, in time linear in n.
+"""This computes the exact distribution of the Durbin-Watson statistic, in time linear in n.
 
 P(DW ≤ d) = P(z'M(A − d)Mz ≤ 0) for normal z. The cosine transform diagonalises A, so that form's
 moment generating function needs only a k × k determinant. It is inverted along a line through the

@@ -40,7 +40,10 @@ SHORT_ORDER, LONG_FROM = 3, 100
 def _solve(
     filtered: Floats, p: int, xi: Floats, true: Floats, noise: Floats, curvature: int, k: Floats
 ) -> bool:
-    """k's last two columns become the first one of K⁻¹, and the move."""
+    """Build and solve the Newton system K in k, and return False if it is singular.
+
+    The last two columns of k become the first column of K⁻¹, and the move.
+    """
     n, v = filtered.shape[1], xi[V]
     for i in range(EQUATIONS):
         for j in range(k.shape[1]):
@@ -76,7 +79,7 @@ def programmed_fits(
     out: Floats,
     outcome: Integers,
 ) -> None:
-    """out[0] is the root's estimate less 1, and out[1] its variance. p is 1."""
+    """Fit each series, and set out[0] to the root's estimate less 1 and out[1] to its variance. p is 1."""
     n = series.shape[1]
     order, true = SHORT_ORDER + (n >= LONG_FROM), np.full(SIZE, -root)
     rows, filtered, tried = np.empty((SIZE + order, n)), np.empty((FFFY + 1, n)), np.empty((FFFY + 1, n))
@@ -124,7 +127,7 @@ def _run(curvature: int, steps: bool, clamps: bool, batch: SeriesBatch) -> Resul
     return Result({"tau": pi / np.sqrt(variance), "coefficient": batch.n * pi}, outcome, batch.n)
 
 
-# By the thesis's methods: the title, the curvature, and whether it steps and clamps.
+# Each of the thesis's methods has a title, a curvature, and flags for whether it steps and clamps.
 VARIANTS = {
     "hannan-rissanen-kohn-se": ("Hannan-Rissanen with Kohn's variance", NEWTON, False, False),
     "hannan-rissanen-shin-sarkar-se": (

@@ -28,6 +28,7 @@ from engine.numerics.jit import Floats
 
 
 def transformed_squares(batch: Batch, rho: Floats, start: int = STATIONARY_START) -> Floats:
+    """Return the residual sum of squares of GLS at each sample's ρ."""
     return np.asarray(fit_at(batch, rho, start, 1.0, batch.projection.outcome.copy()).pivots[-1])
 
 

@@ -1,1 +1,1 @@
-"""Estimators and slope tests, one family a file."""
+"""These are the estimators and the tests of slopes, with one family in each file."""

@@ -1,4 +1,4 @@
-"""Alpargu's methods that use the errors' correlation matrix: for GLS, for OLS's variance, or for its df."""
+"""Alpargu's methods here use the errors' correlation matrix: for GLS, for OLS's variance, or for its df."""
 
 from typing import Any, NamedTuple
 
@@ -32,11 +32,13 @@ CORRELATION_OPTIONS = (
 
 
 class Banded(NamedTuple):
+    """This is a GLS fit with a banded correlation matrix, for each sample of a batch."""
+
     correlations: Floats
     fit: rowwise.BasisFit
     fits: Integers
     repaired: Integers
-    squares: Floats  # Of the whitened residuals.
+    squares: Floats  # The whitened residuals' sum of squares.
 
     def details(self, batch: Batch, iterated: bool) -> dict[str, Any]:
         def notes() -> list[str]:
@@ -127,7 +129,7 @@ def _known_process(batch: Batch, rho: float | None) -> Arma:
 def _ols_under(
     batch: Batch, correlation: str, screened: str, iterate: str, rho: float | None
 ) -> tuple[rowwise.BasisFit, Floats, dict[str, Any]]:
-    """OLS with Q'VQ in place of its covariance; Box's degrees of freedom; and what to report of V."""
+    """Return OLS with Q'VQ in place of its covariance, Box's degrees of freedom, and what to report of V."""
     require_rows(batch, spare=2)
     require_no_gaps(batch)
     if rho is not None and correlation != "known":

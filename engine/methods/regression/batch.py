@@ -1,4 +1,4 @@
-"""What every regression method is given: many samples, and the work on them that methods share."""
+"""Every regression method is given a `Batch`: many samples, and the work on them that methods share."""
 
 from collections.abc import Callable, Hashable
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -15,7 +15,7 @@ T = TypeVar("T")
 
 
 class once(Generic[T]):
-    """A property computed on first use. Python 3.11's `cached_property` would make threads queue."""
+    """This is a property computed on first use. Python 3.11's `cached_property` would make threads queue."""
 
     def __init__(self, compute: Callable[[Any], T]) -> None:
         self.compute = compute
@@ -27,7 +27,7 @@ class once(Generic[T]):
 
 class Remembering:
     def remembered(self, compute: Callable[..., T], *settings: Hashable) -> T:
-        """compute(self, *settings), worked out once for all the methods that ask."""
+        """Return compute(self, *settings), worked out once for all the methods that ask."""
         results: dict[Hashable, T] = self.__dict__.setdefault("_results", {})
         if (key := (compute, settings)) not in results:
             results[key] = compute(self, *settings)
@@ -35,12 +35,15 @@ class Remembering:
 
 
 def by_sample(tiled: Floats) -> Floats:
-    """From [tile, …, lane] to [sample, …]."""
+    """Return a copy of an array [tile, …, lane], rearranged as [sample, …]."""
     return np.moveaxis(tiled, -1, 1).reshape(tiled.shape[0] * tiled.shape[-1], *tiled.shape[1:-1]).copy()
 
 
 class Regressors(Remembering):
-    """X = Q R for values[tile, column, time, lane]. With one tile and one lane, all samples share it."""
+    """This holds the regressors X, as values[tile, column, time, lane], and their factors X = Q R.
+
+    `basis` is Q and `inverse` is R⁻¹. With one tile and one lane, all samples share the same X.
+    """
 
     def __init__(self, values: Floats, names: tuple[str, ...], spacing: Spacing) -> None:
         tiles, self.k, self.n, lanes = values.shape
@@ -53,7 +56,7 @@ class Regressors(Remembering):
 
     @classmethod
     def shared(cls, x: Floats, names: tuple[str, ...], spacing: Spacing) -> "Regressors":
-        """From an ordinary matrix x[time, column]."""
+        """Return regressors that all samples share, from an ordinary matrix x[time, column]."""
         return cls(np.array(x.T[None, :, :, None], dtype=np.float64, order="C"), names, spacing)
 
     def without(self, dropped: range) -> "Regressors":
@@ -62,25 +65,29 @@ class Regressors(Remembering):
 
     @property
     def log_determinant(self) -> Floats:
-        """log |X'X|, as [tile, lane]."""
+        """Return log |X'X|, as [tile, lane]."""
         total: Floats = -2 * np.log(np.diagonal(self.inverse, axis1=1, axis2=2)).sum(axis=-1)
         return total
 
 
 class Projection(NamedTuple):
+    """This is each sample's OLS fit, as y's coordinates in the orthonormal basis Q."""
+
     coordinates: Floats
-    moments: tuple[Floats, Floats]  # Of the basis, and of the residuals.
+    moments: tuple[Floats, Floats]  # The basis's lag moments, and the residuals'. See numerics/moments.py.
     outcome: Integers
 
 
 class TrueErrors(NamedTuple):
+    """This describes the process that a simulation drew the errors from."""
+
     process: Arma
-    periods: Integers  # Of the rows, counted from the errors' first period as 1.
+    periods: Integers  # Each row's period, counting the errors' first period as 1.
     sd: Floats | None = None  # [sample, period], where the innovations' variance changes.
 
 
 class Rows(NamedTuple):
-    """A batch laid out [sample, …], for methods that go back to the rows. Shared parts have one sample."""
+    """This is a batch laid out [sample, …], for methods that work on rows. Shared parts have one sample."""
 
     basis: Floats
     inverse: Floats
@@ -89,7 +96,7 @@ class Rows(NamedTuple):
 
 
 class Batch(Remembering):
-    """Samples y[tile, time, lane], made on demand. `true_errors` is known only in an experiment."""
+    """This holds samples y[tile, time, lane], made on demand. Only an experiment knows `true_errors`."""
 
     def __init__(
         self,
@@ -103,7 +110,7 @@ class Batch(Remembering):
         self.first_slope = int(regressors.names[:1] == ("const",))
         self.slopes = self.k - self.first_slope
         self.other_column: Callable[[str], Floats] | None = None
-        self.lag_of_y: str | None = None  # A regressor that is one, or is made from one.
+        self.lag_of_y: str | None = None  # It names a regressor that is a lag of y, or is made from one.
 
     @classmethod
     def of(cls, y: Floats, regressors: Regressors, true_errors: TrueErrors | None = None) -> "Batch":
@@ -116,7 +123,7 @@ class Batch(Remembering):
         return batch
 
     def column(self, name: str) -> Floats:
-        """A regressor, or another column of the data, as [sample, time]."""
+        """Return a regressor, or another column of the data, as [sample, time]."""
         if name in (names := self.regressors.names):
             return by_sample(self.regressors.values[:, names.index(name)])
         if self.other_column is None:
@@ -126,7 +133,7 @@ class Batch(Remembering):
         return self.other_column(name)[None]
 
     def in_tiles(self, values: Floats) -> Floats:
-        """From [sample, row] to [row, tile, lane]."""
+        """Return a copy of values[sample, row], rearranged as [row, tile, lane]."""
         return values.T.reshape(values.shape[1], *self.shape).copy()
 
     @once
@@ -139,7 +146,7 @@ class Batch(Remembering):
 
     @property
     def tolerance(self) -> float:
-        """Where iterations stop. In an experiment, more digits would be lost in Monte Carlo error."""
+        """Return the tolerance of iterations. An experiment's is wider, as Monte Carlo error hides more."""
         return 1e-6 if self.is_simulated else 1e-10
 
     @once
@@ -156,7 +163,7 @@ class Batch(Remembering):
 
     @once
     def residual_squares(self) -> Floats:
-        """Of OLS: the cross-products at ρ = 0."""
+        """Return OLS's residual sum of squares, which is the residuals' cross-product at ρ = 0."""
         own = self.projection.moments[1][:, -1]
         squares: Floats = (
             own[:, CONSTANT] + own[:, LINEAR] + own[:, QUADRATIC] + own[:, LEVELS + 2 :: 2].sum(axis=1) / 2

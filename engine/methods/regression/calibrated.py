@@ -1,4 +1,4 @@
-"""The calibrated test: REML's estimate, with a critical value simulated for the regressors in hand."""
+"""The calibrated test takes REML's estimate, with a critical value simulated for the regressors in hand."""
 
 from dataclasses import dataclass, replace
 
@@ -27,7 +27,10 @@ MUCH_WIDER, LOWER_LIMITS = 1.5, (0.9, 0.95, 0.98, 0.99)
 
 @dataclass(frozen=True)
 class CalibratedInference:
-    """Between the ladder's rungs, c is linear in the t table's value."""
+    """This gives tests and intervals from the calibrated critical value c.
+
+    Between the levels in `LADDER`, which are its rungs, c is linear in the t table's value.
+    """
 
     calibration: Calibration
     z: Floats
@@ -35,7 +38,7 @@ class CalibratedInference:
     se: Floats
 
     def _at_rung(self, rung: int) -> Floats:
-        """c, as [coefficient, tile, lane]. The constant has none."""
+        """Return c at one level of `LADDER`, as [coefficient, tile, lane]. The constant's is NaN."""
         own, slopes = self.calibration, range(len(self.se) - 1)
         return np.exp(
             [np.nan * self.z, *(np.interp(self.z, own.knots, own.log_critical(j, rung)) for j in slopes)]
@@ -73,16 +76,18 @@ def _inference(batch: Batch, reml: Estimates, rho_max: float) -> CalibratedInfer
 
 
 def why_wider(rho_max: float) -> str:
+    """Return the clause that says why the calibrated interval is wider than REML's."""
     like = "a random walk" if rho_max == 1 else f"ρ = {rho_max:g}"
     return f"because it must hold for {like} too, which so few observations cannot rule out"
 
 
 def lower_limit(rho: float) -> float:
-    """A rho_max to suggest."""
+    """Return a rho_max below 1 to suggest for this estimate of ρ."""
     return next((one for one in LOWER_LIMITS if rho < one), LOWER_LIMITS[0])
 
 
 def _wider(batch: Batch, fit: Estimates, rho_max: float, level: float, units: Floats) -> list[str]:
+    """Return a caution if any interval is much wider than REML's, with what a lower rho_max would give."""
     assert isinstance(fit.inference, CalibratedInference)
     assert fit.ar is not None
     widths = fit.inference.critical(level).ravel() / np.exp(log_t(batch.n - batch.k, level))

@@ -1,4 +1,4 @@
-"""Critical values c(z) that keep a coefficient's test at its level for every ρ.
+"""This finds critical values c(z) that keep a coefficient's test at its level for every ρ.
 
 Where ρ is g, (b_g − β) / s_g is Student's t and is independent of the residuals' direction. So a sample's
 chance of rejecting is known once that direction is, and it is summed in place of a count of rejections.
@@ -29,11 +29,12 @@ CUBIC = np.array([[0, 2, 0, 0], [-1, 0, 1, 0], [2, -5, 4, -1], [-1, 3, -3, 1]]) 
 
 
 def log_t(df: float, level: Floats | float) -> Floats:
+    """Return the log of Student's two-sided critical value."""
     return np.asarray(np.log(-special.stdtrit(df, np.asarray(level) / 2)))
 
 
 class Calibration:
-    """Of all the slopes of one design. A rung of the ladder is solved when it is first needed."""
+    """This holds c(z) for all slopes of one design. Each level of `LADDER` is solved when first needed."""
 
     def __init__(self, x: Regressors, rho_max: float) -> None:
         self.df, rho = x.n - x.k, grid_of(x)
@@ -50,12 +51,13 @@ class Calibration:
             [np.interp(np.flatnonzero(used) / BINS, self.knots, e) for e in np.eye(KNOTS)]
         ).T
         self._share = self._share[used]
-        # As [term, bin, c, g]
+        # The table is laid out as [term, bin, c, g].
         self._table = np.log(table[:, :, used].transpose(0, 2, 3, 1) + 1e-14).astype(np.float32, order="C")
         self._solved: dict[tuple[int, int], Floats] = {}
         self._solving = threading.RLock()
 
     def z_of(self, loglik: Floats) -> Floats:
+        """Return z, how persistent a sample looks: its mean place from 0 to 1 on the grid of ρ."""
         return mean_under(loglik, self._positions)
 
     def _tabulate(self, x: Regressors, truths: Floats) -> tuple[Floats, Floats]:
@@ -80,7 +82,7 @@ class Calibration:
         return table / total[..., None], mass / total
 
     def _rejections(self, term: int, log_c: Floats) -> tuple[Floats, Floats]:
-        """The share rejected at each g, and its derivatives in the knots' values, as [g, knot]."""
+        """Return the share rejected at each g, and its derivatives in the knots' values, as [g, knot]."""
         place = np.clip((self._hats @ log_c - self._log_c[0]) / STEP, 1, len(self._log_c) - 2.001)
         below, f = place.astype(np.intp), place % 1
         near = self._table[term][np.arange(len(f))[:, None], below[:, None] + np.arange(-1, 3)]
@@ -91,7 +93,7 @@ class Calibration:
         return shares.sum(axis=0), (shares * slope).T @ self._hats / STEP
 
     def _best(self, term: int, level: float, start: Floats, low: Floats, high: Floats) -> Floats:
-        from scipy import optimize  # Slow to import.
+        from scipy import optimize  # It is slow to import.
 
         bends, length = np.diff(np.eye(KNOTS), 2, axis=0), SHORTNESS * self._share @ self._hats
 
@@ -119,7 +121,7 @@ class Calibration:
         return np.asarray(np.clip(np.nan_to_num(found.x), low, high))
 
     def _raised(self, term: int, level: float, log_c: Floats, high: Floats) -> Floats:
-        """By the least that keeps the level, whatever the search made of it."""
+        """Return log c raised by the least amount that keeps the level, even if the search failed to."""
 
         def holds(rise: float) -> bool:
             return bool(self._rejections(term, np.minimum(log_c + rise, high))[0].max() <= 1.0001 * level)
@@ -130,7 +132,10 @@ class Calibration:
         return np.asarray(np.minimum(log_c + most, high))
 
     def log_critical(self, term: int, rung: int) -> Floats:
-        """At the knots. Each rung is bounded by its neighbour towards 5%, so c falls as the level rises."""
+        """Return log c at the knots, for one slope and one rung of `LADDER`.
+
+        Each rung is bounded by its neighbour towards 5%, so c falls as the level rises.
+        """
         with holding(self._solving):
             if (term, rung) not in self._solved:
                 level, low = LADDER[rung], np.full(KNOTS, self.rungs[rung])

@@ -1,4 +1,4 @@
-"""How much a fit's figures vary because the errors' parameters are estimated, from the deviance's bend."""
+"""This finds the variance that estimating the errors' parameters adds, from the deviance's curvature."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""Slopes from the changes between neighbouring rows. The constant drops out."""
+"""These methods take slopes from the changes between neighbouring rows. The constant drops out."""
 
 from collections.abc import Callable
 from typing import Any
@@ -21,7 +21,7 @@ GROUP = "Differences"
 
 
 def _prepare(batch: Batch) -> tuple[int, dict[str, Any]]:
-    """The degrees of freedom, and what these methods all report."""
+    """Check the design, and return the degrees of freedom and the details that all these methods report."""
     require_slope(batch)
     require_rows(batch, spare=2 - batch.first_slope)
     require_no_gaps(batch)
@@ -34,7 +34,7 @@ def _prepare(batch: Batch) -> tuple[int, dict[str, Any]]:
 
 
 def _one_at_a_time(batch: Batch, measure: Callable[[Floats, Floats], tuple[Floats, Floats]]) -> Estimates:
-    """Each slope from Δx and Δy, once the other columns are taken out of both by OLS.
+    """Estimate each slope from Δx and Δy, once the other columns are taken out of both by OLS.
 
     What is left of y is then e + b x, so `measure` gets Δx and Δe. It gives the distance from OLS's
     b, and the variance times the degrees of freedom.

@@ -1,4 +1,4 @@
-"""OLS's t ratio on the degrees of freedom of an effective sample size."""
+"""These methods refer OLS's t ratio to the degrees of freedom of an effective sample size."""
 
 from collections.abc import Callable
 from typing import Any

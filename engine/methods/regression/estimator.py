@@ -117,6 +117,8 @@ def result_of(batch: Batch, fit: Estimates) -> Result:
 
 
 def giving_result(estimate: Callable[..., Estimates]) -> Callable[..., Result]:
+    """Wrap a function that returns `Estimates` so that it returns a `Result`."""
+
     @functools.wraps(estimate)
     def run(batch: Batch, **options: Any) -> Result:
         return result_of(batch, estimate(batch, **options))

@@ -1,4 +1,4 @@
-"""GLS at a ρ taken from the residuals. The three methods differ in what they do with the first row."""
+"""These three methods fit GLS at a ρ taken from the residuals. They treat the first row differently."""
 
 from dataclasses import replace
 
@@ -85,12 +85,12 @@ def _rho(
 
 
 def prais_winsten_rho(batch: Batch, formula: str, iterated: bool) -> tuple[Floats, Integers, Integers]:
-    """ρ, the passes taken and the outcome."""
+    """Return Prais-Winsten's ρ, the passes taken and the outcome, for each sample."""
     return _rho(batch, STATIONARY_START, formula, iterated, DEFAULT_BOUND)
 
 
 def _few_pairs(batch: Batch) -> list[str]:
-    """Warn where gaps leave ρ under two thirds of the steps between rows."""
+    """Return a warning if gaps leave under two thirds of the steps between rows for estimating ρ."""
     if 3 * (pairs := int(batch.regressors.spacing.counts[0])) >= 2 * (batch.n - 1):
         return []
     return [

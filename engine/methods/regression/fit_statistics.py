@@ -1,4 +1,4 @@
-"""Durbin-Watson, R² and s² of a method's residuals y − X b, from the moments alone."""
+"""This computes Durbin-Watson, R² and s² of a method's residuals y − X b, from the moments alone."""
 
 import numpy as np
 
@@ -9,7 +9,10 @@ from engine.numerics.moments import CONSTANT
 
 
 def _distance_from_ols(batch: Batch, fit: Estimates) -> Floats:
-    """In the orthonormal basis, as [coefficient, tile, lane]: the residuals are OLS's less Q times this."""
+    """Return the estimates less OLS's, in the orthonormal basis Q, as [coefficient, tile, lane].
+
+    The method's residuals are OLS's less Q times this.
+    """
     inverse, point = batch.regressors.inverse, np.array(fit.estimate)
     for j in reversed(range(batch.k)):
         point[j] /= inverse[:, j, j]

@@ -1,4 +1,4 @@
-"""Racine's methods for errors whose variance is a power of one positive column."""
+"""These are Racine's methods for errors whose variance is a power of one positive column."""
 
 from dataclasses import replace
 
@@ -27,7 +27,7 @@ POSITIVE = "The column that the variance follows must be positive, and no residu
 
 
 class VarianceColumn:
-    """The column that the variance follows, as centred logs, and the outcome of each sample so far."""
+    """This holds the column that the variance follows, as centred logs, and each sample's outcome so far."""
 
     def __init__(self, batch: Batch, name: str | None, outcome: Integers) -> None:
         if name is None and not batch.slopes:
@@ -49,7 +49,7 @@ class VarianceColumn:
         self.logs = logs - logs.mean(axis=1, keepdims=True)
 
     def power(self, residuals: Floats) -> Floats:
-        """The slope of log r² on log x."""
+        """Return the variance's power of x, estimated as the slope of log residual² on log x."""
         squares = residuals**2
         has_zero = squares.min(axis=1) <= 1e-24 * squares.mean(axis=1)
         self.outcome[(self.outcome < FAILED) & has_zero] = Outcome.ZERO_RESIDUAL

@@ -1,4 +1,4 @@
-"""Standard errors that allow for the estimated errors, as they must when a lag of y is a regressor.
+"""These standard errors allow for the errors' parameters being estimated, as they must with a lag of y.
 
 With fixed regressors the coefficients hardly move with ρ, so ρ may be taken as known. A lag of y and ρ
 explain the same persistence, and an error in one passes to the other.

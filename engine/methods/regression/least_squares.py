@@ -1,4 +1,4 @@
-"""Least squares where ρ is ignored or known."""
+"""These methods fit least squares where ρ is ignored (OLS) or known (GLS)."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Exact and restricted maximum likelihood."""
+"""These methods fit by exact and by restricted maximum likelihood."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""The likelihood's highest maximum, for AR(1) errors from the moments and for other orders from the rows."""
+"""This finds the likelihood's highest maximum: from the moments for AR(1) errors, or else from the rows."""
 
 import functools
 import math
@@ -35,17 +35,19 @@ from engine.progress import stage, stop_if_asked
 
 @dataclass(frozen=True)
 class Maximum:
+    """This is the likelihood's maximum in each sample. `finish` makes `Estimates` of it, on given df."""
+
     partial: Floats  # Partial autocorrelations, [parameter, tile, lane].
     deviance: Callable[[], Floats]
     at: Callable[[Floats], Profiled]  # The fit at other parameters.
-    covariance: Callable[[], Floats]  # Of the coefficients, in the orthonormal basis.
+    covariance: Callable[[], Floats]  # The coefficients' covariance, in the orthonormal basis.
     finish: Callable[[Df], Estimates]
 
 
 def search_rho(
     batch: Batch, powers: list[float], grid: Floats, start: int
 ) -> tuple[Floats, Floats, Integers, Integers]:
-    """ρ, its rival, the steps taken and the outcome."""
+    """Return ρ at the highest maximum, the second highest maximum, the steps taken and the outcome."""
     spacing, (_, moments, outcome) = batch.regressors.spacing, batch.projection
     rho, rival = np.empty(batch.shape), np.empty((2, *batch.shape))
     steps, outcome, gaps = np.empty(batch.shape, np.int64), outcome.copy(), (spacing.lengths, spacing.counts)
@@ -56,7 +58,7 @@ def search_rho(
 
 
 def _ar1_maximum(batch: Batch, restricted: bool, divisor: int, is_free: bool) -> Maximum:
-    """ρ is held at zero unless it is free."""
+    """Return the maximum with AR(1) errors. Unless `is_free`, ρ is held at zero, which gives OLS."""
     require_rows(batch, spare=1 + is_free)
     rho, outcome = np.zeros(batch.shape), batch.projection.outcome.copy()
     details: dict[str, Any] = {"ar": None, "whiten": None}
@@ -85,7 +87,7 @@ def _ar1_maximum(batch: Batch, restricted: bool, divisor: int, is_free: bool) ->
 
 
 def _coefficients(partial: Floats, p: int) -> Floats:
-    """AR then MA coefficients, by Durbin and Levinson's recursion."""
+    """Turn partial autocorrelations into AR and then MA coefficients, by Durbin and Levinson's recursion."""
     parts = []
     for rows in (partial[:p], partial[p:]):
         predictor = rows[:0]
@@ -142,14 +144,14 @@ def _arma_maximum(batch: Batch, p: int, q: int, restricted: bool, divisor: int) 
 
 
 def maximum(batch: Batch, p: int, q: int, restricted: bool, divisor: int) -> Maximum:
-    """Standard errors will have the variance S / divisor."""
+    """Return the maximum with ARMA(p, q) errors. Its standard errors take σ² as S / divisor."""
     if p <= 1 and q == 0:
         return _ar1_maximum(batch, restricted, divisor, is_free=p == 1)
     return _arma_maximum(batch, p, q, restricted, divisor)
 
 
 def likelihood_fit(batch: Batch, p: int, q: int, restricted: bool, test: str = "t") -> Estimates:
-    """`test` is t, z, lr or satterthwaite."""
+    """Fit ARMA(p, q) errors by ML, or by REML if `restricted`. `test` is t, z, lr or satterthwaite."""
     is_asymptotic, residual_df = test in ("z", "lr"), batch.n - batch.k
     found = maximum(batch, p, q, restricted, batch.n if is_asymptotic else residual_df)
     df: Df = math.inf if is_asymptotic else residual_df

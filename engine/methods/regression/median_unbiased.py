@@ -1,4 +1,4 @@
-"""ρ with an exact interval, by inverting the distribution of z on the regressors in hand."""
+"""This estimates ρ with an exact interval, by inverting the distribution of z on the regressors in hand."""
 
 from dataclasses import replace
 
@@ -34,13 +34,13 @@ SCORES = np.linspace(-3.4, 3.4, 35)
 
 
 def _bumps(places: Floats) -> Floats:
-    """Cubic B-splines on 0 to 1, as [place, spline]."""
+    """Return cubic B-splines at places from 0 to 1, as [place, spline]."""
     away = np.abs(places[:, None] * (BUMPS - 3) - np.arange(-1, BUMPS - 1))
     return np.asarray(np.maximum(2 - away, 0) ** 3 - 4 * np.maximum(1 - away, 0) ** 3)
 
 
 class Quantiles:
-    """Of z, as smooth curves in ρ. `effort` scales the count of samples."""
+    """These are the quantiles of the persistence z, as smooth curves in ρ. `effort` scales the draws."""
 
     def __init__(self, x: Regressors, effort: float = 1.0) -> None:
         # In arcsin ρ the likelihood's peak is always about 1 / √n wide. The grid must be finer, or z would
@@ -71,7 +71,7 @@ class Quantiles:
         return np.asarray(np.interp(special.ndtr(SCORES) * (len(z) + 1) - 1, np.arange(len(z)), z))
 
     def inverse(self, z: Floats, probability: float) -> Floats:
-        """The ρ at which z is that quantile. Where the curve dips, the one that widens an interval."""
+        """Return the ρ at which z is that quantile. Of several, take the one that widens an interval."""
         score = float(special.ndtri(probability))
         if abs(score) > SCORES[-1]:
             return np.full_like(z, LOWEST if score > 0 else 1.0)

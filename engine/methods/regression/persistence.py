@@ -1,4 +1,4 @@
-"""How persistent a sample's residuals look, and simulated samples on the same regressors.
+"""This measures how persistent a sample's residuals look, and simulates samples on the same regressors.
 
 The restricted likelihood is the density of the residuals' direction, so it depends on ρ and X alone.
 """
@@ -31,6 +31,7 @@ T = TypeVar("T")
 
 
 def require_own_design(batch: Batch) -> None:
+    """Refuse a design on which errors cannot be simulated with the regressors held fixed."""
     x = batch.regressors
     if batch.lag_of_y or x.values.size > x.k * x.n:
         cause = f"{batch.lag_of_y} follows from y" if batch.lag_of_y else "here they are redrawn, or follow y"
@@ -56,7 +57,7 @@ _keeping = threading.Lock()
 
 
 def once_for(x: Regressors, compute: Callable[..., T], *settings: Hashable) -> T:
-    """compute(x, *settings), shared by all samples, series and threads that have these very regressors."""
+    """Return compute(x, *settings), shared by all samples, series and threads with these very regressors."""
     key = compute, settings, x.values.tobytes(), x.spacing.periods.tobytes()
     with _keeping:
         lock, found = _kept[key] = _kept.pop(key, (threading.Lock(), []))
@@ -70,28 +71,28 @@ def once_for(x: Regressors, compute: Callable[..., T], *settings: Hashable) -> T
 
 
 def grid_of(x: Regressors) -> Floats:
-    """Even in artanh ρ, and then a random walk."""
+    """Return a grid of ρ that is evenly spaced in artanh ρ, with a random walk as its last point."""
     ends = np.arctanh([LOWEST, 1 - max(0.3 / x.spacing.periods[-1], 1e-6)])
     return np.append(np.tanh(np.linspace(ends[0], ends[1], 39)), RANDOM_WALK)
 
 
 def _across(rho: Floats, steps: Floats) -> tuple[Floats, Floats]:
-    """What is carried over each step, and the variance that is added, as [ρ, step]."""
+    """Return the share of an error that lasts over each step, and the variance added, as [ρ, step]."""
     with np.errstate(divide="ignore"):
         log_square = 2 * np.log(np.abs(rho))[:, None]
     return rho[:, None] ** steps, np.expm1(steps * log_square) / np.expm1(log_square)
 
 
 class AtEachRho(NamedTuple):
-    """GLS at each value of a grid, as [tile, g, …, lane]."""
+    """This is the GLS fit at each point g of a grid of ρ, as [tile, g, …, lane]."""
 
     squares: Floats
-    loglik: Floats  # Restricted, less its highest value.
+    loglik: Floats  # The restricted log-likelihood, less its highest value.
     whitened: Floats  # The residuals' coordinates in the transformed regressors' own orthonormal basis.
 
 
 class RhoGrid:
-    """With fixed regressors, GLS at every ρ is a linear map of the residuals' moments."""
+    """This fits GLS at every ρ of a grid. With fixed regressors, that is linear in the residuals' moments."""
 
     def __init__(self, x: Regressors, rho: Floats) -> None:
         self.rho, self._df, spacing = rho, x.n - x.k, x.spacing
@@ -105,7 +106,8 @@ class RhoGrid:
         products[:, *lower] = weights @ x.moments[0, *lower, :, 0].T
         root = np.linalg.inv(np.linalg.cholesky(products))
         self._map = (root[..., None] * weights[:, None, None]).reshape(len(rho) * x.k, -1)
-        self.loadings = x.inverse[0, :, :, 0] @ root.transpose(0, 2, 1)  # From `whitened` to b less OLS's b.
+        # These turn `whitened` into GLS's coefficients less OLS's.
+        self.loadings = x.inverse[0, :, :, 0] @ root.transpose(0, 2, 1)
         with np.errstate(divide="ignore"):
             covariance = ar1.log_determinant(rho, spacing.lengths, spacing.counts)
         self._level = np.log(np.diagonal(root, axis1=1, axis2=2)).sum(axis=1) - covariance / 2
@@ -119,13 +121,13 @@ class RhoGrid:
 
 
 def mean_under(loglik: Floats, values: Floats) -> Floats:
-    """Of values[g] under the weights exp(loglik), as [tile, lane]."""
+    """Return the mean of values[g] under the weights exp(loglik), as [tile, lane]."""
     weights = np.exp(np.maximum(loglik, -60))
     return np.asarray(values @ weights / weights.sum(axis=1))
 
 
 def simulated(x: Regressors, rho: float, count: int, *seed: object) -> Iterator[Batch]:
-    """Gaussian AR(1) errors alone, on these regressors and their gaps."""
+    """Yield batches in which y is Gaussian AR(1) errors alone, on these regressors and their gaps."""
     periods, tiles = x.spacing.periods, -(-count // LANES)
     carried, variance = (one[0] for one in _across(np.array([rho]), np.diff(periods, prepend=0.0)))
     variance[0], at_once = 1 / ((1 - rho) * (1 + rho)), max(1, MOST_NUMBERS // (LANES * max(x.n, 40 * x.k)))

@@ -1,4 +1,4 @@
-"""Likelihood-ratio tests of coefficients, and the intervals that invert them."""
+"""This gives likelihood-ratio tests of coefficients, and the intervals that invert them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,8 +18,10 @@ MOST_NUMBERS_KEPT = 20_000_000
 
 @dataclass(frozen=True)
 class LikelihoodProfile:
+    """This tests a coefficient by refitting the model with that coefficient held at the tested value."""
+
     batch: Batch
-    least_deviance: Callable[[Batch], Floats]  # Of any model, with the errors' parameters fitted afresh.
+    least_deviance: Callable[[Batch], Floats]  # It fits any model afresh, the errors' parameters too.
     deviance: Floats
     estimate: Floats
     se: Floats
@@ -55,7 +57,10 @@ class LikelihoodProfile:
         return low, high
 
     def _end(self, term: int, critical: float, side: int) -> Floats:
-        """Where the root of the ratio reaches the critical value, by regula falsi on the distance in SEs."""
+        """Return one end of an interval, where the root of the likelihood ratio reaches the critical value.
+
+        It is found by regula falsi on the distance in standard errors.
+        """
         estimate, unit = self.estimate[term], side * self.se[term]
 
         def gap(distance: Floats) -> Floats:

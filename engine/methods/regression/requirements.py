@@ -1,4 +1,4 @@
-"""What a method may need of a design, and the words for when it is missing."""
+"""These checks refuse a design that lacks what a method needs, and say what to do about it."""
 
 from engine.errors import InputError, counted
 from engine.methods.regression.batch import Batch
@@ -27,7 +27,7 @@ def require_no_gaps(batch: Batch) -> None:
 
 
 def require_room_for(batch: Batch, ar: int, ma: int = 0) -> None:
-    """Errors beyond AR(1) need three rows for each of their coefficients, and no gaps."""
+    """Refuse errors beyond AR(1) if there are gaps, or under three rows for each of their coefficients."""
     require_no_gaps(batch)
     if batch.n < (needed := batch.k + 3 * (ar + ma) + 1):
         errors = f"ARMA({ar}, {ma})" if ma else f"AR({ar})"

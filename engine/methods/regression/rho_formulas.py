@@ -1,4 +1,4 @@
-"""GLS at other estimates of ρ: those that Hildreth and Dent compared, and Hildreth and Lu's search."""
+"""These methods fit GLS at other estimates of ρ: those that Hildreth and Dent compared, and Hildreth-Lu's."""
 
 import numpy as np
 
@@ -26,7 +26,7 @@ TABULATED = np.linspace(-0.9, 0.9, 19)
 
 
 def _gls_at_clipped(batch: Batch, rho: Floats, outcome: Integers) -> Estimates:
-    """ρ is reported as it was estimated, and clipped only for the coefficients."""
+    """Return GLS at a clipped ρ. The result still reports ρ as it was estimated."""
     fitted = outcome < FAILED
     outcome = np.where(fitted & (np.abs(rho) > DEFAULT_BOUND), Outcome.CLIPPED, outcome)
     outcome[fitted & ~np.isfinite(rho)] = Outcome.NO_RHO
@@ -97,7 +97,7 @@ def durbin(batch: Batch) -> Estimates:
 
 
 def mean_of_ml(x: Regressors, values: Floats = TABULATED) -> Floats:
-    """Hildreth and Dent's φ(ρ), their equation 33, as [ρ, tile, lane]."""
+    """Return Hildreth and Dent's φ(ρ), the approximate mean of ML's ρ (equation 33), as [ρ, tile, lane]."""
     below = np.tril(np.nan_to_num(x.moments.transpose(3, 0, 4, 1, 2)))
     constant, linear, quadratic = (below + np.tril(below, -1).swapaxes(-1, -2))[[CONSTANT, LINEAR, QUADRATIC]]
     neighbours, n, means = quadratic + linear / 2, x.n, []

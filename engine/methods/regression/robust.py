@@ -1,4 +1,4 @@
-"""OLS with standard errors that assume no model of the errors."""
+"""These methods give OLS standard errors that assume no model of the errors."""
 
 import math
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""What the methods that go back to the rows share: fits in the orthonormal basis, and the way out of it."""
+"""Methods that work on the rows, and not on moments, fit in the orthonormal basis and convert back here."""
 
 from typing import Any, NamedTuple
 
@@ -11,7 +11,7 @@ from engine.numerics.jit import Floats, Integers
 
 
 class BasisFit(NamedTuple):
-    """Each array begins with [sample]. `shift` is the distance from OLS."""
+    """This is a fit in the orthonormal basis, as [sample, …]. `shift` is the distance from OLS."""
 
     shift: Floats
     covariance: Floats
@@ -19,7 +19,7 @@ class BasisFit(NamedTuple):
 
     @classmethod
     def at_ols(cls, batch: Batch, outcome: Integers | None = None) -> "BasisFit":
-        """With a covariance of zeros, to be filled."""
+        """Return the OLS fit, with a covariance of zeros for the caller to fill."""
         outcome = (batch.projection.outcome if outcome is None else outcome).flatten()
         return cls(np.zeros((batch.size, batch.k)), np.zeros((batch.size, batch.k, batch.k)), outcome)
 
@@ -37,6 +37,7 @@ def overall_tests(
 
 
 def estimates(batch: Batch, fit: BasisFit, df: Df, nobs: int | None = None, **details: Any) -> Estimates:
+    """Turn a fit in the orthonormal basis into `Estimates` of the regressors' own coefficients."""
     rows, (estimate, se) = batch.rows, np.zeros((2, batch.k, batch.size))
     point, outcome = rows.coordinates + fit.shift, fit.outcome.copy()
     small_linalg.leave_basis(
@@ -64,7 +65,7 @@ def filtered(
     outcome: Integers | None = None,
     first_term: int = 0,
 ) -> tuple[BasisFit, Floats]:
-    """Least squares on rows filtered by phi[sample, lag], then weighted; and its transformed residuals."""
+    """Fit rows filtered by phi[sample, lag], then weighted. Return the fit and its transformed residuals."""
     rows, fit = batch.rows, BasisFit.at_ols(batch, outcome)
     weights = np.ones((1, batch.n)) if weights is None else np.ascontiguousarray(weights)
     transformed = np.zeros_like(rows.residuals)
@@ -84,7 +85,7 @@ def filtered(
 
 
 def residuals_of(batch: Batch, fit: BasisFit) -> Floats:
-    """y − X b, untransformed."""
+    """Return the untransformed residuals y − X b, as [sample, time]."""
     small_linalg.all_residuals_after(
         batch.rows.basis, batch.rows.residuals, fit.shift, out := np.empty_like(batch.rows.residuals)
     )
@@ -92,7 +93,7 @@ def residuals_of(batch: Batch, fit: BasisFit) -> Floats:
 
 
 def ols_on(batch: Batch, df: Df, outcome: Integers, **details: Any) -> Estimates:
-    """OLS's own estimates and standard errors, referred to other degrees of freedom."""
+    """Return OLS's own estimates and standard errors, referred to other degrees of freedom."""
     fit = BasisFit.at_ols(batch, outcome)
     fit.covariance[:] = np.eye(batch.k) * batch.residual_squares.reshape(-1, 1, 1) / (batch.n - batch.k)
     return estimates(batch, fit, df, **details)

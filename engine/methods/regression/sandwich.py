@@ -1,4 +1,4 @@
-"""OLS with a variance that is built from its residuals, and the designs on which such a variance fails."""
+"""This gives OLS a variance built from its residuals, and warns of designs on which such a variance fails."""
 
 import math
 from collections.abc import Callable
@@ -25,12 +25,12 @@ NO_OVERALL_TEST = (
 
 
 class Sandwich(NamedTuple):
-    """How a method turns residuals[sample, time] into a covariance in the orthonormal basis."""
+    """This says how a method turns residuals[sample, time] into a covariance in the orthonormal basis."""
 
     covariance_from: Callable[[Floats], Floats]
     reach: float  # About how many rows it sums over at once. It is 0 where leverage is corrected for.
-    own_weights: Floats | float = 1.0  # Of each row's own square.
-    rank: float = math.inf  # The most that the covariance can have.
+    own_weights: Floats | float = 1.0  # The weight that it gives to each row's own square.
+    rank: float = math.inf  # The highest rank that the covariance can have.
 
 
 def _leverage_cautions(batch: Batch, sandwich: Sandwich) -> list[str]:

@@ -1,4 +1,4 @@
-"""Satterthwaite's degrees of freedom, for any model of the errors."""
+"""This computes Satterthwaite's degrees of freedom, for any model of the errors."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""Least squares on AR(1)-transformed rows, from the moments: the last step of every AR(1) method."""
+"""Every AR(1) method ends here, with least squares on the transformed rows, computed from the moments."""
 
 from typing import Any, NamedTuple
 
@@ -13,6 +13,8 @@ from engine.numerics.outcome import FAILED
 
 
 class TransformedFit(NamedTuple):
+    """This is a GLS fit. Its last pivot is S, the residual sum of squares, and `wald` tests all slopes."""
+
     estimate: Floats
     se: Floats
     pivots: Floats
@@ -20,7 +22,7 @@ class TransformedFit(NamedTuple):
 
 
 class Profiled(NamedTuple):
-    """The fit at given values of the errors' parameters."""
+    """This is the fit at given values of the errors' parameters."""
 
     deviance: Floats
     estimate: Floats
@@ -28,7 +30,7 @@ class Profiled(NamedTuple):
 
 
 def fit_at(batch: Batch, rho: Floats, start: int, divisor: float, outcome: Integers) -> TransformedFit:
-    """GLS at each sample's ρ, with variance S / divisor. A breakdown is marked in `outcome`."""
+    """Fit GLS at each sample's ρ, taking σ² as S / divisor. A breakdown is marked in `outcome`."""
     x, (coordinates, moments, _) = batch.regressors, batch.projection
     estimate, se = np.empty((2, x.k, *batch.shape))
     fit = TransformedFit(estimate, se, np.empty((x.k + 1, *batch.shape)), np.empty(batch.shape))
@@ -72,13 +74,13 @@ def ar1_estimates(
 
 
 def gls_at(batch: Batch, rho: Floats, start: int, outcome: Integers, **details: Any) -> Estimates:
-    """The usual ending: GLS at ρ, with t on the rows used less the coefficients."""
+    """Return the GLS estimates at ρ, with t on as many df as the rows used less the coefficients."""
     df = batch.n - (start == ar1.DROP_FIRST_ROW) - batch.k
     return ar1_estimates(batch, fit_at(batch, rho, start, df, outcome), rho, start, df, outcome, **details)
 
 
 def deviance_of(batch: Batch, rho: Floats, fit: TransformedFit, restricted: bool) -> Floats:
-    """Of stationary AR(1) errors: −2 log L, less a constant."""
+    """Return the deviance under stationary AR(1) errors, which is −2 log L less a constant."""
     spacing = batch.regressors.spacing
     deviance: Floats = (batch.n - batch.k * restricted) * np.log(fit.pivots[-1])
     deviance += ar1.log_determinant(rho, spacing.lengths, spacing.counts)
@@ -86,7 +88,7 @@ def deviance_of(batch: Batch, rho: Floats, fit: TransformedFit, restricted: bool
 
 
 def log_likelihood(batch: Batch, deviance: Floats, restricted: bool) -> Floats:
-    """With the constants of R's `nlme::gls`."""
+    """Return the log-likelihood for a deviance, with the constants of R's `nlme::gls`."""
     df = batch.n - batch.k * restricted
     constant = df * (np.log(2 * np.pi / df) + 1) + (batch.regressors.log_determinant if restricted else 0)
     return np.asarray(-(deviance + constant) / 2)

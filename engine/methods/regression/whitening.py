@@ -1,4 +1,4 @@
-"""Turning one series of residuals into innovations, for plots."""
+"""This turns one series of residuals into innovations, for plots and checks."""
 
 from collections.abc import Callable
 
@@ -16,7 +16,7 @@ def _ar1(u: Floats, periods: Integers, rho: float, start: int) -> Floats:
 
 
 def _stationary(u: Floats, ar: Floats, ma: Floats) -> Floats:
-    """The Kalman filter's prediction errors, scaled to the innovations' variance."""
+    """Return the Kalman filter's prediction errors, scaled to the innovations' variance."""
     from scipy import linalg
 
     size = max(len(ar), len(ma) + 1)
@@ -37,7 +37,7 @@ def _stationary(u: Floats, ar: Floats, ma: Floats) -> Floats:
 def whitener(
     periods: Integers, ar: Floats, start: int, ma: Floats | None = None
 ) -> Callable[[Floats], Floats]:
-    """For a batch of one. A row that the method drops becomes NaN."""
+    """Return a function that whitens the residuals of a batch of one. A row that is dropped becomes NaN."""
 
     def whiten(u: Floats) -> Floats:
         phi, theta = ar.ravel(), np.empty(0) if ma is None else ma.ravel()

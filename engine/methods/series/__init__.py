@@ -1,1 +1,1 @@
-"""Unit-root and cointegration tests, and a signal observed with noise."""
+"""These methods test for unit roots and cointegration, also in a signal observed with noise."""

@@ -21,23 +21,24 @@ def trend_option(default: str) -> Choice:
 
 
 def term_count(trend: str) -> int:
+    """Return how many deterministic terms a `trend` option stands for: 0, 1 or 2."""
     return list(TRENDS).index(trend)
 
 
 class KnownNoise(NamedTuple):
-    sd: float  # Of its innovations.
+    sd: float  # The SD of the noise's innovations.
     ma: tuple[float, ...]
 
 
 @dataclass(frozen=True)
 class SeriesBatch:
-    """Series y[tile, time, lane]. `companions(count)` are those that y may be cointegrated with."""
+    """This holds series y[tile, time, lane]. `companions(count)` gives those y may be cointegrated with."""
 
     y: Floats
     companions: Callable[[int | None], Sequence[Floats]]
-    # In an experiment: the true noise, or why a test cannot take it from there.
+    # In an experiment this is the true noise, or a sentence on why a test cannot be given it.
     true_noise: KnownNoise | str | None = None
-    true_ar: tuple[float, ...] | None = None  # Of the signal.
+    true_ar: tuple[float, ...] | None = None  # The signal's true AR coefficients.
 
     @property
     def n(self) -> int:
@@ -63,7 +64,7 @@ def _trend_fit(n: int, terms: int, root: float) -> tuple[Floats, Floats]:
 
 
 def detrended(y: Floats, terms: int, root: float = 0.0) -> Floats:
-    """Less its terms, fitted by least squares to y_t − root × y_(t−1) with the first row as it is."""
+    """Return y less its terms, fitted by least squares to y_t − root × y_(t−1), the first row as it is."""
     if not terms:
         return y
     subtract_fit(np.ascontiguousarray(y), *_trend_fit(y.shape[1], terms, root), out := np.empty(y.shape))
@@ -71,7 +72,7 @@ def detrended(y: Floats, terms: int, root: float = 0.0) -> Floats:
 
 
 def products(a: Floats, b: Floats, lags: int = 0) -> Floats:
-    """Σ a_t b_t. With lags and b = a, the length times Bartlett's long-run variance."""
+    """Return Σ a_t b_t. With lags and b = a, that becomes the length times Bartlett's long-run variance."""
     weights = 2 - 2 * np.arange(lags + 1) / (lags + 1)
     weights[0] = 1
     a, b = np.ascontiguousarray(a), np.ascontiguousarray(b)

@@ -1,4 +1,4 @@
-"""The Dickey-Fuller family, Phillips-Perron, KPSS and Engle-Granger."""
+"""These are the classical tests: the Dickey-Fuller family, Phillips-Perron, KPSS and Engle-Granger."""
 
 import math
 from dataclasses import replace
@@ -49,7 +49,7 @@ def _effort(settings: OptionValues) -> int:
 
 
 def _most_lags(batch: SeriesBatch, terms: int, lags: int | str, max_lags: int | None) -> int:
-    """Enough rows must be left for one degree of freedom."""
+    """Return the most lags to fit, and refuse a number that would leave no degree of freedom."""
     feasible = (batch.n - 3 - terms) // 2
     batch.require_rows(4 + terms, "With these terms the test")
     if isinstance(lags, int) and max_lags is not None:

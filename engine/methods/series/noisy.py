@@ -1,4 +1,4 @@
-"""Tests for a unit root in an AR(p) signal that is observed with known MA(q) noise."""
+"""These methods test for a unit root in an AR(p) signal that is observed with known MA(q) noise."""
 
 import math
 from collections.abc import Sequence
@@ -39,7 +39,7 @@ LONGEST_LIKELIHOOD = 100_000
 
 
 def stated_noise(batch: SeriesBatch, sd: float | None, ma: tuple[float, ...] | None) -> KnownNoise:
-    """What is not stated is taken from an experiment's true noise."""
+    """Return the noise that the options state. An experiment's true noise fills in what they leave out."""
     true = batch.true_noise
     if sd is not None:
         return KnownNoise(sd, (true.ma if isinstance(true, KnownNoise) else ()) if ma is None else ma)
@@ -55,7 +55,7 @@ def _require_room(batch: SeriesBatch, p: int, noise: KnownNoise) -> None:
 
 
 def _values(n: int, tau: Floats, ar: Floats, variance: Floats, outcome: Integers) -> dict[str, Floats]:
-    """From the signal's coefficients ar[lag, sample]. Samples without a statistic or a signal get marked."""
+    """Return the statistics, given the signal's ar[lag, sample]. Mark samples that lack them, or a signal."""
     pi, gain = ar.sum(axis=0) - 1, 1 + (np.arange(len(ar))[:, None] * ar).sum(axis=0)
     values = {"tau": tau, "coefficient": n * pi / abs(gain), "ar1": 1 + pi, "signal_variance": variance}
     flat = outcome.reshape(-1)
@@ -123,7 +123,7 @@ def _traits(options: OptionValues) -> Traits:
 
 
 def _likelihood_traits(options: OptionValues) -> Traits:
-    """With terms, the likelihood ratio lacks Dickey and Fuller's limit, so it is its own plain form."""
+    """Return noisy-ml's traits. With terms it lacks Dickey-Fuller's limit, so it is its own plain form."""
     trend = options["trend"]
     traits = replace(
         _traits(options), fallback="", cost=16 * options["ar"] ** 3 * (1 + term_count(trend) ** 2)

@@ -1,4 +1,4 @@
-"""Maximum likelihood for an AR signal observed with known MA noise, with and without a unit root.
+"""This fits an AR signal observed with known MA noise by maximum likelihood, with and without a unit root.
 
     a(L) = (1 − L)(1 − Σ ψ_i L^i) − π L
 
@@ -30,14 +30,14 @@ class SignalFit(NamedTuple):
 
 
 def ar_coefficients(psi: Floats, pi: Floats) -> Floats:
-    """φ[lag, sample] of z_t = Σ φ_i z_(t−i) + ε_t."""
+    """Return the φ[lag, sample] of z_t = Σ φ_i z_(t−i) + ε_t that ψ and π stand for."""
     bounded = np.concatenate([-1 - pi[None], psi.T, np.zeros((1, len(pi)))])
     return np.diff(bounded, axis=0)
 
 
 class NoisyLikelihood:
     def __init__(self, y: Floats, terms: int, p: int, noise: KnownNoise) -> None:
-        """For y[tile, time, lane]. Samples are numbered tile by tile."""
+        """Prepare the likelihood of y[tile, time, lane]. Samples are numbered tile by tile."""
         self._n, self._terms, self._p = y.shape[1], terms, p
         series = np.moveaxis(detrended(y, terms), 2, 1).reshape(-1, self._n) / noise.sd
         changes = np.diff(series, axis=1)
@@ -67,7 +67,7 @@ class NoisyLikelihood:
         return minimise(self._deviances, start, self._n**0.5 / 3)
 
     def _fit(self, found: Minimum) -> SignalFit:
-        """With no signal its coefficients mean nothing, and are given as those of a random walk."""
+        """Return a search's fit. With no signal the coefficients mean nothing, and are a random walk's."""
         has_signal = found.value < self._of_noise_alone - NO_GAIN
         point = np.zeros_like(self._units)
         point[:, : found.point.shape[1]] = found.point * has_signal[:, None]
@@ -95,7 +95,7 @@ class NoisyLikelihood:
         return start
 
     def _short_run_starts(self) -> list[Floats]:
-        """A weak signal's short-run coefficients can have a maximum on each side of zero."""
+        """Return starts with ψ₁ on each side of zero, since a weak signal can have a maximum on each."""
         return [self._start_with(1, psi, share) for psi, share in ((-0.7, 1), (0.7, 0.3)) if self._p > 1]
 
     def _null(self) -> Minimum:
@@ -109,7 +109,8 @@ class NoisyLikelihood:
         return self._fit(self._null())
 
     def both_fits(self) -> tuple[SignalFit, SignalFit]:
-        """With a unit root, and free. A fitted trend can hide a maximum beyond the unit root."""
+        """Return the fit with a unit root, and the fit with π free."""
+        # A fitted trend can hide a maximum beyond the unit root, so some searches start there.
         beyond = [
             self._start_with(-1, excess / self._n, share)
             for excess, share in ((4, 0.3), (8, 1))
@@ -123,7 +124,7 @@ class NoisyLikelihood:
         return self._fit(null), self._fit(free)
 
     def standard_errors(self, fit: SignalFit) -> Floats:
-        """Of the first sample's φ and signal variance, from the curvature. NaN unless at a maximum."""
+        """Return the first sample's SEs of φ and the signal's variance, by curvature. NaN off a maximum."""
         point = (
             np.array([fit.sd[0] / (self._scale[0] * self._noise_sd), *fit.psi[0], fit.pi[0]]) / self._units[0]
         )

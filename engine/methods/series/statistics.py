@@ -29,7 +29,7 @@ def unit_root_statistics(
 ) -> list[Statistic]:
     """Return tau, its coefficient form, and what is recorded beside them.
 
-    `fuller_terms` names the table of Fuller's that has the same limit, and the next two are the test's own.
+    `fuller_terms` names Fuller's table with the same limit. `of_tau` and `of_coefficient` are the test's own.
     """
     forms = (TAU_STATISTIC, "df_tau_fuller", of_tau), (COEFFICIENT_FORM, "df_rho_fuller", of_coefficient)
     tested = [
@@ -46,5 +46,8 @@ def unit_root_statistics(
 
 
 def as_without_terms(trend: str) -> str | None:
-    """Return Fuller's terms for a test that removes a level by GLS, which is then as if there were none."""
+    """Return the terms of Fuller's table for a test that removes its terms by GLS, or None with a trend.
+
+    A level that is removed in that way leaves the same limit as no terms at all.
+    """
     return None if trend == "ct" else "n"

@@ -1,4 +1,4 @@
-"""Jeong's restricted estimator for several series at once: a vector AR signal observed with known MA noise.
+"""This is Jeong's restricted estimator for several series: a vector AR signal observed with known MA noise.
 
     y = z + u,    a(L) z = ε,    u = c(L) w,    so    a(L) y = b(L) e
 
@@ -20,12 +20,12 @@ MOST_STEPS, SETTLED_BELOW = 100, 1e-8
 
 
 class VectorNoise(NamedTuple):
-    covariance: Floats  # Of w.
+    covariance: Floats  # The covariance of w, the noise's innovations.
     ma: Floats  # [lag − 1, row, column]
 
 
 class VectorModel(NamedTuple):
-    """Or the standard errors of one."""
+    """This holds the parameters of a vector ARMA model, or their standard errors."""
 
     ar: Floats  # Φ_i = −A_i, as [lag − 1, row, column].
     ma: Floats
@@ -42,7 +42,7 @@ class VectorFit(NamedTuple):
 
 @kernel_summing
 def _divide(b: Floats, x: Floats) -> None:
-    """x[time, row, column] becomes b(L)⁻¹ x, from a zero start."""
+    """Replace x[time, row, column] by b(L)⁻¹ x, from a zero start."""
     for t in range(len(x)):
         for lag in range(1, min(t + 1, len(b))):
             for i in range(x.shape[1]):
@@ -53,12 +53,12 @@ def _divide(b: Floats, x: Floats) -> None:
 
 
 def _lags(x: Floats, count: int) -> Floats:
-    """[time, lag − 1, series], padded with zeros."""
+    """Return the first `count` lags of x, padded with zeros, as [time, lag − 1, series]."""
     return np.stack([np.pad(x, ((lag, 0), (0, 0)))[: len(x)] for lag in range(1, count + 1)], axis=1)
 
 
 def _regress(y: Floats, x: Floats) -> Floats:
-    """[lag − 1, equation, series], for regressors laid out as `_lags` gives them."""
+    """Regress y on x, laid out as by `_lags`, and return the coefficients as [lag − 1, equation, series]."""
     flat = x.reshape(len(x), -1)
     coefficients, _, rank, _ = np.linalg.lstsq(flat, y, rcond=1e-10)
     if rank < flat.shape[1]:
@@ -67,7 +67,7 @@ def _regress(y: Floats, x: Floats) -> Floats:
 
 
 def largest_root(ar: Floats) -> float:
-    """Of x_t = Σ ar_i x_(t−i) + …, from its companion matrix."""
+    """Return the largest modulus of a root of x_t = Σ ar_i x_(t−i) + …, from its companion matrix."""
     lags, m, _ = ar.shape
     return float(
         np.abs(np.linalg.eigvals(np.vstack([np.hstack(list(ar)), np.eye((lags - 1) * m, lags * m)]))).max()
@@ -97,7 +97,7 @@ class _Problem:
         return np.asarray(e[:, :, 0])
 
     def start(self) -> VectorModel:
-        """Hannan and Rissanen's."""
+        """Return Hannan and Rissanen's estimates, from which the steps start."""
         long = _lags(self.y, max(self.r + 1, int(math.log(self.n))))
         residuals = self.y - np.einsum("lij,tlj->ti", _regress(self.y, long), long)
         both = _regress(self.y, np.concatenate([_lags(self.y, self.p), _lags(residuals, self.r)], axis=1))
@@ -109,7 +109,7 @@ class _Problem:
         return model._replace(omega=e.T @ e / self.n)
 
     def excess(self, xi: Floats) -> Floats:
-        """The autocovariances of b(L) e less those of a(L) u. Lag 0 is var ε, and the rest should be zero."""
+        """Return the autocovariances of b(L) e less those of a(L) u. Lag 0 is var ε; the rest should be 0."""
         model, d = self.unpack(xi), np.zeros((self.r + 1, self.m, self.m))
         for i, a in enumerate(self._polynomial(-model.ar)):
             d[i : i + len(self.noise.ma) + 1] += a @ self._polynomial(self.noise.ma)
@@ -123,7 +123,7 @@ class _Problem:
         )
 
     def newton_system(self, xi: Floats) -> tuple[Floats, Floats]:
-        """K = [[H, G'], [G, 0]], and (score, f)."""
+        """Return the matrix K = [[H, G'], [G, 0]] and its right side (score, f), as in `shin-sarkar`."""
         model, size, count = self.unpack(xi), len(xi), self._count
         e, precision = self.innovations(model), np.linalg.inv(model.omega)
         inputs = np.concatenate([_lags(self.y, self.p), -_lags(e, self.r)], axis=1)
@@ -163,7 +163,7 @@ def _check_size(n: int, m: int, p: int, q: int) -> None:
 
 
 def fit_vector(y: Floats, p: int, noise: VectorNoise, iterates: bool = False) -> VectorFit:
-    """For y[time, series]. One Gauss-Newton step from Hannan and Rissanen's start, as in `shin-sarkar`.
+    """Fit y[time, series] by one Gauss-Newton step from Hannan and Rissanen's start, as in `shin-sarkar`.
 
     Iterated, the steps lead to the restricted maximum of the likelihood.
     """
