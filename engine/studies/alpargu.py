@@ -81,14 +81,18 @@ def _label(method: str, is_clipped: bool) -> str:
     """Return Rholab's label for the thesis's method. `is_clipped` clips ρ to ±0.99, as its chapter 3 does."""
     plain = method.removesuffix(RAW)
     if (formula := plain.removesuffix("-iterated")) in TWO_STAGE:
-        label = TWO_STAGE[formula] + ",bound=0.99" * is_clipped + ",iterate=no" * (formula == plain)
+        label = TWO_STAGE[formula]
+        if is_clipped:
+            label += ",bound=0.99"
+        if formula == plain:
+            label += ",iterate=no"
     elif plain in LABELS or "difference" in plain:
         label = LABELS.get(plain, plain)
     else:
         name, *words = plain.split("-")
         label = f"{name}:{','.join(OPTIONS[word] for word in words if word in OPTIONS)}".rstrip(":")
     name, colon, options = label.partition(":")
-    return name + RAW * (plain != method) + colon + options
+    return name + (RAW if plain != method else "") + colon + options
 
 
 def _levels(cell: Printed) -> Levels:

@@ -87,6 +87,8 @@ def varying_keys(found: Sequence[Compared]) -> list[str]:
 
 def place_of(cell: Printed, keys: Sequence[str]) -> str:
     named = (
-        f"{heading_of(key)} = " * _is_number(cell[key]) + shown_text(cell[key]) for key in keys if cell[key]
+        (f"{heading_of(key)} = " if _is_number(cell[key]) else "") + shown_text(cell[key])
+        for key in keys
+        if cell[key]
     )
     return ", ".join(named) or "Overall"

@@ -48,7 +48,8 @@ def _aligned(text: str, decimals: int) -> str:
     """Pad a number with blanks for the digits that are not printed, so that the points line up."""
     if not re.fullmatch(r"[^eE]*\d", text):
         return text
-    return text + "\u2008" * ("." not in text and decimals > 0) + "\u2007" * (decimals - decimals_of(text))
+    point = "\u2008" if "." not in text and decimals > 0 else ""
+    return text + point + "\u2007" * (decimals - decimals_of(text))
 
 
 def _ours_beside(one: Compared, ours: Reproduced | None, decimals: int) -> str:

@@ -154,9 +154,9 @@ def _ols_under(
             used, _, outcome = prais_winsten_rho(batch, "r1", iterate == "yes")
         correlations = np.column_stack([np.ones(batch.size), used.ravel()])
         details = {"ar": used[None], "ar_is_estimated": correlation == "r1"}
-        idle = ["screened"] * (screened == "yes") + ["iterate"] * (
-            iterate == "yes" and correlation == "known"
-        )
+        idle = ["screened"] if screened == "yes" else []
+        if iterate == "yes" and correlation == "known":
+            idle.append("iterate")
         details["cautions"] = lambda: [
             f"The option {name} has no effect with correlation={correlation}." for name in idle
         ]

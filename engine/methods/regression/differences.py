@@ -25,9 +25,10 @@ def _prepare(batch: Batch) -> tuple[int, dict[str, Any]]:
     require_slope(batch)
     require_rows(batch, spare=2 - batch.first_slope)
     require_no_gaps(batch)
+    note = "Differencing removes the constant, so it has no estimate."
     details = {
         "first_term": batch.first_slope,
-        "notes": lambda: ["Differencing removes the constant, so it has no estimate."] * batch.first_slope,
+        "notes": lambda: [note] if batch.first_slope else [],
         "whiten": lambda u: np.diff(u, prepend=np.nan),
     }
     return batch.n - 1 - batch.slopes, details
