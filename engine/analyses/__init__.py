@@ -1,1 +1,1 @@
-"""What a user asks of data."""
+"""This package holds the analyses that a user can run on data."""

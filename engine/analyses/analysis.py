@@ -23,30 +23,32 @@ from engine.analyses.settings import Declared, Request, first_holding, held_by, 
 
 @dataclass(frozen=True)
 class Part:
-    """A part is one command's worth of an analysis. Most analyses have just one."""
+    """A part is the piece of an analysis that one command runs. Most analyses have just one."""
 
     command: str
-    about: str  # It is the command's help.
+    about: str  # The command's help text.
     topic: str = ""  # This is its page in the manual.
-    id: str = ""  # Where there are several parts, it names the folder of each, and the title is its tab's.
+    id: str = ""  # With several parts, `id` names this one's folder and `title` labels its tab.
     title: str = ""
-    uses: tuple[str, ...] = ()  # It reads these fields of the request, or else all.
+    uses: tuple[str, ...] = ()  # The request's fields that the part reads. Empty means all.
     defaults: Mapping[str, Any] = field(
         default_factory=dict
-    )  # Its command has these in place of the request's.
+    )  # The command's defaults, where they differ from the request's.
     is_always_reported: bool = True  # Otherwise a report has it only once it has been looked at.
     saves_design: bool = False
 
 
 @dataclass(frozen=True)
 class Analysis:
-    first: Request  # A new one starts on this in the window. Commands start on the request's own defaults.
-    question: str  # The New menu offers it so, under the group's heading, and explains it by `about`.
+    """This declares an analysis: its first request, its entry in the New menu, and its parts."""
+
+    first: Request  # The window starts a new analysis from this. Commands use the request's own defaults.
+    question: str  # Its entry in the New menu, under the heading `group` and explained by `about`.
     group: str
     about: str
     parts: tuple[Part, ...]
-    place: int = 100  # Lists go by this.
-    hint: str = ""  # It stands under the title once the request is ready.
+    place: int = 100  # Lists of analyses are sorted by this.
+    hint: str = ""  # It is shown under the title once the request is ready.
     takes_every_group: bool = False  # Otherwise it needs one group of a long table.
 
     @property

@@ -15,7 +15,7 @@ from engine.data.options import ReadOptions
 
 @dataclass(frozen=True)
 class Origin:
-    """This is the file that a command would read, and what it must be told about it."""
+    """This is the data file that a command would read, with the options for reading it."""
 
     file: str
     options: ReadOptions = ReadOptions()

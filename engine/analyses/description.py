@@ -1,4 +1,4 @@
-"""What was read from a file."""
+"""This module describes what was read from a file, as a sentence, a table and JSON."""
 
 from dataclasses import asdict
 from typing import Any

@@ -28,10 +28,7 @@ def _section(origin: Origin, data: Dataset, request: Request, part: Part, found:
 
 
 def sections_so_far(origin: Origin, data: Dataset, request: Request) -> Iterator[Section]:
-    """Yield the section of the part on show as it fills.
-
-    Without a result, yield its preview, if it has one.
-    """
+    """Yield the section of the part on show as it fills or, without a result, its preview if it has one."""
     part, problem = analysis_of(request).part_on_show(request), None
     if not next_step(request):
         try:

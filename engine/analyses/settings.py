@@ -24,30 +24,32 @@ Holds = Literal[
 
 @dataclass(frozen=True, eq=False)
 class Setting:
-    """This goes into a field's type, as in Annotated[int, Setting("--max-ar", "Highest AR order")]."""
+    """This declares a setting, in a field's type: Annotated[int, Setting("--max-ar", "Highest AR order")]."""
 
-    flag: str = ""  # Without one, no command has it. The flag of a tick that starts on turns it off.
-    label: str = ""  # Without one, no form has it.
+    flag: str = ""  # If empty, no command has the setting. For a tick that starts on, the flag turns it off.
+    label: str = ""  # If empty, no form shows the setting.
     help: str = ""
     holds: Holds = "value"
     metavar: str | None = None
     limits: tuple[int, int] | None = None
     choices: Mapping[Any, str] = field(default_factory=dict)  # For a number, they are only suggestions.
-    prompt: str = ""  # A setting that must be given has one, which the window shows until it is.
+    prompt: str = ""  # Only a required setting has a prompt, which the window shows until it is given.
     takes_plugins: bool = False  # It may name a user's own method.
 
     # The rest concerns the window alone.
     section: str = ""  # This is the heading above it, if that is not its own label.
     is_folded: bool = False
     placeholder: str = ""
-    noun: str = ""  # Undo names it so, if not by its label.
+    noun: str = ""  # Its name in Undo, if that is not its label.
     extras: tuple[Literal["trend", "seasons", "harmonics"], ...] = ()  # A list of terms offers these too.
-    offers: "Callable[[Method], bool]" = lambda method: method.is_estimator  # A list of methods has these.
+    offers: "Callable[[Method], bool]" = lambda method: method.is_estimator  # Picks the methods to list.
     needs_seasons: bool = False
 
 
 @dataclass(frozen=True)
 class Sample:
+    """This picks the rows to analyse, by their group and their first and last periods."""
+
     group: str | None = None
     first: str | None = None
     last: str | None = None
@@ -65,7 +67,7 @@ class Request:
     """
 
     kind: ClassVar[str]
-    if TYPE_CHECKING:  # Each request has this field, where its form should show it.
+    if TYPE_CHECKING:  # Each request declares this field itself, at the place where its form should show it.
         sample: Sample = Sample()
 
     @property
@@ -96,7 +98,7 @@ def _item_type(annotation: Any) -> Any:
 
 
 def settings_of(request: type) -> list[Declared]:
-    """Return a request's settings in order. A field that is a plain dataclass brings its own."""
+    """Return a request's settings in order, including those inside a field that is a plain dataclass."""
     found: list[Declared] = []
     for one in fields(request):
         if marks := getattr(one.type, "__metadata__", ()):
@@ -201,7 +203,7 @@ MOST_REPLICATIONS = 10**10
 
 @dataclass(frozen=True)
 class NullSettings:
-    """These say how p-values are simulated."""
+    """These settings say how p-values are simulated."""
 
     replications: Annotated[
         int | None,

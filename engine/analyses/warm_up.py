@@ -1,4 +1,4 @@
-"""Compiling the kernels, or loading them, before the user needs them."""
+"""This module compiles the kernels, or loads them, before the user needs them."""
 
 from collections.abc import Iterator
 
@@ -15,7 +15,7 @@ from engine.simulation.running.runner import run_experiment
 
 
 def warm_up() -> Iterator[None]:
-    """The usual methods first, then what an experiment needs. Each yield is a chance to stop."""
+    """Run the usual methods and then a tiny experiment, to compile them. Each yield is a chance to stop."""
     trend = np.arange(1.0, 31)
     x = Regressors.shared(np.column_stack([np.ones(30), trend]), ("const", "trend"), Spacing.even(30))
     batch = Batch.of_one(np.sin(trend**2), x)
@@ -29,7 +29,7 @@ def warm_up() -> Iterator[None]:
 
 
 def compile_ahead() -> int:
-    """In a second process, the kernels that a first fit needs last. The cache hands them over."""
+    """Compile the kernels that a first fit needs last. A second process runs this, and fills the cache."""
     of_basis, of_residuals, gaps = np.empty((0, 1, 1, 5, 1)), np.empty((0, 2, 5, 1)), np.ones(1, np.int64)
     moments, values, counts = (of_basis, of_residuals), np.empty((0, 1)), np.empty((0, 1), np.int64)
     maximise_likelihood(*moments, gaps, gaps, GRID, 0, GRID, 0.0, values, np.empty((2, 0, 1)), counts, counts)

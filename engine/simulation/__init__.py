@@ -1,1 +1,1 @@
-"""Monte Carlo experiments: their files, samples, runner, summaries and folders."""
+"""This package runs Monte Carlo experiments, with their files, samples, summaries and folders."""

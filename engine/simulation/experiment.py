@@ -1,4 +1,4 @@
-"""An experiment, and the TOML file that describes it."""
+"""This module defines an experiment, and builds it from the TOML file that describes it."""
 
 import re
 import tomllib
@@ -43,9 +43,9 @@ from engine.simulation.sampling.series import true_noise
 from engine.simulation.sampling.truth import Truth, truth_of
 
 FORMAT = 1
-TAKEN_IN: dict[str, Takes] = {"regression": "regression", "unit-root": "series"}  # They go by the kind.
+TAKEN_IN: dict[str, Takes] = {"regression": "regression", "unit-root": "series"}  # Methods' input, by kind.
 MOST_REPLICATIONS = 10**10
-# Each takes about 12 kB, in memory and in every checkpoint.
+# Each distribution takes about 12 kB, in memory and in every checkpoint.
 MOST_DISTRIBUTIONS = 100_000
 # What a line that is not TOML often looks like, and how to mend it.
 SLIPS = (
@@ -59,7 +59,7 @@ SLIPS = (
 
 
 class RunSettings(FrozenModel):
-    """The settings that are the same in every cell."""
+    """These settings are the same in every cell."""
 
     format: Literal[1]
     title: str = ""
@@ -94,7 +94,7 @@ class RunSettings(FrozenModel):
 
     @property
     def baseline(self) -> int:
-        """The method that relative MSE is taken against."""
+        """Return the place of the method that relative MSE is taken against."""
         return self.methods.index(self.relative_to) if self.relative_to else 0
 
 
@@ -109,7 +109,7 @@ class Experiment:
     cells: tuple[Cell, ...]
     # What is run: the cells' designs, then any null that a measure needs and the grid lacks.
     designs: tuple[AnyDesign, ...]
-    nulls: Mapping[tuple[int, object], int]  # For a cell and a null's key, this says which design that is.
+    nulls: Mapping[tuple[int, object], int]  # A null's place in `designs`, by cell and the null's key.
     document: Mapping[str, Any]  # The file's content, with every default written out.
 
     @property
@@ -122,14 +122,14 @@ class Experiment:
 
     @cached_property
     def targets(self) -> tuple[int, ...]:
-        """The replications of each design."""
+        """Return the number of replications to run for each design."""
         plain = {place for (_, name), place in self.nulls.items() if name == PLAIN}
         more = replications_of_plain_null(self.replications)
         return tuple(more if place in plain else self.replications for place in range(len(self.designs)))
 
     @cached_property
     def fingerprint(self) -> str:
-        """The same for experiments that differ only in their words and their replications."""
+        """Return a hash that is equal for experiments that differ only in their words and replications."""
         header = self.header.departures("title", "about", "replications", "relative_to")
         first, designs = self.designs[0], [one.identity for one in self.designs]
         names = list(first.regressors) if isinstance(first, Design) else []
@@ -141,7 +141,7 @@ class Experiment:
 
     @cached_property
     def quantities(self) -> list[Quantities]:
-        """Return the statistics that it uses of each method."""
+        """Return, for each method, the statistics that the experiment uses."""
         return [quantities_of(one, self.designs[0].terms, self.header.statistics) for one in self.methods]
 
     def null_of(self, method: int, quantity: str) -> Null | None:
@@ -156,7 +156,7 @@ class Experiment:
         return next((one for one in found if one and one.name == quantity), None)
 
     def is_null(self, cell: int, quantity: str, label: str) -> bool:
-        """Whether that method's test of the quantity tests something true there."""
+        """Say whether the null of that method's test of the quantity is true in this cell."""
         null = self.null_of(self.header.methods.index(label), quantity)
         return bool(null and self.truth(cell).holds(null))
 
@@ -237,7 +237,7 @@ def resolved(document: Mapping[str, Any], is_stored: bool = False) -> dict[str, 
 
 
 def build_experiment(document: Mapping[str, Any], is_stored: bool = False) -> Experiment:
-    """Return the experiment that a document describes. A stored run's needs none of the user's own code."""
+    """Return the experiment that a document describes. For a stored run, no code of the user's is needed."""
     if type(version := document.get("format")) is int and version > FORMAT:
         raise InputError(
             f"The experiment has format {version}, and this Rholab reads {FORMAT}. Update Rholab."
@@ -277,7 +277,7 @@ def build_experiment(document: Mapping[str, Any], is_stored: bool = False) -> Ex
 
 
 def as_toml(text: str) -> str:
-    """The text itself if it is TOML, and otherwise with its typographic punctuation made plain."""
+    """Return the text as it is if it is TOML, and otherwise with its typographic punctuation made plain."""
     try:
         tomllib.loads(text)
     except (ValueError, RecursionError):

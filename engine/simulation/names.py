@@ -1,4 +1,4 @@
-"""What people read in place of an experiment's keys, quantities and levels."""
+"""This module gives the names that people read for an experiment's keys, quantities and levels."""
 
 from engine.catalogue.statistic import Statistic
 from engine.methods.regression.estimator import OPTIONAL

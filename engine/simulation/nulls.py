@@ -1,4 +1,4 @@
-"""The designs that are run beside an experiment's cells, because a measure needs a null distribution."""
+"""This module finds the designs to run beside an experiment's cells, where a measure needs a null."""
 
 import math
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ PLAIN = "plain"
 
 
 def replications_of_plain_null(replications: int) -> int:
-    """So many that the error of a critical value adds little to that of a power."""
+    """Return enough replications that the error of a critical value adds little to that of a power."""
     return max(replications, min(max(20 * replications, 50_000), 1_000_000))
 
 

@@ -1,1 +1,1 @@
-"""Checks of what the methods assume. Every analysis of data draws its warnings from here."""
+"""This folder checks what the methods assume. Every analysis of data draws its warnings from here."""

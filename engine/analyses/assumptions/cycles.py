@@ -1,4 +1,4 @@
-"""Seasons, and other cycles of the calendar, that a model leaves out."""
+"""This module finds seasons, and other cycles of the calendar, that a model leaves out."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -29,10 +29,10 @@ YEARLY = "a yearly cycle"
 
 
 class CycleRemedies(NamedTuple):
-    """What to do about a cycle that is left out, in the words of one analysis."""
+    """These sentences say what to do about a cycle that is left out, in the words of one analysis."""
 
     seasons: str
-    yearly: str  # Where `season` does not follow the year.
+    yearly: str  # For data in which the term `season` does not follow the year.
 
 
 TURN_ON_SEASONS = "Allow for seasons (--seasons)."
@@ -47,7 +47,7 @@ def _candidates(time: Timeline) -> Iterator[tuple[str, Columns]]:
     if (kind := season_kind(time)) and not (kind == "seasons" and needs_harmonics(time)):
         yield "seasons" if kind == "seasons" else f"a pattern over the {kind}", season_columns(time)
     if time.unit == "month" and time.step == 1 and is_long:
-        yield "seasons", harmonic_columns(time, 1)  # Few years show a smooth cycle sooner than twelve means.
+        yield "seasons", harmonic_columns(time, 1)  # With few years, one wave shows sooner than twelve means.
 
 
 def _p_of_adding(batch: Batch, columns: Floats) -> Floats | None:

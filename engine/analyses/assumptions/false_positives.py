@@ -1,4 +1,4 @@
-"""How often a method would reject a true null on the user's regressors, at a ρ that the data allow.
+"""This module simulates how often a method rejects a true null on the user's regressors, at a plausible ρ.
 
 The usual tests fail in just those samples whose ρ comes out too low, so the estimate is no guide. The method
 is therefore simulated at the top of ρ's interval, and a true ρ that is too high for it is seldom missed.
@@ -31,9 +31,9 @@ from engine.numerics.outcome import FAILED
 from engine.report.table import fixed
 
 LEVEL, SEED = 0.05, 1
-# Short of 15% by the simulation's error, so that a rate of 15% is not missed.
+# The threshold is 15% less the simulation's error, so that a rate of 15% is not missed.
 TOO_OFTEN = 0.13
-# A 5% test whose interval is this share of the right one rejects about that often.
+# A 5% test whose interval has this share of the right width rejects about TOO_OFTEN of the time.
 TOO_NARROW = 0.77
 GRID = np.array(
     [*np.arange(-0.95, 0.81, 0.05), *np.arange(0.82, 0.985, 0.02), 0.99, 0.995, 0.999, RANDOM_WALK]
@@ -43,14 +43,14 @@ MOST_SAMPLES, FEWEST_SAMPLES, BUDGET = 2048, 256, 5e7
 # Slower methods are simulated with AR(1) errors in place of their own.
 MOST_EFFORT = 4
 
-Rates = dict[tuple[str, float], Floats]  # Of each coefficient, by the method's label and ρ.
+Rates = dict[tuple[str, float], Floats]  # Each coefficient's false-positive rate, by method label and ρ.
 
 
 class Excess(NamedTuple):
-    """A method's false positives, where they are too many."""
+    """This records that a method gives too many false positives, on which terms and at which ρ."""
 
-    estimate: float  # Of ρ.
-    rho: float  # At which they were counted.
+    estimate: float  # The estimate of ρ.
+    rho: float  # The ρ at which the false positives were counted.
     terms: tuple[str, ...]
     rate: float | None  # The highest among those terms. It is None for a model too large to simulate.
     is_least: bool = False  # The rate is that of the method's AR(1) form, and its own is no lower.
@@ -140,7 +140,7 @@ def false_positives(
     if not (batch.first_slope and slopes):  # A random walk has no level to test.
         highest = np.minimum(highest, GRID[-4])
     samples = int(np.clip(BUDGET / (x.n * (25 + x.k) + 10 * x.k**3), FEWEST_SAMPLES, MOST_SAMPLES))
-    samples = samples if shared is None else min(samples, MOST_SAMPLES // 4)  # There are many to make.
+    samples = samples if shared is None else min(samples, MOST_SAMPLES // 4)  # Many designs need one.
     simulated = x.remembered(_no_rates_yet) if shared is None else shared
 
     def by_simulation(i: int, quick: ConfiguredMethod) -> Excess | None:
@@ -171,7 +171,7 @@ def _no_rates_yet(x: Regressors) -> Rates:
 
 
 def rho_words(excess: Excess) -> str:
-    """Return the ρ at which false positives were counted, as a reader is told it."""
+    """Return the ρ at which false positives were counted, as text for a warning."""
     return (
         "1, a random walk" if excess.rho == RANDOM_WALK else fixed(excess.rho, 3 if excess.rho > 0.992 else 2)
     )
@@ -183,7 +183,7 @@ def rough_rate(rate: float) -> str:
 
 
 def rate_words(excess: Excess) -> str:
-    """Return a method's rate of false positives, as a reader is told it."""
+    """Return a method's rate of false positives, as text for a warning."""
     assert excess.rate is not None
     return f"{rough_rate(excess.rate)}{' or more' if excess.is_least else ''}"
 

@@ -1,4 +1,4 @@
-"""What AR(1) errors leave of the residuals, for every series of a batch at once."""
+"""This module fits AR(1) errors to every series of a batch at once, and gives the whitened residuals."""
 
 import numpy as np
 
@@ -19,7 +19,7 @@ def whitened(values: Floats, rho: Floats, steps: Floats) -> Floats:
 
 
 class Ar1Fit:
-    """REML's fit of a batch whose series share their regressors. Arrays begin with [series]."""
+    """This is REML's AR(1) fit of a batch whose series share their regressors. Arrays begin with [series]."""
 
     def __init__(self, batch: Batch) -> None:
         self.batch, self._steps = batch, np.diff(batch.regressors.spacing.periods)
@@ -31,32 +31,32 @@ class Ar1Fit:
 
     @classmethod
     def of(cls, batch: Batch) -> "Ar1Fit | None":
-        """Return the batch's one fit, or None if it has too few rows."""
+        """Return the batch's fit, which is computed only once, or None if it has too few rows."""
         return batch.remembered(cls) if batch.n >= batch.k + SPARE_ROWS else None
 
     @once
     def _transformed(self) -> tuple[Floats, Floats]:
-        """The transformed basis, and the map from transformed rows to its coefficients."""
+        """Return the transformed basis, and the map from transformed rows to its coefficients."""
         basis = whitened(self.batch.rows.basis, self.rho, self._steps)
         return basis, np.linalg.inv(basis @ basis.swapaxes(1, 2)) @ basis
 
     @once
     def innovations(self) -> Floats:
-        """The whitened residuals, as [series, time]."""
+        """Return the whitened residuals, as [series, time]."""
         basis, projector = self._transformed
         rows = whitened(self.batch.rows.residuals[:, None], self.rho, self._steps)
         return np.asarray((rows - rows @ projector.swapaxes(1, 2) @ basis)[:, 0])
 
     @once
     def deviance(self) -> Floats:
-        """−2 × the restricted log-likelihood on rows without gaps, less a constant."""
+        """Return −2 × the restricted log-likelihood, less a constant. It holds for rows without gaps."""
         basis, spare = self._transformed[0], self.batch.n - self.batch.k
         determinants = np.linalg.slogdet(basis @ basis.swapaxes(1, 2))[1] - np.log(1 - self.rho**2)
         return np.asarray(spare * np.log((self.innovations**2).sum(axis=1)) + determinants)
 
     @once
     def t_ratios(self) -> Floats:
-        """The slopes' t ratios, as [series, slope]."""
+        """Return the slopes' t ratios, as [series, slope]."""
         batch, rows, projector = self.batch, self.batch.rows, self._transformed[1]
         residuals = whitened(rows.residuals[:, None], self.rho, self._steps)
         to_slopes = rows.inverse[0, batch.first_slope :]
@@ -66,11 +66,11 @@ class Ar1Fit:
 
     @once
     def leverage(self) -> Floats:
-        """Each transformed row's leverage, as [series, time]."""
+        """Return each transformed row's leverage, as [series, time]."""
         return np.asarray(np.einsum("sjt,sjt->st", *self._transformed))
 
     @once
     def variance_shares(self) -> Floats:
-        """Each transformed row's share in each slope's variance, as [series, slope, time]."""
+        """Return each transformed row's share in each slope's variance, as [series, slope, time]."""
         squares = (self.batch.rows.inverse[:, self.batch.first_slope :] @ self._transformed[1]) ** 2
         return np.asarray(squares / squares.sum(axis=2, keepdims=True))

@@ -1,4 +1,4 @@
-"""What a lag of y among the regressors does to a model, and to each kind of method."""
+"""This module warns of what a lag of y among the regressors does to a model, and to each kind of method."""
 
 import numpy as np
 
@@ -18,7 +18,7 @@ INTERCHANGEABLE = (
 
 
 def model_warning(batch: Batch) -> str:
-    """Return what holds for every method."""
+    """Return the warning about a lag of y that holds for every method."""
     return (
         f"{batch.lag_of_y} is a lag of y, or is made from y, so the tests hold only in long series. In short "
         "or persistent ones its coefficient is biased, and a trend or a wandering regressor is found too "
@@ -32,7 +32,7 @@ def has_autocorrelation(batch: Batch) -> bool:
 
 
 def method_warnings(batch: Batch, method: ConfiguredMethod, found: Estimates) -> list[str]:
-    """Return what is wrong with this method in particular."""
+    """Return the warnings about a lag of y that concern this method in particular."""
     if found.allows_for_lag_of_y:
         warnings = (
             [INTERCHANGEABLE]

@@ -1,4 +1,4 @@
-"""All the checks of a regression's assumptions: those of the model, and those of each method on it."""
+"""This module gathers the checks of a regression's assumptions, for the model and for each method."""
 
 import numpy as np
 
@@ -26,7 +26,7 @@ from engine.numerics.outcome import FAILED
 
 @np.errstate(all="ignore")
 def signs_in(batch: Batch, time: Timeline, remedies: CycleRemedies = OF_REGRESSION) -> list[list[Sign]]:
-    """Return what each series' residuals say against normal AR(1) errors around a model that is right."""
+    """Return, for each series, the signs in its residuals of a wrong model or of errors not normal AR(1)."""
     found = left_out_cycles(batch, time, remedies)
     if not (fit := Ar1Fit.of(batch)) or batch.n < batch.k + FEWEST_SPARE_ROWS:
         return found
@@ -71,7 +71,7 @@ def signs_against(method: ConfiguredMethod, found: Estimates, batch: Batch, sign
 
 
 class ModelChecks:
-    """The checks of one model. What they find is worked out once, for all its methods."""
+    """This checks one model's assumptions. What it finds is worked out once, for all the methods."""
 
     def __init__(self, prepared: Prepared, remedies: CycleRemedies = OF_REGRESSION) -> None:
         self._batch = batch = prepared.batch

@@ -1,4 +1,4 @@
-"""Errors that are a random walk under noise, which an AR(1) fit takes for mild autocorrelation."""
+"""This module detects errors that are a random walk plus noise, which AR(1) takes for mildly correlated."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from engine.numerics.jit import Floats
 # The changes of such a series are MA(1). At −1 there is no walk, and near 0 there is no noise.
 MA_GRID = np.array([-1, -0.97, -0.94, -0.9, -0.85, -0.8, -0.75, -0.7, -0.6, -0.5, -0.4, -0.3, -0.2, 0])
 HARMLESS_MA = -0.25
-# A finding is in doubt if such errors shrink its t ratio from the first size to below the other two.
+# A t ratio over FOUND_ABOVE is in doubt if such errors take it below SAFE_ABOVE and SHRUNK_BELOW of itself.
 FOUND_ABOVE, SAFE_ABOVE, SHRUNK_BELOW = 1.9, 4.0, 0.85
 WANDERING = Sign(
     "autocorrelation",
@@ -22,14 +22,14 @@ WANDERING = Sign(
 
 
 class NoisyWalk(NamedTuple):
-    """The fit of such errors to each series of a batch."""
+    """This is the fit of random-walk-plus-noise errors to each series of a batch."""
 
-    ma: Floats  # Of the changes. It is NaN where AR(1) errors fit better.
+    ma: Floats  # The MA coefficient of the changes. It is NaN where AR(1) errors fit better.
     t_ratios: Floats  # [series, slope]
 
 
 def fit_noisy_walks(fit: Ar1Fit) -> NoisyWalk:
-    """Fit by the restricted likelihood. The sine transform makes MA(1) errors independent."""
+    """Fit random-walk-plus-noise errors by REML. A sine transform makes their MA(1) changes independent."""
     from scipy import fft  # Slow to import.
 
     batch, rows, n = fit.batch, fit.batch.rows, fit.batch.n
@@ -54,7 +54,7 @@ def fit_noisy_walks(fit: Ar1Fit) -> NoisyWalk:
 
 
 def wandering_level(fit: Ar1Fit) -> dict[int, Sign]:
-    """Find the series in which such errors fit better than AR(1) errors, and would undo a finding."""
+    """Find the series in which a random walk plus noise fits better than AR(1), and would undo a finding."""
     batch = fit.batch
     if batch.regressors.spacing.has_gaps or batch.lag_of_y or not (batch.first_slope and batch.slopes):
         return {}

@@ -1,4 +1,4 @@
-"""Ways in which a series differs from those on which a unit-root test's p-value is simulated."""
+"""This module warns where a series differs from those on which a unit-root test's p-value is simulated."""
 
 from dataclasses import replace
 
@@ -53,7 +53,7 @@ def _shift_in_variance(innovations: Floats) -> tuple[int, float] | None:
 
 
 def _too_persistent(test: ConfiguredMethod, found: Result, n: int, rho: float, critical: float) -> list[str]:
-    """Say how often a test of stationarity rejects a stationary series as autocorrelated as this one."""
+    """Warn if a test of stationarity too often rejects stationary series as autocorrelated as this one."""
     test, length = at_simulated_length(test, found, n)
     rho = min(rho, HIGHEST_STATIONARY)
     series = ar1_tiles(np.arange(length), rho, TILES)

@@ -1,4 +1,4 @@
-"""Warnings that follow from the regressors, or from how closely they fit, whatever the method."""
+"""These warnings follow from the regressors, or from how closely they fit, whatever the method."""
 
 import numpy as np
 
@@ -10,8 +10,8 @@ from engine.methods.regression.batch import Batch, by_sample
 from engine.numerics.jit import Floats
 
 FEWEST_ROWS, MOST_OF_ONE_ROW = 10, 0.6
-# With no more than these shares of y's variance left, the residuals are rounding error: always, or if they
-# are no larger than y's last decimal.
+# Residuals with less than the first share of y's variance are rounding error. Below the second share, they
+# are so if they are also about as small as y's last decimal.
 EXACT_BELOW, NEARLY_EXACT_BELOW = 1e-10, 1e-5
 NEARLY_EXACT = (
     "The regressors fit y almost exactly, so the residuals may be only rounding error, and the tests then "

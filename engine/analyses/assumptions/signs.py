@@ -1,4 +1,4 @@
-"""Signs in the residuals that the errors are not what a method takes them to be."""
+"""This module finds signs in the residuals that the errors are not what a method takes them to be."""
 
 from collections.abc import Collection
 from typing import Literal, NamedTuple
@@ -16,12 +16,12 @@ from engine.report.table import fixed
 LEVEL = 0.01
 FEWEST_SPARE_ROWS, MOST_LAGS = 6, 12
 AT_ONCE = 100_000  # Fewer products than this are quicker in one step than lag by lag.
-# In a long series these are significant, and still too slight to move a p-value.
+# A correlation, or an outlier's share, below these can be significant and still too slight to move a p-value.
 SLIGHT_CORRELATION, SLIGHT_SHARE = 0.1, 0.1
 
 
 class Sign(NamedTuple):
-    """Something that the residuals suggest. Only `detail` differs between series that have the same sign."""
+    """A sign is a fault that the residuals suggest. Only `detail` differs between series that share one."""
 
     kind: Literal["cycle", "autocorrelation", "variance", "outlier"]
     noun: str
@@ -103,7 +103,7 @@ def changing_variance(fit: Ar1Fit, with_outlier: Collection[int]) -> dict[int, S
         return {}
     is_free = room > 1e-6
     squares = np.where(is_free, fit.innovations**2 / room, np.nan)
-    for i in with_outlier:  # It and the return from it would pass for a changing variance.
+    for i in with_outlier:  # An outlier and the step back from it would pass for a changing variance.
         squares[i, np.nan_to_num(squares[i]).argsort()[-2:]] = np.nan
     mean = np.nanmean(squares, axis=1, keepdims=True)
     excess = np.nan_to_num(squares / mean - 1)
@@ -138,7 +138,7 @@ def outliers(fit: Ar1Fit, time: Timeline) -> dict[int, Sign]:
     for i in np.flatnonzero((p < LEVEL / 5) & (largest > SLIGHT_SHARE)).tolist():
         row = int(shares[i].argmax())
         if row and values[i, row - 1] * np.sign(fit.rho[i]) / values[i, row] < -0.7:
-            row -= 1  # That is the return from it.
+            row -= 1  # The largest innovation was the step back from the outlier.
         advice = (
             "One value can make or hide an effect. Check it, and see if the result holds with its cell blank."
         )

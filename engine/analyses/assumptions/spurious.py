@@ -1,4 +1,4 @@
-"""Signs that a regression is spurious or mistakes the kind of trend, after Jeong (1996, chapter 6)."""
+"""This module warns that a regression may be spurious or have the wrong kind of trend (Jeong 1996, ch. 6)."""
 
 import numpy as np
 
@@ -50,7 +50,7 @@ def _rejects_unit_root(batch: Batch) -> bool:
 
 
 def _allows_unit_root(prepared: Prepared, fit: Ar1Fit) -> bool:
-    """Ask the AR(1) likelihood, or a test with lags where noise would hide a unit root from that."""
+    """Say whether the errors may have a unit root, by AR(1) likelihood or, if noise may hide it, by ADF."""
     batch, innovations = prepared.batch, fit.innovations[0]
     if highest_rho(batch).item() == RANDOM_WALK or fit.rho.item() > 1 - 3 / batch.n:
         return True

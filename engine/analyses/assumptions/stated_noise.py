@@ -1,4 +1,4 @@
-"""Warnings for the unit-root tests that are told the size of a series' noise."""
+"""These warnings are for the unit-root tests that are told the size of a series' noise."""
 
 import numpy as np
 from scipy import special
@@ -9,14 +9,14 @@ from engine.critical_values.series_nulls import SimulatedNull
 from engine.numerics.jit import Floats
 from engine.numerics.outcome import Outcome
 
-WEAK_SIGNAL = 60  # The length times the signal's SD over the noise's.
+WEAK_SIGNAL = 60  # A signal is weak if n × its SD / the noise's SD is below this.
 
 
 def _share_of_noise(test: ConfiguredMethod, y: Floats) -> float | None:
     """Return the variance of the series' changes over that of the noise's, if it is significantly below 1."""
     weights = np.convolve([1.0, *(test.settings["noise_ma"] or ())], [1.0, -1.0])
     covariances, changes = np.correlate(weights, weights, "full"), np.diff(y) / test.settings["noise_sd"]
-    df = len(changes) * covariances.max() ** 2 / (covariances @ covariances)  # Satterthwaite's.
+    df = len(changes) * covariances.max() ** 2 / (covariances @ covariances)  # By Satterthwaite's rule.
     with np.errstate(all="ignore"):
         share = float(np.mean(changes**2) / covariances.max())
     return share if special.chdtr(df, df * share) < 0.001 else None

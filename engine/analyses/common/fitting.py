@@ -1,4 +1,4 @@
-"""Fitting one model by one method, with what there is to say of the result."""
+"""This module fits one model by one method, and gathers the notes and warnings on the result."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -39,6 +39,8 @@ class Coefficient:
 
 @dataclass(frozen=True)
 class Fit:
+    """This is one method's fit of a model, in the data's units. If there is none, `error` says why."""
+
     method: ConfiguredMethod
     error: str | None = None
     nobs: int | None = None
@@ -49,14 +51,14 @@ class Fit:
     loglik_is_restricted: bool = False
     iterations: int | None = None
     notes: list[str] = field(default_factory=list)
-    details: Sequence[str] = ()  # How the method was set, as against `notes`, which are warnings.
+    details: Sequence[str] = ()  # These say how the method was set, whereas `notes` are warnings.
     tests: Sequence[OnData] = ()
     variance_power: float | None = None
     r_squared: float | None = None  # On the scale of y itself.
-    ar_interval: Sequence[float] | None = None  # Of ρ.
+    ar_interval: Sequence[float] | None = None  # The confidence interval of ρ.
     is_on_bound: bool = False
     whiten: Callable[[Floats], Floats] | None = None
-    excess: Excess | None = None  # Of false positives, at a ρ that the data allow.
+    excess: Excess | None = None  # It is set if false positives are too many at a ρ that the data allow.
 
     @property
     def is_tested(self) -> bool:
@@ -91,7 +93,7 @@ def _on_bound(ar: list[float], ma: list[float]) -> str:
 
 def _notes(result: Estimates, ar: list[float], ma: list[float]) -> list[str]:
     notes, outcome = [], result.outcome.item()
-    if outcome == Outcome.ON_BOUND and not result.cautions_at:  # That says whether the bound matters.
+    if outcome == Outcome.ON_BOUND and not result.cautions_at:  # `cautions_at` judges the bound itself.
         notes.append(_on_bound(ar, ma))
     if outcome == Outcome.CLIPPED:
         notes.append(
@@ -135,7 +137,7 @@ def _further_tests(method: ConfiguredMethod, prepared: Prepared, result: Result)
 
 
 def _r_squared(prepared: Prepared, result: Estimates) -> float | None:
-    """About the mean, or about zero with no constant. A method that removes the constant has none."""
+    """Return R² about the mean (about zero with no constant), or None if the method removes the constant."""
     if result.first_term:
         return None
     y, x = prepared.batch.y.ravel(), prepared.batch.regressors.values[0, :, :, 0]

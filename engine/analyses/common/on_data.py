@@ -1,4 +1,4 @@
-"""Any statistic of a regression gets its value on the data here, with its own p-value and a simulated one."""
+"""This module computes a regression's test statistics on the data, with their own and simulated p-values."""
 
 import math
 from collections.abc import Sequence
@@ -33,7 +33,7 @@ AUTOCORRELATED = "The tests of variance and normality are not valid on autocorre
 
 @dataclass(frozen=True)
 class OnData:
-    """This is one statistic on the user's data."""
+    """This is one statistic's value on the user's data, with its p-values."""
 
     method: ConfiguredMethod
     declared: Statistic
@@ -55,10 +55,7 @@ class OnData:
 
     @property
     def valid_p(self) -> float:
-        """Return the p-value to go by, or NaN if none holds here.
-
-        An exact one comes before a simulated one.
-        """
+        """Return the p-value to go by, an exact one before a simulated one, or NaN if none holds here."""
         if self.caution:
             return self.simulated.p if self.caution == MANY_TERMS else math.nan
         return self.p if self.declared.exact_p or math.isnan(self.simulated.p) else self.simulated.p

@@ -1,4 +1,4 @@
-"""A model made ready for the methods, or refused."""
+"""This module makes a model ready for the methods, or refuses one that cannot be fitted."""
 
 import math
 from dataclasses import dataclass, replace
@@ -14,7 +14,7 @@ from engine.numerics.spacing import Spacing
 
 @dataclass(frozen=True)
 class Prepared:
-    """The batch holds y / y_unit and X / x_units."""
+    """This is a model with the batch that methods take, which holds y / y_unit and X / x_units."""
 
     model: Model
     batch: Batch
@@ -29,7 +29,7 @@ class Prepared:
 
 
 def safe_unit(values: Floats) -> float:
-    """A power of two to divide by, where squares would overflow or vanish. It changes no digit."""
+    """Return 1, or a power of two to divide by if squares would overflow or vanish. It changes no digit."""
     size = float(np.abs(values).max())
     if not math.isfinite(size):
         raise InputError("A term is too large to compute with. Rescale its column.")

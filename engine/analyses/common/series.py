@@ -1,4 +1,4 @@
-"""A data set's terms as unbroken series, for the methods that work on series and not on a regression."""
+"""This module reads a data set's terms as unbroken series, for methods that take series, not a regression."""
 
 from collections.abc import Sequence
 
@@ -15,7 +15,7 @@ OF_FORMULA = (
 
 
 def unbroken_series(data: Dataset, y: str, others: Sequence[str] = ()) -> Model:
-    """The model's columns after its constant are the other series."""
+    """Return a model of y whose columns after the constant are `others`. Refuse gaps and constant series."""
     model = build_model(data, y, others)
     if gaps := model.time.gaps():
         spans = listed((model.time.span(first, last) for first, last in gaps), most=4)
@@ -33,7 +33,7 @@ def unbroken_series(data: Dataset, y: str, others: Sequence[str] = ()) -> Model:
 
 
 def is_straight(values: np.ndarray) -> bool:
-    """A line in time, to within rounding."""
+    """Say whether the values lie on a straight line in time, to within rounding."""
     return bool(np.ptp(np.diff(values)) <= 1e-13 * np.abs(values).max())
 
 

@@ -1,4 +1,4 @@
-"""Charts whose horizontal axis is a data set's time."""
+"""This module makes charts whose horizontal axis is a data set's time."""
 
 from collections.abc import Sequence
 
@@ -13,7 +13,7 @@ MOST_POINTS, MOST_WITH_DOTS = 2000, 150
 
 
 def over_time(time: Timeline, values: Floats, series: int = 0) -> Curve:
-    """The line breaks at a gap."""
+    """Return the values as a line over time, which breaks at gaps unless it is so long that it is thinned."""
     x = time.ordinals.astype(np.float64)
     if len(x) > MOST_POINTS:  # The lowest and highest of each stretch look the same as all of them.
         starts = np.linspace(0, len(x), MOST_POINTS // 2, endpoint=False).astype(int)
@@ -37,7 +37,7 @@ def time_panel(
 
 
 def column_plot(data: Dataset, name: str) -> Chart:
-    """A value with no neighbour gets a dot, as do all those of a short series."""
+    """Return a column's chart over time. A value gets a dot if it is isolated, or the series is short."""
     time, y = data.time, data.variables[name].values
     x, line = time.ordinals.astype(np.float64), over_time(time, y)
     present = np.pad(np.isfinite(line.y), 1)

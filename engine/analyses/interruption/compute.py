@@ -1,4 +1,4 @@
-"""An interrupted time series: a trend whose level and slope may change at stated periods."""
+"""This module fits an interrupted time series: a trend whose level and slope may change at stated periods."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -27,7 +27,7 @@ REMEDIES = CycleRemedies(TURN_ON_SEASONS, f"Adjust for the term {YEARLY_TERM}.")
 
 
 class Break(NamedTuple):
-    period: str  # The first one after the interruption.
+    period: str  # The first period after the interruption.
     ordinal: int
     level_change: Coefficient
     slope_change: Coefficient
@@ -37,7 +37,7 @@ class Break(NamedTuple):
 @dataclass(frozen=True)
 class Interrupted:
     request: InterruptionRequest
-    model: Model  # const, trend, a step and a slope change for each interruption, and then the others.
+    model: Model  # Its terms are const, trend, a step and a slope change per interruption, then the others.
     fit: Fit
     is_log: bool
     trend_before: Coefficient
@@ -53,7 +53,7 @@ class Interrupted:
         return np.array([one.estimate for one in self.fit.coefficients])
 
     def line(self, ordinals: Floats, breaks: int) -> Floats:
-        """The trend after that many interruptions, with the seasons and other regressors at their means."""
+        """Return the trend after `breaks` interruptions, with seasons and other regressors at their means."""
         time, first = self.model.time, 2 + 2 * len(self.breaks)
         values = self.estimates[0] + self.model.x[:, first:].mean(axis=0) @ self.estimates[first:]
         values += self.trend_before.estimate * ((ordinals - time.ordinals[0]) / time.step + 1)
@@ -69,7 +69,7 @@ def _is_logged_already(data: Dataset, request: InterruptionRequest) -> bool:
 
 
 def outcome_model(data: Dataset, request: InterruptionRequest) -> Model:
-    """Return y, with the constant and the other regressors. log(y) on the log scale is one log, not two."""
+    """Return the model of y on the constant and the other regressors. A log(y) is not logged again."""
     model = build_model(request.sample.of(data), request.y or "", request.x)
     if not request.is_log or _is_logged_already(data, request):
         return model
@@ -82,7 +82,7 @@ def outcome_model(data: Dataset, request: InterruptionRequest) -> Model:
 
 
 def _starts(data: Dataset, model: Model, periods: Sequence[str]) -> list[int]:
-    """Each interruption's ordinal. One that falls between two periods takes effect in the later."""
+    """Return each interruption's ordinal. One that falls between two periods takes effect in the later."""
     if not 0 < len(periods) <= MOST_INTERRUPTIONS:
         raise InputError(f"Name from 1 to {MOST_INTERRUPTIONS} interruptions, each by its first period.")
     first, step = int(model.time.ordinals[0]), model.time.step
@@ -130,14 +130,17 @@ def _segmented(base: Model, starts: Sequence[int], has_seasons: bool) -> Model:
 
 
 def _by_segment(model: Model, count: int) -> Model:
-    """The same model, in which each slope's coefficient is a segment's own trend."""
+    """Return the same model, rewritten so that each slope's coefficient is a segment's own trend."""
     x, slopes = model.x.copy(), np.arange(1, 2 * count + 2, 2)
     x[:, slopes[:-1]] -= model.x[:, slopes[1:]]
     return replace(model, x=x)
 
 
 def fit_interruption(data: Dataset, request: InterruptionRequest) -> Interrupted:
-    """The slope's regressor is 0 at the interruption, so the level change is the jump in that very period."""
+    """Fit the segmented trend.
+
+    A slope change's regressor is 0 at its interruption, so the level change is the jump in that very period.
+    """
     check_level(request.level)
     base, method = outcome_model(data, request), choose(request.method)
     starts = _starts(request.sample.of(data), base, request.at)

@@ -1,4 +1,4 @@
-"""An interrupted time series as a table, a plot, sentences and JSON."""
+"""An interrupted time series is shown as a table, a plot, sentences and JSON."""
 
 import math
 from collections.abc import Sequence
@@ -33,7 +33,7 @@ def _figures(found: Interrupted, one: Coefficient) -> list[float]:
 
 
 def reading(found: Interrupted) -> list[str]:
-    """For each interruption, the period that its level change refers to, and the change in trend."""
+    """Return sentences on each interruption: its level change, in which period, and the change in trend."""
     per, unit = f"per {found.model.time.period_name}", "%" * found.is_log
 
     def words(one: Coefficient, has_interval: bool = True) -> str:
@@ -93,7 +93,7 @@ def interruption_table(found: Interrupted) -> Table:
 def series_plot(
     model: Model, is_log: bool, curves: Sequence[Curve] = (), guides: Sequence[Guide] = ()
 ) -> Chart:
-    """A click on a point gives its ordinal. What was logged for the fit is drawn on its original scale."""
+    """Return the series' chart, with the fit's log undone if it took one. A click gives a point's ordinal."""
     time, y = model.time, np.exp(model.y) if is_log else model.y
     x, name = (
         time.ordinals.astype(np.float64),
@@ -108,7 +108,7 @@ def series_plot(
 
 
 def segmented_plot(found: Interrupted) -> Chart:
-    """Each counterfactual carries on the line before its interruption, through the next segment."""
+    """Return the chart of the fit. Each counterfactual extends the earlier line through the next segment."""
     time, is_log = found.model.time, found.request.is_log
 
     def scaled(values: Floats) -> Floats:

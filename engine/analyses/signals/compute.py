@@ -1,4 +1,4 @@
-"""Several series as a vector AR signal observed with known noise."""
+"""This module fits several series as a vector AR signal observed with known noise."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -40,7 +40,7 @@ class Signals:
 
 
 def _matrix(text: str, m: int, name: str) -> Floats:
-    """One number, or one for each series, stands for a diagonal matrix."""
+    """Read an m × m matrix from text. One number, or one for each series, stands for a diagonal matrix."""
     try:
         rows = [
             [float(word) for word in re.split(r"[\s,]+", row.strip())]
@@ -77,7 +77,7 @@ def _noise(settings: SignalRequest, m: int) -> VectorNoise:
 
 
 def _entries(fit: VectorFit, names: Sequence[str], iterates: bool) -> list[Entry]:
-    """After one step the ARMA form's standard errors are far too small, so it gets no intervals."""
+    """List the estimates. After one step the ARMA form gets no intervals, as its SEs are far too small."""
     parts = {
         "ar": (fit.estimate.ar, fit.se.ar),
         "signal_covariance": (fit.signal_covariance[None], np.full_like(fit.se.omega[None], np.nan)),

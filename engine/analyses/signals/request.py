@@ -11,7 +11,7 @@ _NOISE = Setting(section="Signal and noise", noun="the noise", metavar="MATRIX")
 
 @dataclass(frozen=True)
 class SignalRequest(Request):
-    """The noise is kept as it was written: numbers apart by spaces or commas, and rows by semicolons."""
+    """This request keeps the noise as typed: spaces or commas between numbers, semicolons between rows."""
 
     kind = "signal"
     y: Annotated[

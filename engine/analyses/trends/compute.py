@@ -1,4 +1,4 @@
-"""A linear trend in each of many series. Those with the same periods are fitted as one batch."""
+"""This module fits a linear trend to each of many series. Those with the same periods form one batch."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -34,7 +34,7 @@ MANY_PATTERNS = 20
 
 @dataclass(frozen=True)
 class Trend:
-    """The slope is of y, or of its log, per `Trends.per`."""
+    """This is one series' fitted trend. The slope is the change in y, or in its log, per `Trends.per`."""
 
     y: str
     group: str | None
@@ -84,7 +84,7 @@ def series_name(request: TrendsRequest, row: Trend) -> str:
 
 
 def adjusted(p: Floats, adjustment: Adjustment) -> Floats:
-    """As R's p.adjust. A series without a p-value does not count."""
+    """Return p-values adjusted for multiple tests, as R's p.adjust does. A missing one is not counted."""
     order = np.argsort(p)[: np.isfinite(p).sum()]
     count, ranks, ordered = len(order), np.arange(1, len(order) + 1), p[order]
     if adjustment == "bonferroni":
@@ -99,7 +99,7 @@ def adjusted(p: Floats, adjustment: Adjustment) -> Floats:
 
 
 def _columns(data: Dataset, request: TrendsRequest) -> tuple[list[str], bool]:
-    """Their names, and whether logs are taken: log(y) asks for them too."""
+    """Return the names of the columns to fit, and whether to take logs, which log(y) asks for too."""
     terms = [parse_term(text, data.variables) for text in request.y or data.series]
     is_log = bool(terms) and all(term.kind == "log" for term in terms)
     names = []
@@ -175,7 +175,7 @@ def _fitted(
 
 
 def fit_trends(data: Dataset, request: TrendsRequest) -> Trends:
-    """Of every group, unless the request names one. A series that cannot be fitted says why in its row."""
+    """Fit the trends of every group, or of the one named. A series that fails says why in its row."""
     check_level(request.level)
     data, method = request.sample.of(data), choose(request.method)
     require_estimator(method)

@@ -1,4 +1,4 @@
-"""What is doubtful in each series' trend, and warnings that name the series."""
+"""This module finds what is doubtful in each series' trend, and writes warnings that name the series."""
 
 import math
 from collections.abc import Sequence
@@ -27,7 +27,7 @@ MOST_NAMED = 6
 
 
 class Doubt(NamedTuple):
-    """One reason to doubt a trend. Series that share `brief` and `advice` share a warning."""
+    """This is one reason to doubt a trend. Series that share `brief` and `advice` share a warning."""
 
     brief: str
     advice: str
@@ -117,7 +117,7 @@ def doubt_warnings(series: Sequence[tuple[str, Sequence[Doubt]]], method: Config
 
 
 def wider_warnings(method: ConfiguredMethod, widest: float, rho: Sequence[float]) -> list[str]:
-    """Explain a calibrated interval that is `widest` times that of REML, where that is much."""
+    """Return a warning if the calibrated interval, at `widest` times that of REML, is much the wider."""
     rho_max = method.settings.get("rho_max") if method.method.simulates else None
     if rho_max is None or not MUCH_WIDER < widest < math.inf:
         return []

@@ -1,4 +1,4 @@
-"""The trends of many series as a table, a forest plot, sentences and JSON."""
+"""The trends of many series are shown as a table, a forest plot, sentences and JSON."""
 
 import math
 from collections import Counter
@@ -37,7 +37,7 @@ def _shown(trends: Trends, row: Trend) -> list[float]:
 
 
 def _decimals(trends: Trends) -> int | None:
-    """Enough for two digits of the narrowest interval's half."""
+    """Return the decimals that show two digits of the narrowest interval's half-width, or None."""
     halves = [(high - low) / 2 for _, low, high in (_shown(trends, row) for row in trends.rows) if high > low]
     if not halves or not 1e-6 < min(halves) < 1e9:
         return None
@@ -99,7 +99,7 @@ def trends_table(trends: Trends, with_warnings: bool = True) -> Table:
 
 
 def forest_plot(trends: Trends) -> Chart:
-    """In the table's order; or, where there are too many to name, by size."""
+    """Return the plot of each trend's interval, in the table's order or, if too many to name, by size."""
     rows = [row for row in trends.rows if not row.error]
     is_named, title = len(rows) <= MOST_NAMED, measure_name(trends)
     if not rows:

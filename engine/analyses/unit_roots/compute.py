@@ -1,4 +1,4 @@
-"""Unit-root and cointegration tests on data, with p-values simulated for the series at hand."""
+"""This module runs unit-root and cointegration tests, with p-values simulated for the series at hand."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -45,7 +45,7 @@ class Verdict(NamedTuple):
 class SeriesResult:
     test: ConfiguredMethod
     series: Model | None = None
-    verdicts: Mapping[str, Verdict] = field(default_factory=dict)  # Of tau, and of the coefficient form.
+    verdicts: Mapping[str, Verdict] = field(default_factory=dict)  # For tau and the coefficient form.
     root: float = math.nan
     lags: int | None = None
     most_lags: int | None = None
@@ -89,7 +89,7 @@ def _lag_warnings(test: ConfiguredMethod, batch: SeriesBatch, found: Result, tau
 
 
 def _cointegration_warnings(test: ConfiguredMethod, model: Model, tau: Verdict) -> list[str]:
-    """Say where the residuals would be stationary even if y and the regressors were unrelated."""
+    """Warn where the residuals would be stationary even if y and the regressors were unrelated."""
     if model.lag_of_y:
         return [
             f"{model.lag_of_y} is a lag of y, or is made from y, so the two move together whatever y is. "

@@ -1,4 +1,4 @@
-"""Unit-root tests as tables, sentences and JSON."""
+"""Unit-root tests are shown as tables, sentences and JSON."""
 
 import itertools
 import math
@@ -43,7 +43,7 @@ def conclusion(result: SeriesResult) -> str:
 
 
 def joint_reading(results: Sequence[SeriesResult]) -> str:
-    """Read together the first recommended tests of each null, ADF and KPSS, that have the same terms."""
+    """Return a sentence on what the first ADF and KPSS tests that have the same terms say together."""
     usual = [one for one in results if one.test.method.recommended and not one.error]
     for adf, kpss in itertools.product(usual, usual):
         if tests_stationarity(adf.test) or not tests_stationarity(kpss.test):
@@ -93,7 +93,7 @@ def settings_note(result: SeriesResult) -> str:
 
 
 def _name(result: SeriesResult, results: Sequence[SeriesResult]) -> str:
-    """The notes give the options, so they stand here only to tell two tests apart."""
+    """Return a test's name. The notes give its options, so it has them only to tell two tests apart."""
     is_alone = sum(one.test.method is result.test.method for one in results) == 1
     return result.test.method.title if is_alone else result.test.title
 

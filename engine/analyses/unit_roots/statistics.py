@@ -1,4 +1,4 @@
-"""Getting a unit-root test's statistic from a user's series, or a refusal whose remedy works."""
+"""This module gets a unit-root test's statistic from a user's series, or refuses with a remedy that works."""
 
 from dataclasses import replace
 

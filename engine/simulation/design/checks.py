@@ -1,4 +1,4 @@
-"""Settings that are sound one by one and faulty together, and the words for a faulty one."""
+"""This module refuses settings that are sound alone but faulty together, and explains a faulty setting."""
 
 import math
 import re
@@ -15,7 +15,7 @@ LIMIT_WORDS = {"le": "at most", "ge": "at least", "lt": "below", "gt": "above"}
 
 
 def explain(error: ValidationError, place: Address = ()) -> InputError:
-    """The first fault that pydantic found, in our words."""
+    """Return the first fault that pydantic found, as an InputError in our own words."""
     fault = error.errors()[0]
     key, *index = fault["loc"]
     name = dotted((*place, f"{key}{int(index[0]) + 1}" if key in ("ar", "ma") else str(key)))

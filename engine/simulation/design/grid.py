@@ -1,4 +1,4 @@
-"""From settings that may be lists, or name one another, to the cells of an experiment."""
+"""This module expands settings, which may be lists or name one another, into the cells of an experiment."""
 
 import itertools
 import math
@@ -22,6 +22,8 @@ Level = str | float | int | bool
 
 @dataclass(frozen=True)
 class Cell:
+    """A cell is one combination of the factors' levels, with the design that it gives."""
+
     levels: tuple[Level, ...]
     design: AnyDesign
 
@@ -34,7 +36,7 @@ def _flatten(settings: Mapping[str, Any]) -> dict[Address, Any]:
 
 
 def _sources(flat: Mapping[Address, Any], numeric: Mapping[str, Address], address: Address) -> set[Address]:
-    """The setting, and all those that it may take its value from."""
+    """Return the setting's address, and those of all the settings that it may take its value from."""
     found, waiting = set(), [address]
     while waiting:
         found.add(current := waiting.pop())
@@ -45,7 +47,7 @@ def _sources(flat: Mapping[Address, Any], numeric: Mapping[str, Address], addres
 
 
 def _lags(table: dict[str, Any], part: str) -> tuple[Any, ...]:
-    """Takes ar1, ar2, … out of the table. Zeros at the end are no part of the process."""
+    """Take ar1, ar2, … (or ma1, …) out of the table, and return their values without trailing zeros."""
     given = {
         int(m[2]): table.pop(m[0]) for m in map(keys.LAG_KEY.fullmatch, list(table)) if m and m[1] == part
     }
@@ -54,7 +56,7 @@ def _lags(table: dict[str, Any], part: str) -> tuple[Any, ...]:
 
 
 class Grid:
-    """The factors, and the design at any combination of their levels."""
+    """A grid holds the factors (the settings given as lists), and makes the design at any of their levels."""
 
     def __init__(self, settings: Mapping[str, Any]) -> None:
         self._flat = flat = _flatten(settings)
@@ -95,7 +97,7 @@ class Grid:
                 raise InputError(f"{name} lists a value twice. Remove the repeat.", name)
 
     def _value(self, address: Address, chosen: Mapping[Address, Level]) -> Any:
-        """A setting's value, where a number may name another setting."""
+        """Return a setting's value at the chosen levels. If it names another setting, return that one's."""
         value, seen, numeric = chosen.get(address, self._flat[address]), [address], self._numeric
         while isinstance(value, str) and dotted(address) in numeric:
             if value not in numeric:
@@ -113,7 +115,7 @@ class Grid:
         return value + 0.0 if isinstance(value, float) else value  # −0.0 would seed differently from 0.0.
 
     def _series(self, place: Address, chosen: Mapping[Address, Level]) -> Series:
-        """Cells share it. What only another level reads is left out, so that it moves no seed."""
+        """Return the series at `place`, which cells share. Unused keys are dropped, to change no seed."""
         if (identity := (place, *(chosen[one] for one in self._moved_by.get(place, ())))) in self._made:
             return self._made[identity]
         table = {key: self._value((*place, key), chosen) for key in self._keys[place]}
@@ -152,9 +154,9 @@ class Grid:
         return design
 
     def cells(self) -> tuple[Cell, ...]:
-        """The full cross, the last factor changing fastest."""
+        """Return a cell for every combination of levels, with the last factor changing fastest."""
         firsts = tuple(levels[0] for levels in self.factors.values())
-        for place, levels in enumerate(self.factors.values()):  # A faulty level is found without the wait.
+        for place, levels in enumerate(self.factors.values()):  # Find a faulty level before the whole grid.
             for level in sorted(levels, key=lambda level: level != levels[-1])[:100]:
                 self.design((*firsts[:place], level, *firsts[place + 1 :]))
         return tuple(

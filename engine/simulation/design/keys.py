@@ -1,4 +1,4 @@
-"""The keys of an experiment file's design: which there are, which apply where, and their defaults."""
+"""This module lists the keys of an experiment file's design, where each applies, and their defaults."""
 
 import itertools
 import re
@@ -58,7 +58,7 @@ def model_at(place: Address) -> type[FrozenModel]:
 
 
 def kind_of(document: Mapping[str, Any]) -> str:
-    """A faulty kind is refused elsewhere."""
+    """Return the experiment's kind. A faulty one counts as "regression" here, and is refused elsewhere."""
     return "unit-root" if document.get("kind") == "unit-root" else "regression"
 
 
@@ -87,7 +87,7 @@ def levels_of(value: Any) -> list[Any]:
 
 
 def keys_in_use(table: Mapping[str, Any], place: Address) -> list[str]:
-    """The keys that some level of this series' process and distribution reads."""
+    """Return the keys that this series reads, at any level of its process and distribution."""
     if place[0] == "errors":
         used = [*_RANDOM_SERIES, "variance_by", "variance_power", "severity"]
     elif place[0] in OWN_KEYS["unit-root"]:
@@ -192,7 +192,7 @@ def _plain_lists(given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def with_defaults(given: Mapping[str, Any]) -> dict[str, Any]:
-    """The design's part of an experiment file, with every default that applies written out."""
+    """Return the design's part of an experiment file, with every default that applies written out."""
     if "n" not in given:
         raise InputError("The experiment has no n. Add a line such as n = 50, above the first [table].", "n")
     if (kind := kind_of(given)) == "unit-root":

@@ -1,4 +1,4 @@
-"""One cell of an experiment: every setting at a single value."""
+"""This module defines one cell of a regression experiment, in which every setting has a single value."""
 
 from collections.abc import Collection
 from functools import cached_property
@@ -27,16 +27,19 @@ class FrozenModel(BaseModel):
     model_config = ConfigDict(frozen=True, strict=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     def departures(self, *ignored: str) -> dict[str, Any]:
-        """The settings that are not at their defaults. Seeds use these, so a new setting moves no digit."""
+        """Return the settings not at their defaults. Seeds use these, so a new setting changes no result."""
         return self.model_dump(exclude_defaults=True, exclude=set(ignored))
 
     def changed(self, **values: Any) -> Self:
-        """Unlike a copy, it keeps no cached property."""
+        """Return a new model with these values changed. Unlike a copy, it keeps no cached property."""
         return type(self)(**{name: getattr(self, name) for name in self.model_fields_set} | values)
 
 
 class Series(FrozenModel):
-    """u_t = Σ ar_i u_(t−i) + a_t + Σ ma_j a_(t−j), summed `integrated` times. A file has ar1, ar2, …."""
+    """A series is u_t = Σ ar_i u_(t−i) + a_t + Σ ma_j a_(t−j), summed `integrated` times.
+
+    A file gives its coefficients as ar1, ar2, ….
+    """
 
     ar: Coefficients = ()
     ma: Coefficients = ()
@@ -58,7 +61,7 @@ class Series(FrozenModel):
 
 
 class Errors(Series):
-    """The innovations' variance is sd² × (a regressor)^power. A severity sets the power."""
+    """These errors have innovations of variance sd² × (a regressor)^power. A severity can set the power."""
 
     sd: Annotated[float, Field(ge=1 / LARGEST, le=LARGEST)] = 1.0
     variance_by: str = ""
@@ -92,11 +95,13 @@ class Regressor(Series):
 
     @cached_property
     def alone(self) -> "Regressor":
-        """Without its part in y, which does not change its values."""
+        """Return this regressor with a coefficient of zero, which leaves its own values as they are."""
         return self.changed(coefficient=0.0)
 
 
 class Design(FrozenModel):
+    """A design says how one cell's regression samples are drawn, and which terms are fitted to them."""
+
     n: Annotated[int, Field(ge=2, le=LONGEST_SERIES)]
     intercept: Magnitude = 1.0
     level: Annotated[float, Field(gt=0, lt=1)] = 0.05
@@ -109,7 +114,7 @@ class Design(FrozenModel):
 
     @property
     def terms(self) -> tuple[str, ...]:
-        """Of the model that is fitted."""
+        """Return the terms of the model that is fitted, with the constant first."""
         return ("const", *(self.regressors if self.fit is None else self.fit))
 
     def without_effect_of(self, names: Collection[str]) -> "Design":
@@ -126,49 +131,49 @@ class Design(FrozenModel):
         )
 
     def as_plain_null(self) -> "Design":
-        """Return these regressors with independent normal errors.
-
-        Only a model with a lag of y keeps its slopes.
-        """
+        """Return this design with independent normal errors, and zero slopes unless it has a lag of y."""
         plain = self.changed(errors=Errors(sd=self.errors.sd), is_plain_null=True)
         return plain if any(self.feedback) else plain.without_effect_of(self.regressors)
 
     @property
     def footprint(self) -> int:
-        """About how many numbers a sample takes. It shapes the streams, so it must not change."""
+        """Return about how many numbers a sample takes. It shapes the streams, so it must not change."""
         k = max(len(self.terms), len(self.regressors) + 1)
         varies = self.fit is not None or not all(x.is_fixed for x in self.regressors.values())
         return self.span * (2 * k + 1) + 6 * k * k if varies else self.span + 8 * k
 
     @property
     def identity(self) -> tuple[object, ...]:
-        """Equal for the designs of one experiment that give the same results."""
+        """Return a value that is equal for the designs of one experiment that give the same results."""
         return self.key, self.level, self.presample
 
     @property
     def periods_lie_in_n(self) -> bool:
-        """If not, n counts the observed periods or their span, and the series begins at the first of them."""
+        """Say whether the observed periods all lie from 1 to n.
+
+        If not, n counts the observed periods or their span, and the series begins at the first of them.
+        """
         return self.periods is None or (self.periods[0] >= 1 and self.periods[-1] <= self.n)
 
     @property
     def origin(self) -> int:
-        """The period before the series begins."""
+        """Return the period before the series begins."""
         return 0 if self.periods is None or self.periods_lie_in_n else self.periods[0] - 1
 
     @property
     def span(self) -> int:
-        """The periods drawn, observed or not."""
+        """Return the number of periods that are drawn, observed or not."""
         return self.n if self.periods is None or self.periods_lie_in_n else self.periods[-1] - self.origin
 
     @property
     def feedback(self) -> tuple[float, ...]:
-        """The coefficients of y's own lags in the true model."""
+        """Return the coefficients of y's own lags in the true model."""
         lags = [x for x in self.regressors.values() if x.process == "lagged-y"]
         highest = max((x.lag for x in lags), default=0)
         return tuple(sum((x.coefficient for x in lags if x.lag == lag + 1), 0.0) for lag in range(highest))
 
     @cached_property
     def key(self) -> str:
-        """Stands for everything that decides the series drawn."""
+        """Return a hash of everything that decides the series drawn."""
         own = self.departures("level", "presample", "fit", "errors", "regressors")
         return stream_key(own, self.errors.key, {name: x.key for name, x in self.regressors.items()}).hex()

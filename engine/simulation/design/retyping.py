@@ -1,4 +1,4 @@
-"""Undoing what word processors, mail and web pages do to an experiment file's punctuation.
+"""This module undoes what word processors, mail and web pages do to an experiment file's punctuation.
 
 Only TOML's own punctuation is changed. Comments, and the text between a string's quotes, stay as typed.
 """
@@ -19,7 +19,7 @@ _OF_NOTE = re.compile(r"""#.*|["'\[\]{}]|[^\x00-\x7f]""")
 
 
 def _plain(letter: str) -> str:
-    """What a letter outside strings and comments stands for."""
+    """Return the plain text that a character outside strings and comments stands for."""
     if letter in DASHES:
         return "-"
     if letter in "\u2028\u2029\x85":
@@ -38,7 +38,7 @@ def _requoted(inner: str, quote: str) -> str:
 
 
 def _string_at(text: str, start: int, is_in_brackets: bool) -> tuple[str, int]:
-    """The string that opens there, with straight quotes, and where it ends."""
+    """Return the string that opens at `start`, with straight quotes, and the place where it ends."""
     quotes = DOUBLE_QUOTES if text[start] in DOUBLE_QUOTES else SINGLE_QUOTES
     stop = stop if (stop := text.find("\n", start)) >= 0 else len(text)
     proper = _PROPER_STRING.match(text, start)
@@ -62,7 +62,7 @@ def _string_at(text: str, start: int, is_in_brackets: bool) -> tuple[str, int]:
 
 
 def with_plain_punctuation(text: str) -> str:
-    """Curly quotes become straight, dashes become minus signs, and odd spaces become ordinary ones.
+    """Return the text with curly quotes made straight, dashes made minus signs, and odd spaces ordinary.
 
     A code fence that was copied with the file is blanked, so that the lines keep their numbers.
     """

@@ -1,4 +1,4 @@
-"""One cell of a unit-root experiment: y = intercept + signal + noise."""
+"""This module defines one cell of a unit-root experiment: y = intercept + signal + noise."""
 
 from functools import cached_property
 from typing import Annotated, ClassVar, Literal
@@ -48,7 +48,7 @@ class SeriesDesign(FrozenModel):
 
     @property
     def unit_roots(self) -> int:
-        """Of y, at frequency zero: the most that either part has."""
+        """Return how many unit roots y has at frequency zero: the most that the signal or the noise has."""
         return max(_roots_at_one(part) for part in (self.signal, self.noise) if part)
 
     @property
@@ -72,7 +72,7 @@ class SeriesDesign(FrozenModel):
         return SeriesDesign(n=self.n, is_plain_null=True)
 
     def with_root(self, root: float) -> "SeriesDesign | None":
-        """With the signal's largest real root moved there. None if it has no real root."""
+        """Return this design with the signal's largest real root moved to `root`, or None if it has none."""
         roots = np.roots([1.0, *(-phi for phi in self.signal.arma.ar or (0.0,))])
         if not (real := np.flatnonzero(np.abs(roots.imag) < 1e-6)).size:
             return None
@@ -91,13 +91,15 @@ def without_unit_roots(ar: tuple[float, ...]) -> tuple[float, ...]:
 
 
 def _roots_at_one(series: Series) -> int:
-    """Those of its MA part cancel them."""
+    """Return how many AR roots of the series equal 1, less those that its MA part cancels."""
     ar, ma = series.arma.ar, tuple(-theta for theta in series.ma)
     count = len(ar) - len(without_unit_roots(ar)) - len(ma) + len(without_unit_roots(ma))
     return max(0, count) if series.sd else 0
 
 
 class SeriesTruth:
+    """This knows the true value of each quantity in a unit-root cell, and which nulls hold there."""
+
     def __init__(self, design: SeriesDesign) -> None:
         self._design, signal = design, design.signal
         self._known = {} if signal.ma else {"ar1": sum(signal.arma.ar, 0.0), "signal_variance": signal.sd**2}

@@ -1,1 +1,1 @@
-"""What the designer needs: edits to an experiment file, and what running it would take."""
+"""This folder serves the designer: it edits an experiment file, and estimates what a run would take."""

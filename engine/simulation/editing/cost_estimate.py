@@ -1,4 +1,4 @@
-"""What an experiment would take and give, before it is run: its size, precision, time, and a few samples."""
+"""This module gives an experiment's size, precision, running time and first samples before it is run."""
 
 import math
 import threading
@@ -65,7 +65,7 @@ def duration(seconds: float) -> str:
 
 
 def _trial(experiment: Experiment, cell: int) -> tuple[float, float]:
-    """The seconds that a block takes whatever its size, and those of each sample."""
+    """Time a cell briefly, and return the fixed seconds per block and the further seconds per sample."""
     design, header = experiment.designs[cell], experiment.header
     blocks, fitter = blocks_of(header, design), BlockFitter(header, design)
     tally_maker = TallyMaker(header, fitter, design)
@@ -84,7 +84,7 @@ def _trial(experiment: Experiment, cell: int) -> tuple[float, float]:
 
 
 def _seconds_for(experiment: Experiment, cells: list[int]) -> float:
-    """From brief trials at the shortest and longest series, on the view that time is linear in between."""
+    """Estimate these cells' seconds from trials at the shortest and longest series, linearly in between."""
     spans = {cell: experiment.designs[cell].span for cell in cells}
     tried = list(dict.fromkeys(pick(spans, key=spans.__getitem__) for pick in (min, max)))
     with _one_trial_at_a_time:
@@ -108,14 +108,14 @@ def checked(document: Document) -> Experiment:
 def look_ahead(
     document: Document, is_timed: bool = True, build: Build = checked
 ) -> Generator[CostEstimate, None, None]:
-    """The size at once, and then the time."""
+    """Yield the cost estimate at once without the time, and then, if `is_timed`, again with it."""
     yield (cost := CostEstimate(build(document)))
     if is_timed:
         yield replace(cost, seconds=seconds_needed(cost.experiment))
 
 
 def preview(experiment: Experiment, cell: int) -> Chart:
-    """The first samples that a run of this cell draws."""
+    """Return a chart of the first samples that a run of this cell draws."""
     design = experiment.designs[cell]
     sampler, block = sampler_of(design, experiment.header.seed), Blocks(design, 1).holding(0)
     columns, observed = sampler.series(block, 1).columns, sampler.periods[:MOST_POINTS]

@@ -1,4 +1,4 @@
-"""Edits to an experiment file's content. Each leaves the old document whole, so it can be undone."""
+"""These functions edit an experiment file's content. Each leaves the old document whole, for Undo."""
 
 import re
 from collections.abc import Mapping
@@ -34,7 +34,7 @@ def first_document() -> Document:
 
 
 def value_at(document: Document, address: Address) -> Any:
-    """None where the file does not give it."""
+    """Return the value at that address, or None if the file does not give it."""
     value: Any = document
     for key in address:
         value = value.get(key) if isinstance(value, Mapping) else None
@@ -53,7 +53,7 @@ def _with(table: Mapping[str, Any], address: Address, value: Any) -> dict[str, A
 
 
 def with_value(document: Document, address: Address, value: Any) -> Document:
-    """None takes the setting out. Settings that the change leaves without effect go with it."""
+    """Return the document with a setting changed, or removed by None. Settings left without effect go too."""
     place, changed = address[:-1], _with(document, address, value)
     idle: set[str] = set()
     if place and address[-1] in ("process", "distribution"):
@@ -71,7 +71,7 @@ def with_value(document: Document, address: Address, value: Any) -> Document:
 
 
 def with_kind(document: Document, kind: str) -> Document:
-    """What the kinds share is kept, and the rest starts afresh."""
+    """Return the document as another kind of experiment. Shared settings stay, and the rest start afresh."""
     if kind == document.get("kind"):
         return document
     shared = ("format", "n", "replications", "seed", "level", "measures", "probabilities")
@@ -114,7 +114,7 @@ def without_regressor(document: Document, name: str) -> Document:
 
 
 def with_regressor_renamed(document: Document, old: str, new: str) -> Document:
-    """Whatever names it follows: other settings, the fitted terms, and the methods' option `by`."""
+    """Rename a regressor, also where other settings, fitted terms and the methods' option `by` name it."""
     regressors = table_at(document, ("regressors",))
     if new != old and (new in regressors or keys.RESERVED_NAMES.fullmatch(new)):
         cause = f"The name {quoted(new)} is taken" if new.strip() else "A regressor needs a name"
@@ -142,7 +142,7 @@ def with_regressor_renamed(document: Document, old: str, new: str) -> Document:
 
 
 def with_data_column(document: Document, place: Address, data: Dataset, column: str) -> Document:
-    """A series' `values` from the open data. A regressor brings its length and its gaps with it."""
+    """Return the document with a series' `values` from a column. A regressor also sets n and the gaps."""
     values, name = data.variables[column].numbers(), dotted((*place, "values"))
     present = np.isfinite(values)
     periods, found = data.time.periods[present], values[present].tolist()
@@ -168,7 +168,7 @@ def with_data_column(document: Document, place: Address, data: Dataset, column: 
 
 
 def with_regressors_of(document: Document, model: Model) -> Document:
-    """The model's own length, gaps and regressors, which keep their order and, if they can, their names."""
+    """Give the document the model's length, gaps and regressors, keeping their order and, if free, names."""
     periods = (model.time.periods - model.time.periods[0] + 1).tolist()
     changed = _with(document, ("periods",), periods if periods[-1] > len(periods) else None)
     changed |= {"n": periods[-1], "regressors": {}}
@@ -183,7 +183,7 @@ def _ready_descriptions() -> list[str]:
 
 
 def without_stale_words(before: Document, after: Document) -> Document:
-    """A ready experiment's description states its results, which a change of the design may make untrue."""
+    """Drop a bundled experiment's description if the edit may make the results that it states untrue."""
     about, harmless = after.get("about"), {"replications", "seed", "title"}
     if not about or about != before.get("about") or about not in _ready_descriptions():
         return after

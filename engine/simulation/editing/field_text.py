@@ -1,4 +1,4 @@
-"""Between a setting's value and the text in its field: numbers, lists, ranges and names of other settings."""
+"""This module reads and writes the text in a setting's field: numbers, lists, ranges and settings' names."""
 
 import re
 from decimal import Decimal
@@ -18,7 +18,7 @@ def _number(word: str) -> int | float:
 
 
 def _range(start: str, stop: str, step: str | None) -> list[int | float]:
-    """In decimal arithmetic, so that 0 to 0.3 by 0.1 ends on 0.3."""
+    """Return a range's values, in decimal arithmetic so that 0 to 0.3 by 0.1 ends on 0.3."""
     first, last, stride = Decimal(start), Decimal(stop), Decimal(step or 1)
     kind = int if all(isinstance(_number(word), int) for word in (start, stop, step or "1")) else float
     if not stride or (step is None and kind is float):
@@ -49,7 +49,7 @@ def _values(part: str) -> list[Any]:
 
 
 def read_numbers(text: str, is_list: bool = False) -> Any:
-    """One value, or a list of them. Brackets or `is_list` make a list even of one."""
+    """Return the value, or the list of values, in the text. Brackets or `is_list` make a list even of one."""
     text = text.strip().replace("−", "-")
     if bracketed := re.fullmatch(r"\[(.*)\]", text, re.DOTALL):
         text = bracketed[1]
@@ -62,7 +62,7 @@ def read_numbers(text: str, is_list: bool = False) -> Any:
 
 
 def read_count(text: str) -> int:
-    """A whole number, with or without marks between its thousands."""
+    """Return the whole number in the text, which may have marks between its thousands."""
     text = text.strip()
     if re.fullmatch(r"[0-9]{1,3}([,_ \u00a0\u202f'][0-9]{3}){1,6}", text):
         text = re.sub(r"\D", "", text)
@@ -73,7 +73,7 @@ def read_count(text: str) -> int:
 
 
 def _run_from(values: list[Any], start: int) -> int:
-    """How many values from here on are evenly spaced, and of one type."""
+    """Return how many values from `start` on are evenly spaced, and of one type."""
     kind, stop = type(values[start]), start + 1
     if kind not in (int, float) or stop == len(values) or type(values[stop]) is not kind:
         return 1
@@ -90,7 +90,7 @@ def _run_from(values: list[Any], start: int) -> int:
 
 
 def write_numbers(value: Any, is_list: bool = False) -> str:
-    """Text that `read_numbers` reads back as the same value."""
+    """Return text that `read_numbers` reads back as the same value."""
     if not isinstance(value, list):
         return str(value)
     parts, place = [], 0
@@ -106,7 +106,7 @@ def write_numbers(value: Any, is_list: bool = False) -> str:
 
 
 def read_terms(text: str) -> list[str]:
-    """Split at the commas that are outside brackets."""
+    """Return the terms in the text, split at the commas and semicolons that are outside brackets."""
     terms, depth = [""], 0
     for letter in text:
         depth += (letter == "(") - (letter == ")")

@@ -1,4 +1,4 @@
-"""Opening an experiment file or a run folder in the designer, which takes a faulty file too."""
+"""This module opens an experiment file, even a faulty one, or a run folder for the designer."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,7 +16,7 @@ from engine.simulation.stored_methods import KEY
 class Opened:
     path: Path
     text: str
-    document: Document | InputError  # Or why the text is not TOML.
+    document: Document | InputError  # The error says why the text is not TOML.
     snapshot: Snapshot | None = None
     notes: list[str] = field(default_factory=list)
 
@@ -26,7 +26,7 @@ class Opened:
 
 
 def _without_defaults(table: Document, place: keys.Address) -> Document:
-    """A run folder has every default written out, which would unfold every field of the form.
+    """Return the table without its defaults, which a run folder writes out and the form would all unfold.
 
     An MA lag stays even at zero, because it gives the noise its order.
     """

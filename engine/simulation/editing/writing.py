@@ -1,4 +1,4 @@
-"""An experiment as the text of its file. What no edit touched keeps its place, spelling and comments."""
+"""This module writes an experiment's file. What no edit touched keeps its place, spelling and comments."""
 
 import tomllib
 from collections.abc import Mapping, MutableMapping
@@ -31,14 +31,14 @@ def _update(table: MutableMapping[str, Any], before: Mapping[str, Any], wanted: 
 
 
 def _holds(text: str, document: Document) -> bool:
-    """The regressors' order matters too: it is that of the terms."""
+    """Say whether the text reads as this document. The regressors' order counts, as it orders the terms."""
     read = tomllib.loads(text)
     tables = [one["regressors"] for one in (read, document) if isinstance(one.get("regressors"), Mapping)]
     return read == document and len({tuple(table) for table in tables}) <= 1
 
 
 def as_text(document: Document, original: str = "") -> str:
-    """`original` is the file that the document was edited from."""
+    """Return the document as TOML, keeping the layout of `original`, the text that it was edited from."""
     original = as_toml(original)
     if original and _holds(original, document):
         return original

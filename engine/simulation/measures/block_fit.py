@@ -16,7 +16,7 @@ from engine.numerics.jit import Floats
 
 
 class Quantities(NamedTuple):
-    """These are the statistics of one method that an experiment uses, by the quantity that has their rows."""
+    """These are the statistics of one method that an experiment uses, by their quantity in a summary."""
 
     recorded: Mapping[str, Statistic]
     tested: Mapping[str, Statistic]
@@ -28,7 +28,7 @@ class Quantities(NamedTuple):
 
 
 def quantities_of(method: ConfiguredMethod, terms: Sequence[str], listed: Sequence[str]) -> Quantities:
-    """Return what an experiment uses of a method, where it lists those optional statistics.
+    """Return the statistics that an experiment uses of a method, including the optional ones in `listed`.
 
     The order of what is recorded is part of a stored run.
     """
@@ -46,7 +46,7 @@ def quantities_of(method: ConfiguredMethod, terms: Sequence[str], listed: Sequen
 class AgainstPoint(NamedTuple):
     """This is a test that has no p-value of its own, only a critical value, which may not be known yet."""
 
-    turned: Floats  # Both are turned so that large values reject.
+    turned: Floats  # The statistic. It and `critical` are transformed so that large values reject.
     critical: float
 
     def p_values(self) -> Floats:
@@ -62,11 +62,11 @@ class AgainstPoint(NamedTuple):
 class BlockFit(NamedTuple):
     """This is one method's result in a block, laid out by quantity."""
 
-    fit: Estimates  # A test's has no coefficients.
+    fit: Estimates  # It has no coefficients if the method is a test.
     names: list[str]  # The coefficients come first, then the errors' parameters, and then the statistics.
     values: Floats  # [quantity, sample]
     terms: int  # This many of the quantities are coefficients.
-    tests: Mapping[str, Callable[[], PValues]]  # They go by quantity. The coefficients' own are in `fit`.
+    tests: Mapping[str, Callable[[], PValues]]  # By quantity. The coefficients' tests are in `fit`.
     exceptions: Mapping[int, str]
 
     def of_terms(self, values: NDArray[Any]) -> NDArray[Any]:

@@ -1,4 +1,4 @@
-"""Performance measures and their Monte Carlo standard errors, from a quantity's row of sums.
+"""This module computes performance measures and their Monte Carlo standard errors, from rows of sums.
 
 They follow Morris, White and Crowther (2019), Statistics in Medicine 38, except that the error
 of `sd` uses the fourth moment and so does not assume normal estimates.
@@ -24,16 +24,18 @@ BOUNDED = Outcome.ON_BOUND, Outcome.CLIPPED, Outcome.NO_SIGNAL
 
 
 class Sums(NamedTuple):
+    """This holds all that a measure is computed from, for one method and quantity in one cell."""
+
     row: Sequence[float]
     truth: float
-    outcomes: Sequence[int]  # The method's, by code.
+    outcomes: Sequence[int]  # The method's count of samples with each outcome code.
     level: float
     estimates: Distribution | None = None
-    tests: Distribution | None = None  # Of the test's statistic.
-    null: Distribution | None = None  # Of that statistic, where the quantity is zero.
+    tests: Distribution | None = None  # The distribution of the test's statistic.
+    null: Distribution | None = None  # That statistic's distribution where the test's null is true.
     # What the error of a simulated critical value adds to that of the share rejected.
     critical_error: float = 0.0
-    lows: Distribution | None = None  # Of the intervals' lower ends, less the true value.
+    lows: Distribution | None = None  # The distribution of the intervals' lower ends, less the true value.
 
 
 class Measure(NamedTuple):
@@ -41,7 +43,7 @@ class Measure(NamedTuple):
     compute: Callable[[Sums], tuple[float, float]]  # The value and its standard error.
     # What a quantity must have: an estimate, a truth, an se, a test, outcomes or iterations.
     needs: frozenset[str]
-    distribution: str = ""  # The one that a run must keep for it: "estimate", "test" or "low".
+    distribution: str = ""  # The kind that a run must keep for this measure: "estimate", "test" or "low".
 
 
 def _ratio(above: float, below: float) -> float:
@@ -82,7 +84,7 @@ def _mse(sums: Sums) -> tuple[float, float]:
 
 
 def _relative_mse(sums: Sums) -> tuple[float, float]:
-    """A ratio of means over the same samples, with the delta method's error."""
+    """Return the MSE over the baseline method's on the same samples, with the delta method's error."""
     pairs, a, b, aa, bb, ab = sums.row[at.PAIRS : at.AB + 1]
     ratio = _ratio(a, b)
     return ratio, _ratio(_error_of_mean(aa - 2 * ratio * ab + ratio * ratio * bb, pairs) * pairs, b)
@@ -94,13 +96,13 @@ def _rmse(sums: Sums) -> tuple[float, float]:
 
 
 def _mean_of(field: int, sums: Sums) -> tuple[float, float]:
-    """Its sum of squares is the next field."""
+    """Return the mean of a summed field, with its error. The next field must be its sum of squares."""
     count, total = sums.row[at.COUNT], sums.row[field]
     return total / count, _error_of_mean(sums.row[field + 1] - total * total / count, count)
 
 
 def _around(probability: float, count: float) -> tuple[Floats, float]:
-    """It and two standard errors to each side, and what turns a rise between those into a standard error."""
+    """Return [p − 2 SE, p, p + 2 SE], and the factor that turns a rise between those ends into an SE."""
     error = math.sqrt(probability * (1 - probability) / count)
     points = np.clip(probability + 2 * error * np.array([-1, 0, 1]), 0, 1)
     return points, error / (points[2] - points[0])
@@ -118,7 +120,7 @@ def _quantile(probability: float, sums: Sums) -> tuple[float, float]:
 
 
 def beyond_critical(tests: Distribution, null: Distribution, level: float) -> tuple[float, float]:
-    """The share of tests beyond the null's critical value, and the error due to simulating that value."""
+    """Return the share of tests beyond the null's critical value, and the error from simulating that."""
     points, scale = _around(1 - level, null.count)
     high, share, low = tests.shares_above(null.quantiles(points)).tolist()
     return share, (high - low) * scale
@@ -134,7 +136,7 @@ def _size_adjusted_power(sums: Sums) -> tuple[float, float]:
 
 
 def _detectable_effect(sums: Sums) -> tuple[float, float]:
-    """Raising a coefficient raises its interval by as much, so this is what lifts 80% of them above zero."""
+    """Return the coefficient that lifts 80% of the intervals above zero, since they rise along with it."""
     low, error = UNDEFINED if sums.lows is None else quantile_with_error(sums.lows, 1 - WANTED_POWER)
     return -low, error
 
@@ -188,7 +190,7 @@ DEFAULT_PROBABILITIES = (0.01, 0.025, 0.05, 0.1, 0.5, 0.9, 0.95, 0.975, 0.99)
 
 @lru_cache(maxsize=16)
 def reported(measures: tuple[str, ...], probabilities: tuple[float, ...]) -> Mapping[str, Measure]:
-    """By the names in a summary, where `quantiles` has become one measure for each probability."""
+    """Return the measures by their names in a summary, with `quantiles` split into one per probability."""
     found = {}
     for name in measures:
         if name != "quantiles":

@@ -1,4 +1,4 @@
-"""Kernels that reduce a block's estimates to a few sums, and merge the sums of two blocks."""
+"""These kernels reduce a block's estimates to a few sums, and merge the sums of two blocks."""
 
 from engine.numerics.jit import Floats, Integers, kernel, kernel_summing
 from engine.numerics.outcome import FAILED
@@ -8,7 +8,7 @@ from engine.numerics.outcome import FAILED
 COUNT, MEAN, M2, M3, M4, SE, SE_SQUARED, COVERED, REJECTED = range(9)
 # Over the samples that the baseline method fitted too: a = d² here, and b = d² there.
 PAIRS, A, B, AA, BB, AB = range(9, 15)
-LENGTH, LENGTH_SQUARED = 15, 16  # Of the intervals.
+LENGTH, LENGTH_SQUARED = 15, 16  # The sums of the intervals' lengths, and of their squares.
 FIELDS = 17
 
 
@@ -65,7 +65,7 @@ def sum_block(
 
 @kernel
 def merge_sums(left: Floats, right: Floats, out: Floats) -> None:
-    """Rows of sums for two sets of samples together. Central moments as in Pébay (2008), SAND2008-6212."""
+    """Merge two sets of samples' sums into `out`. Central moments follow Pébay (2008), SAND2008-6212."""
     for q in range(len(out)):
         a, b = left[q], right[q]
         for field in range(FIELDS):

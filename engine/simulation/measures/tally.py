@@ -1,4 +1,4 @@
-"""What is kept of a cell's samples. Its size does not grow with the replications."""
+"""A tally is what is kept of a cell's samples. Its size does not grow with the replications."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,11 +12,11 @@ from engine.numerics.quantiles import NO_KNOTS, with_samples
 from engine.simulation.measures.sums import merge_sums
 
 NEVER = np.iinfo(np.int64).max
-MOST_MESSAGES = 5  # A method keeps so many kinds, since each message may quote its own sample.
+MOST_MESSAGES = 5  # The distinct messages kept per method, since each may quote its own sample.
 
 
 class Key(NamedTuple):
-    """What a row of sums is of, and what that quantity has, in the words of a measure's `needs`."""
+    """A key names the method and quantity of a row of sums, and which of a measure's `needs` they meet."""
 
     method: int
     quantity: str
@@ -25,7 +25,7 @@ class Key(NamedTuple):
 
 @dataclass(frozen=True)
 class Tally:
-    """Never changed once made, so a snapshot can share it with a run that goes on."""
+    """A tally sums up some samples. It never changes, so a snapshot can share it with a run that goes on."""
 
     keys: tuple[Key, ...]
     sums: Floats  # [key, field]
@@ -45,7 +45,7 @@ class Tally:
         return int(self.outcomes[method, FAILED:].sum())
 
     def after(self, earlier: "Tally | None") -> "Tally":
-        """The blocks so far, and this one."""
+        """Return this block's tally merged with `earlier`, the tally of the blocks before it."""
         before = earlier.distributions if earlier else {}
         knots = {at: with_samples(before.get(at, NO_KNOTS), own) for at, own in self.distributions.items()}
         exceptions = dict(earlier.exceptions if earlier else {})

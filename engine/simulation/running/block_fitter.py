@@ -27,7 +27,7 @@ def sampler_of(design: AnyDesign, seed: int) -> Sampler | SeriesSampler:
 
 
 def methods_in(header: RunSettings, design: AnyDesign) -> list[ConfiguredMethod]:
-    """Return the methods to apply. On a plain null, one that is told of noise gives way to its plain form."""
+    """Return the methods to apply. On a plain null, a test that is told the noise becomes its plain form."""
     methods = header.configured_methods()
     if not design.is_plain_null:
         return methods
@@ -57,7 +57,7 @@ class BlockFitter:
         null = method.main_statistic.null if self._design.is_plain_null else None
         if (
             null and "unit root" in null.lacks and isinstance(batch, SeriesBatch)
-        ):  # It takes the walk's shocks.
+        ):  # A test of stationarity gets the random walk's shocks, which are stationary.
             batch = replace(batch, y=np.diff(batch.y, axis=1, prepend=0.0))
         try:
             return block_fit(method.run(batch), self._design.terms, wanted, self._printed_point)

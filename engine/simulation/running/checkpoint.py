@@ -1,4 +1,4 @@
-"""A run's state as a NumPy archive. It holds sums and knots, never draws, and nothing pickled."""
+"""A checkpoint is a run's state as a NumPy archive. It holds sums and knots, never draws or pickles."""
 
 import io
 import json
@@ -24,7 +24,10 @@ class DamagedCheckpoint(Exception):
 
 
 def pack(snapshot: Snapshot) -> bytes:
-    """Tallies lie end to end. Each names its cell, whether its last block is cut, and its layout."""
+    """Return a checkpoint's bytes.
+
+    Tallies lie end to end. `places` gives each one's cell, whether its last block is cut, and its layout.
+    """
     layouts: dict[object, int] = {}
     tallies, places = [], []
     for cell, state in enumerate(snapshot.cells):

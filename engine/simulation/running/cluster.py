@@ -1,4 +1,4 @@
-"""Computing a run's tasks on a Dask cluster. Workers start from this module."""
+"""This module computes a run's tasks on a Dask cluster. Workers start from it."""
 
 import asyncio
 import hashlib
@@ -53,7 +53,7 @@ def compute_on_worker(tasks: Callable[[], Task], wanted: str) -> Done:
 
 
 class _Sealed:
-    """Dask would take a tuple apart, looking for work in it."""
+    """This wraps a task, because Dask would take a tuple apart, looking for work in it."""
 
     def __init__(self, task: Task) -> None:
         self.task = task
@@ -63,7 +63,7 @@ class _Sealed:
 
 
 def _quieten_dask() -> None:
-    """Its faults reach the user in our words, so its own tracebacks and warnings are not printed."""
+    """Silence Dask's own tracebacks and warnings, since its faults reach the user in our words."""
     from distributed.versions import VersionMismatchWarning
 
     warnings.filterwarnings("ignore", category=VersionMismatchWarning)
@@ -74,13 +74,13 @@ def _quieten_dask() -> None:
 
 
 def _software(versions: Mapping[str, Any]) -> str:
-    """The versions that must agree for two Dask processes to understand each other."""
+    """Return, as text, the versions that must agree for two Dask processes to understand each other."""
     packages = versions["packages"]
     return f"Dask {packages['distributed']} on Python {'.'.join(packages['python'].split('.')[:2])}"
 
 
 def _mismatch(scheduler: Mapping[str, Any], workers: Iterable[Mapping[str, Any]] = ()) -> str:
-    """Two sentences on who has another Dask or Python and what to install, or none if all agree."""
+    """Return two sentences on who has another Dask or Python and what to install, or nothing if all agree."""
     from distributed.versions import get_versions
 
     ours = _software(get_versions())
@@ -94,7 +94,7 @@ def _mismatch(scheduler: Mapping[str, Any], workers: Iterable[Mapping[str, Any]]
 
 
 async def _scheduler_versions(address: str) -> Mapping[str, Any]:
-    """It asks with a bare call, which a scheduler answers even when it is too old or new for our client."""
+    """Ask a scheduler its versions, by a bare call that works even if it is too old or new for our client."""
     from distributed import Security, rpc
 
     async with rpc(address, connection_args=Security().get_connection_args("client")) as scheduler:
@@ -153,11 +153,11 @@ class Cluster:
 
     @property
     def _is_connected(self) -> bool:
-        """After a reconnection, the tasks that were sent before it never come back."""
+        """Say whether the first connection holds. After a reconnection, earlier tasks never come back."""
         return self._client.status == "running" and self._client.scheduler_comm is self._stream
 
     def _fault(self, cause: str, remedy: str) -> InputError:
-        """Where the versions differ, that is the likelier cause, so its remedy is given."""
+        """Return the error to raise. If the versions differ, that likelier cause replaces `remedy`."""
         return InputError(f"{cause} {self._mismatch or remedy}{self._kept}", "scheduler")
 
     def _lost(self) -> InputError:
@@ -215,7 +215,7 @@ class Cluster:
             raise _other_build(theirs, build())
 
     def slots(self) -> int:
-        """Workers come and go."""
+        """Return the workers' threads, at least 1, counted again every 2 seconds as workers come and go."""
         if time.monotonic() > self._counted + 2:
             with self._explaining_faults():
                 threads = self._threads()
@@ -241,5 +241,5 @@ class Cluster:
 
 
 def pool_for(scheduler: str | None, threads: int | None, notify: Callable[[str], None]) -> Pool:
-    """No connection is opened unless a scheduler is named."""
+    """Return a cluster if a scheduler is named, or else local threads, which open no connection."""
     return Cluster(scheduler.strip(), notify) if scheduler and scheduler.strip() else Threads(threads)

@@ -1,4 +1,4 @@
-"""Results that were corrected after a release, so that a stored run is never mixed with the new ones."""
+"""This module lists results corrected after a release, so that a stored run is never mixed with new ones."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from engine.simulation.sampling.fitted_model import lag_of_y_in
 
 
 class Correction(NamedTuple):
-    """One change to the numbers of a method."""
+    """A correction is one change to the numbers that a method gives."""
 
     subject: str
     applies: Callable[[ConfiguredMethod, Design], bool]

@@ -1,4 +1,4 @@
-"""A run folder: the experiment as resolved, a checkpoint and the summary."""
+"""A run folder holds the experiment with its defaults written out, a checkpoint and the summary."""
 
 import platform
 import time
@@ -52,7 +52,7 @@ def write_summary(snapshot: Snapshot, folder: Path) -> None:
 
 
 def _earlier_versions(folder: Path, experiment: Experiment) -> object:
-    """The versions that last ran this experiment in the folder. Any other content is refused."""
+    """Return the versions that last ran this experiment in the folder. Refuse a folder with another run."""
     elsewhere = "It is left as it is. Choose another folder."
     if not (folder / RESOLVED).exists():
         for name in (SUMMARY, CHECKPOINT, COMPARISON):
@@ -114,7 +114,7 @@ def _stored_states(folder: Path, experiment: Experiment, notify: Notify) -> tupl
 
 
 def stored_run(folder: Path, notify: Notify, patience: float = 0) -> Snapshot:
-    """How far a folder's run has come, without carrying it on."""
+    """Return a snapshot of how far a folder's run has come, without carrying it on."""
     if not (folder / RESOLVED).exists():
         raise InputError(f"{folder} holds no run. Choose the folder that has its {RESOLVED}.")
     experiment = build_experiment(read_document(folder / RESOLVED), is_stored=True)

@@ -1,4 +1,4 @@
-"""Where the window keeps its runs, and what is there."""
+"""This module names, saves and lists the runs that the window keeps."""
 
 import os
 import re
@@ -17,7 +17,7 @@ def runs_folder() -> Path:
 
 
 def new_run_folder(title: str, parent: Path) -> Path:
-    """Named for the time and the title, in letters that every system takes."""
+    """Return an unused path, named for the time and the title in characters that every system takes."""
     words = " ".join(re.findall(r"[\w()-]+", title))[:70].strip() or "Untitled"
     name, copy = f"{time.strftime('%Y-%m-%d %H.%M.%S')} {words}", 1
     while os.path.lexists(folder := parent / (name if copy == 1 else f"{name} ({copy})")):
@@ -26,7 +26,7 @@ def new_run_folder(title: str, parent: Path) -> Path:
 
 
 def recent_runs(most: int = 6) -> list[Path]:
-    """The latest first."""
+    """Return the folders of the latest runs, newest first."""
     try:
         files = sorted(runs_folder().glob(f"*/{RESOLVED}"), key=lambda path: -path.stat().st_mtime_ns)[:most]
         return [path.parent for path in files]
@@ -35,7 +35,7 @@ def recent_runs(most: int = 6) -> list[Path]:
 
 
 def save_run(snapshot: Snapshot, folder: Path) -> None:
-    """As a run folder of its own, which the window or the command can carry on."""
+    """Save a snapshot as a run folder of its own, which the window or the command can carry on."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         is_taken = any((folder / name).exists() for name in (RESOLVED, CHECKPOINT, SUMMARY))
@@ -50,6 +50,6 @@ def save_run(snapshot: Snapshot, folder: Path) -> None:
 
 
 def run_name(folder: Path) -> str:
-    """Its title and time, if it is named as `new_run_folder` names it, and whether it has finished."""
+    """Return a run's name, as title and time if `new_run_folder` made it, and marked if it is unfinished."""
     name = re.sub(r"^(\d{4}-\d\d-\d\d \d\d)\.(\d\d)\.(\d\d) (.+)", r"\4, \1:\2:\3", folder.name)
     return name if (folder / SUMMARY).exists() else f"{name} (unfinished)"

@@ -1,4 +1,4 @@
-"""What a reader of a run's results must be told: failures, sizes that are off, and what has no rows."""
+"""These notes tell a reader of a run's results about failures, sizes that are off, and missing rows."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -33,13 +33,13 @@ def outcome_words(method: ConfiguredMethod, code: Outcome) -> str:
 
 
 def tallies_of(snapshot: Snapshot, cells: Sequence[int] | None = None) -> list[Tally]:
-    """Of those cells, or of all but the nulls, where they have begun."""
+    """Return the tallies of those cells, or of all but the added nulls, skipping any that has not begun."""
     cells = range(len(snapshot.experiment.cells)) if cells is None else cells
     return [tally for cell in cells if (tally := snapshot.cells[cell].total)]
 
 
 def outcome_notes(experiment: Experiment, tallies: Sequence[Tally]) -> list[str]:
-    """Which samples failed or are doubtful, and why."""
+    """Return notes on which samples failed or are doubtful, and why."""
     notes = []
     for m, method in enumerate(experiment.methods if tallies else ()):
         counts = sum(tally.outcomes[m] for tally in tallies[1:]) + tallies[0].outcomes[m]
@@ -69,7 +69,7 @@ def exception_notes(experiment: Experiment, tallies: Sequence[Tally]) -> list[st
 
 
 def left_out(experiment: Experiment, tallies: Sequence[Tally]) -> list[str]:
-    """One sentence, if any sample failed."""
+    """Return one sentence on the share of samples that failed, or none if none did."""
     if not tallies:
         return []
     outcomes = np.array([tally.outcomes for tally in tallies])
@@ -84,7 +84,7 @@ def left_out(experiment: Experiment, tallies: Sequence[Tally]) -> list[str]:
 
 
 def size_notes(snapshot: Snapshot) -> list[str]:
-    """For each method, how many of its sizes are off the nominal level."""
+    """Return a note for each method that has sizes off the nominal level, saying how many."""
     experiment, marks = snapshot.experiment, dict[str, list[bool]]()
     for cell in range(len(experiment.cells)):
         for row in cell_rows(snapshot, cell, measures=["rejection"]):
@@ -146,7 +146,7 @@ def caution_notes(experiment: Experiment) -> list[str]:
 
 
 def missing_notes(snapshot: Snapshot) -> list[str]:
-    """What was asked for by name, and has no row."""
+    """Return a note for each measure or statistic that was asked for by name, and has no row."""
     header = snapshot.experiment.header
     nulls = {name for _, name in snapshot.experiment.nulls}
     keys = {key for own in {tally.keys for tally in tallies_of(snapshot)} for key in own}

@@ -1,4 +1,4 @@
-"""A cell's samples, computed again from their seeds, for whatever needs more than a tally."""
+"""This module computes a cell's samples again from their seeds, for whatever needs more than a tally."""
 
 import csv
 import io
@@ -28,7 +28,7 @@ DRAW_COLUMNS = ("sample", "method", "quantity", "true", "estimate", "se", "df", 
 
 @dataclass(frozen=True)
 class Draws:
-    """One quantity by one method, in the samples picked. What it does not have is NaN."""
+    """These are one method's results for one quantity, in the samples picked. What it lacks is NaN."""
 
     found: BlockFit
     name: str
@@ -54,7 +54,7 @@ class Draws:
         return self._of_term(self.found.fit.se), self._of_term(self.found.fit.df)
 
     def p_values(self, null: float) -> Floats:
-        """Of the test that the quantity is `null`. Only a coefficient has one for a value other than zero."""
+        """Return p-values for the quantity being `null`. Only a coefficient can test a nonzero value."""
         fit = self.found.fit
         with np.errstate(all="ignore"):
             if self.is_term:
@@ -76,7 +76,7 @@ class Replayed:
     fits: Sequence[BlockFit | str]
 
     def of(self, method: int, quantity: str) -> Draws | None:
-        """In the samples that gave a result."""
+        """Return a method's draws of a quantity in the samples that gave a result, or None."""
         found = self.fits[method]
         if isinstance(found, str) or quantity not in (*found.names, *found.tests):
             return None
@@ -84,7 +84,7 @@ class Replayed:
 
 
 def replay(experiment: Experiment, cell: int, start: int, stop: int) -> Iterator[Replayed]:
-    """The blocks from the one that holds sample `start`, cut at sample `stop`."""
+    """Yield the fits of each block, from the block that holds sample `start` up to sample `stop`."""
     design, header = experiment.designs[cell], experiment.header
     fitter, blocks = BlockFitter(header, design), blocks_of(header, design)
     for block, count in blocks.between(blocks.holding(start).start, stop):
@@ -92,7 +92,7 @@ def replay(experiment: Experiment, cell: int, start: int, stop: int) -> Iterator
 
 
 def sample_table(experiment: Experiment, cell: int, sample: int) -> Table:
-    """One sample as a data set: its periods, y, the terms that were fitted, and the series behind them."""
+    """Return one sample as a data set: its periods, y, the fitted terms, and the series behind them."""
     design, header = experiment.designs[cell], experiment.header
     sampler, block = sampler_of(design, header.seed), blocks_of(header, design).holding(sample)
     count, (tile, lane) = sample - block.start + 1, divmod(sample - block.start, block.lanes)
@@ -134,7 +134,7 @@ def _draw_rows(experiment: Experiment, cell: int, part: Replayed) -> Iterator[tu
 
 
 def save_draws(experiment: Experiment, cell: int, count: int, path: Path) -> Generator[int, None, None]:
-    """A row for each sample, method and quantity. Yields how many samples are written so far."""
+    """Write a CSV row for each sample, method and quantity. Yield how many samples are written so far."""
     if path.suffix.lower() != ".csv":
         raise InputError(f"Draws cannot be saved as {quoted(path.name)}. End the name in .csv.")
     with replacing(path) as file:

@@ -1,4 +1,4 @@
-"""Running an experiment, as a generator of frozen snapshots."""
+"""This module runs an experiment, as a generator of frozen snapshots."""
 
 import time
 from collections import deque
@@ -19,7 +19,10 @@ MOST_VALUES = 2**21
 
 @dataclass(frozen=True)
 class CellState:
-    """`whole` covers whole blocks. `total` adds a last, cut block, which a longer run draws again."""
+    """This is a cell's progress.
+
+    `whole` tallies whole blocks. `total` adds a last, cut block, which a longer run draws again.
+    """
 
     whole: Tally | None = None
     total: Tally | None = None
@@ -51,7 +54,7 @@ class Snapshot:
 
 
 class _CellWork:
-    """Hands out one cell's blocks, and merges their tallies."""
+    """This hands out one cell's blocks, and merges their tallies."""
 
     def __init__(self, experiment: Experiment, index: int, state: CellState) -> None:
         self.experiment, self.index, self.state = experiment, index, state
@@ -80,7 +83,7 @@ class _CellWork:
 
 
 def _in_turn(work: list[_CellWork]) -> Iterator[tuple[_CellWork, Task]]:
-    """Every cell gets a task before any gets another, so the whole picture sharpens together."""
+    """Yield a task for every cell before any gets another, so that all results sharpen together."""
     while work := [cell for cell in work if cell.handed_out < cell.target]:
         for cell in work:
             yield cell, cell.take()

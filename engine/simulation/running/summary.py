@@ -1,4 +1,4 @@
-"""A run's results as rows: one for each cell, method, quantity and measure."""
+"""This module gives a run's results as rows: one for each cell, method, quantity and measure."""
 
 import math
 from collections.abc import Collection, Iterator
@@ -38,7 +38,7 @@ def _distribution(tally: Tally | None, row: int, kind: str, scale: float = 1.0) 
 def distribution_in(
     snapshot: Snapshot, design: int | None, method: int, quantity: str, kind: str, scale: float = 1.0
 ) -> Distribution | None:
-    """The distribution that a run keeps, with its values multiplied by `scale`."""
+    """Return a distribution that the run keeps, with its values multiplied by `scale`, or None."""
     if design is None or (tally := snapshot.cells[design].total) is None:
         return None
     rows = [row for row, key in enumerate(tally.keys) if key[:2] == (method, quantity)]
@@ -76,7 +76,10 @@ def _with_distributions(sums: Sums, snapshot: Snapshot, cell: int, tally: Tally,
 def cell_rows(
     snapshot: Snapshot, cell: int, quantities: Collection[str] = (), measures: Collection[str] = ()
 ) -> Iterator[Row]:
-    """All, or those named. An undefined measure has no row. If every sample failed, rows have no value."""
+    """Yield a cell's rows, for all quantities and measures or for those named.
+
+    An undefined measure has no row. If every sample failed, the rows have no value.
+    """
     if (tally := snapshot.cells[cell].total) is None:
         return
     experiment, replications = snapshot.experiment, tally.replications
@@ -104,14 +107,14 @@ def cell_rows(
 
 
 def size_in(experiment: Experiment, cell: int, row: Row) -> float:
-    """How often a true value is rejected, if the row tells that. An interval that misses rejects it too."""
+    """Return how often a true value is rejected, or NaN if the row cannot tell. An interval's miss counts."""
     if row.measure == "rejection" and experiment.is_null(cell, row.quantity, row.method):
         return row.value
     return 1 - row.value if row.measure == "coverage" else math.nan
 
 
 def is_off_nominal(experiment: Experiment, cell: int, row: Row) -> bool:
-    """Whether it tells a size, and an exact binomial test says that this is not the nominal level."""
+    """Say whether the row gives a size that differs from the nominal level, by an exact binomial test."""
     if math.isnan(size := size_in(experiment, cell, row)):
         return False
     count, level = row.replications - row.failed, experiment.designs[cell].level

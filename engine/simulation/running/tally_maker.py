@@ -1,4 +1,4 @@
-"""Reducing a block's fits to a tally, computing only what the measures need."""
+"""This module reduces a block's fits to a tally, computing only what the measures need."""
 
 import math
 from collections import Counter
@@ -33,7 +33,7 @@ class TallyMaker:
         self._keys: dict[int, tuple[list[Key], Floats]] = {}
 
     def _layout(self, index: int, found: BlockFit | str) -> tuple[list[Key], Floats]:
-        """Return a method's keys, its recorded quantities first, and what their sums are taken about."""
+        """Return a method's keys, recorded quantities first, and the true values that centre their sums."""
         method, fit = self._fitter.methods[index], None if isinstance(found, str) else found.fit
         terms = self._design.terms if method.method.is_estimator else ()
         has: dict[str, tuple[str, ...]] = {}
@@ -56,7 +56,7 @@ class TallyMaker:
         return [Key(index, name, parts) for name, parts in has.items()], truth
 
     def _partners(self, fits: Fits, names: list[str]) -> tuple[Floats, Integers, Integers]:
-        """The baseline method's values and outcomes, and which of its rows pairs with each of these names."""
+        """Return the baseline method's values and outcomes, and its row for each of these names, or −1."""
         if "relative-mse" not in self._measures or isinstance(other := fits[self._baseline], str):
             return NO_ROWS, NO_INTEGERS, np.full(len(names), -1, np.int64)
         keys = self._keys[self._baseline][0]
@@ -68,7 +68,7 @@ class TallyMaker:
         )
 
     def _test_each_sample(self, found: BlockFit, good: Integers, sums: Floats) -> None:
-        """For coefficients with no critical value in common, such as those whose df vary."""
+        """Sum the tests and intervals of coefficients with no common critical value, as when df vary."""
         fit, level, rows = found.fit, self._design.level, sums[: found.terms]
         truth = np.array([self._truth.of(term) or 0.0 for term in self._design.terms])
         if "test" in self._needs:
@@ -146,7 +146,7 @@ class TallyMaker:
         sums, outcomes = np.zeros((len(keys), FIELDS)), np.zeros((len(fits), CODES), np.int64)
         first_with, distributions, row = np.full_like(outcomes, NEVER), dict[tuple[int, str], Floats](), 0
         for index, found in enumerate(fits):
-            with np.errstate(all="ignore"):  # Failed samples hold anything.
+            with np.errstate(all="ignore"):  # A failed sample's values may be anything.
                 self._sum(index, fits, count, sums[row:][: len(self._keys[index][0])])
                 if self._kept and not isinstance(found, str):
                     own = self._sorted_values(index, found, count)

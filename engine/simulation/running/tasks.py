@@ -1,4 +1,4 @@
-"""A piece of a run that any thread or machine can compute, and the pool of threads that usually does."""
+"""A task is a piece of a run that any thread or machine can compute. A pool of threads usually does."""
 
 import os
 import time
@@ -22,7 +22,7 @@ np.empty(30_000_000, np.uint8)
 
 
 class Task(NamedTuple):
-    """A few blocks of one cell."""
+    """A task is a few blocks of one cell, from sample `start` up to sample `stop`."""
 
     header: RunSettings
     design: AnyDesign
@@ -46,7 +46,7 @@ def compute(task: Task) -> Done:
 
 
 class Pool(Protocol):
-    """Where tasks are computed. A run closes its pool when it ends."""
+    """A pool computes tasks, on threads or on a cluster. A run closes its pool when it ends."""
 
     # Long enough to make handing a task over cheap, and short enough to share the work out.
     task_seconds: float

@@ -1,4 +1,4 @@
-"""How a cell's samples are cut into streams, each from one seed, and streams into blocks of work.
+"""This module cuts a cell's samples into streams, each from one seed, and streams into blocks of work.
 
 These shapes decide every digit of a run, and stored runs are resumed with them: they depend on the cell's own
 settings alone, and must not change between releases.
@@ -19,6 +19,8 @@ FIRST_STREAMS = (64, 8)
 
 
 class Block(NamedTuple):
+    """A block is a stretch of a cell's samples, drawn and fitted at once in tiles of `lanes` samples."""
+
     start: int  # Its first sample, counted within the cell.
     size: int
     stream: int
@@ -27,7 +29,7 @@ class Block(NamedTuple):
 
 
 class Blocks:
-    """Slow methods take a stream's samples in several blocks, so that their progress shows."""
+    """This cuts a cell's samples into blocks. Slow methods get several per stream, so that progress shows."""
 
     def __init__(self, design: AnyDesign, effort: int) -> None:
         numbers, self.lanes = design.footprint, LANES
@@ -51,7 +53,7 @@ class Blocks:
         return Block((begins + skipped) * self.lanes, tiles * self.lanes, stream, skipped, self.lanes)
 
     def between(self, start: int, stop: int) -> Iterator[tuple[Block, int]]:
-        """From a block's start on: each block, and how many of its samples come before `stop`."""
+        """Yield each block from `start`, where one must begin, with its count of samples before `stop`."""
         while start < stop:
             block = self.holding(start)
             yield block, min(block.size, stop - start)

@@ -1,4 +1,4 @@
-"""Coefficients that are given in true GLS standard errors."""
+"""This module converts coefficients that are given in true GLS standard errors to units of y."""
 
 import numpy as np
 

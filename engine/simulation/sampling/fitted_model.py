@@ -1,4 +1,4 @@
-"""The model that is fitted to a cell's samples: its terms, and the rows that have them all."""
+"""This module works out the model that is fitted to a cell's samples: its terms, and the usable rows."""
 
 import re
 from collections.abc import Mapping
@@ -48,7 +48,7 @@ def _parsed(fit: tuple[str, ...], names: tuple[str, ...]) -> dict[str, Term]:
 
 
 def fitted_terms(design: Design) -> Mapping[str, Term]:
-    """All but the constant."""
+    """Return the terms that are fitted besides the constant, by their text."""
     if design.fit is None:
         return {name: Term("column", text=name) for name in design.regressors}
     return _parsed(design.fit, tuple(design.regressors))
@@ -62,7 +62,7 @@ def lag_of_y_in(design: Design) -> str:
 
 @dataclass(frozen=True)
 class Clock:
-    """The observed periods, from 1, and how terms are worked out on them."""
+    """A clock holds the observed periods, counted from 1, and works out terms on them."""
 
     periods: Integers
     origin: int  # What the experiment's own numbering adds to a period.
@@ -74,7 +74,7 @@ class Clock:
         return np.where(exists[:, None], values[:, rows], 0.0 if self.pads else np.nan)
 
     def has_value(self, term: Term) -> NDArray[np.bool_]:
-        """By the term's lags alone, so it is the same in every sample."""
+        """Return which periods have a value of the term. Only its lags decide, so all samples agree."""
         own = self.has_value(term.inner) if term.inner else np.ones(len(self.periods), bool)
         if term.kind in ("lag", "diff") and not self.pads:
             earlier = np.isin(self.periods - int(term.number), self.periods[own])
@@ -84,7 +84,7 @@ class Clock:
         return own
 
     def evaluate(self, term: Term, columns: Mapping[str, Floats]) -> Floats:
-        """Values are [tile, row, lane], with one tile and one lane where all samples share them."""
+        """Return the term's values as [tile, row, lane], with one tile and lane if all samples share them."""
         t = self.periods[None, :, None].astype(float)
         if term.kind in ("column", "trend"):
             return t if term.kind == "trend" else columns[term.text]
@@ -109,7 +109,7 @@ class Clock:
 
 @dataclass(frozen=True)
 class Frame:
-    """What all of a cell's samples share."""
+    """A frame holds what all of a cell's samples share."""
 
     clock: Clock
     columns: Mapping[str, Floats]  # The regressors that are not redrawn, in every period, observed or not.
@@ -182,7 +182,7 @@ def _frame(
 
 
 def frame_of(design: Design, seed: int) -> Frame:
-    """Cells that differ only in their errors, coefficients or redrawn regressors share one."""
+    """Return a cell's frame, shared by cells that differ only in errors, coefficients or redrawn series."""
     shape = _Shape(
         design.n, design.span, design.periods, design.origin, design.presample, design.fit is not None
     )
@@ -191,7 +191,7 @@ def frame_of(design: Design, seed: int) -> Frame:
 
 
 def variance_power(design: Design, frame: Frame) -> float:
-    """As given, or as the severity implies. A fixed regressor that cannot carry it is refused."""
+    """Return the variance's power, as given or from the severity. Refuse a fixed regressor unfit for it."""
     errors = design.errors
     if errors.variance_by not in frame.columns:
         return errors.variance_power

@@ -1,4 +1,4 @@
-"""The series of a design: their fixed paths, and their random parts."""
+"""This module makes the series of a design, from their fixed paths and their random parts."""
 
 import math
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ Shape = tuple[int, int]  # Tiles and lanes.
 
 @dataclass(frozen=True)
 class Draws:
-    """A random series around a path, and the seed of its draws."""
+    """This draws a random series around a fixed path, from the seed `key`."""
 
     series: Series
     path: Floats
@@ -82,7 +82,7 @@ def regressor_draws(x: Regressor, span: int, periods: Integers, key: bytes) -> D
 
 
 def fixed_column(seed: int, name: str, x: Regressor, span: int, periods: Integers) -> Floats:
-    """A regressor that is not redrawn is the same across the other factors."""
+    """Return the values of a regressor that is not redrawn, which are the same across the other factors."""
     if not x.is_random:
         return _path(x, span, periods)
     key = stream_key(seed, name, x.departures("coefficient", "redraw"), span)
@@ -90,7 +90,7 @@ def fixed_column(seed: int, name: str, x: Regressor, span: int, periods: Integer
 
 
 def with_feedback(rest: Floats, feedback: tuple[float, ...]) -> Floats:
-    """y_t = Σ feedback_j y_(t−j) + rest_t, where y is zero before t = 1."""
+    """Return y_t = Σ feedback_j y_(t−j) + rest_t, where y is zero before t = 1."""
     from scipy import signal  # Slow to import, and most designs do without it.
 
     return np.ascontiguousarray(signal.lfilter([1.0], [1.0, *(-weight for weight in feedback)], rest, axis=1))

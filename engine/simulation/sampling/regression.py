@@ -1,4 +1,4 @@
-"""Drawing a cell's samples, a block at a time. The seeds here must not change between releases."""
+"""This module draws a cell's samples, a block at a time. Its seeds must not change between releases."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ from engine.simulation.sampling.processes import Draws, Shape, regressor_draws, 
 
 
 class _StreamedBatch(Batch):
-    """Samples on fixed regressors. Moments are taken as they are drawn; y is kept only on demand."""
+    """This batch on fixed regressors takes moments as its samples are drawn, and keeps y only on demand."""
 
     def __init__(self, y: Draws, stream: int, shape: Shape, x: Regressors, errors: TrueErrors) -> None:
         super().__init__(lambda: y.draw(stream, shape), shape, x, errors)
@@ -28,14 +28,14 @@ class _StreamedBatch(Batch):
 
 
 class Drawn(NamedTuple):
-    """Series in every period, observed or not, as [tile, period, lane]."""
+    """This holds the series that were drawn in every period, observed or not, as [tile, period, lane]."""
 
     columns: dict[str, Floats]  # The regressors, and y.
     spread: Floats | None
 
 
 class Sampler:
-    """The samples of one cell."""
+    """A sampler draws the samples of one regression cell."""
 
     def __init__(self, design: Design, seed: int) -> None:
         self.design, self.frame, self._terms = design, frame_of(design, seed), fitted_terms(design)
@@ -65,7 +65,7 @@ class Sampler:
         return TrueErrors(self.design.errors.arma, self.frame.periods, sd)
 
     def series(self, block: Block, count: int) -> Drawn:
-        """In the whole tiles that hold a block's first `count` samples. They do not depend on `count`."""
+        """Draw the whole tiles that hold a block's first `count` samples. No value depends on `count`."""
         design, rest, skipped = self.design, self._y, block.skipped
         shape = skipped + -(-count // block.lanes), block.lanes
         redrawn = {name: series.draw(block.stream, shape) for name, series in self._redrawn.items()}

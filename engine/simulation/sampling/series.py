@@ -1,4 +1,4 @@
-"""Drawing a unit-root cell's samples. The seeds here must not change between releases."""
+"""This module draws a unit-root cell's samples. Its seeds must not change between releases."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -17,7 +17,7 @@ RANDOM_WALK = SeriesFromZero(ar=(1.0,))
 
 
 def true_noise(design: SeriesDesign) -> KnownNoise | str:
-    """Or why a test cannot be told it."""
+    """Return the design's noise as a test is told it, or a sentence on why a test cannot be told it."""
     if not (noise := design.noise) or not noise.sd:
         return "This experiment has no noise, or its sd is not positive."
     if noise.arma.ar:

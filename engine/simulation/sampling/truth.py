@@ -1,4 +1,4 @@
-"""The true value of each quantity in a cell, where it has one."""
+"""This module gives the true value of each quantity in a cell, where it has one."""
 
 from engine.catalogue.estimates import Estimates
 from engine.catalogue.method import ConfiguredMethod
@@ -12,7 +12,7 @@ from engine.simulation.sampling.fitted_model import fitted_terms, frame_of, vari
 
 
 def _as_term(x: Regressor) -> Term | None:
-    """How `fit` could spell this regressor without its name."""
+    """Return the term by which `fit` could spell this regressor without its name, or None."""
     if x.process == "lagged-y":
         return Term("lag", Term("column", text="y"), number=x.lag)
     if x.process == "trend":
@@ -21,7 +21,7 @@ def _as_term(x: Regressor) -> Term | None:
 
 
 def regressors_fitted(design: Design) -> dict[str, str]:
-    """The terms that are true regressors, each with that regressor's name."""
+    """Return the fitted terms that are true regressors, each with that regressor's name."""
     found: dict[str, str] = {}
     for text, term in fitted_terms(design).items():
         same = (
@@ -49,7 +49,10 @@ class Truth:
         )
 
     def of(self, quantity: str) -> float | None:
-        """Lags that the errors do not have are zero. Integrated errors count their unit roots as AR lags."""
+        """Return a quantity's true value, or None.
+
+        Lags that the errors do not have are zero. Integrated errors count their unit roots as AR lags.
+        """
         if lag := LAG_KEY.fullmatch(quantity):
             lags = getattr(self._design.errors.arma, lag[1])
             return float(lags[int(lag[2]) - 1]) if int(lag[2]) <= len(lags) else 0.0
@@ -69,7 +72,10 @@ class Truth:
         return self._has_true_errors and not any(has[feature] for feature in null.lacks)
 
     def is_estimated_by(self, quantity: str, method: ConfiguredMethod, fit: Estimates | None) -> bool:
-        """An AR(1) fit to AR(2) errors does not estimate their first coefficient, so it has no bias."""
+        """Say whether the method estimates the quantity's true value, so that a bias can be measured.
+
+        For example, an AR(1) fit to AR(2) errors does not estimate their first coefficient.
+        """
         errors = self._design.errors
         if quantity == "variance_power":
             followed = self._fitted.get(method.settings.get("by") or self._design.terms[-1])

@@ -1,1 +1,1 @@
-"""What the viewer shows of a run: its charts and tables, as plain data."""
+"""This folder makes the charts and tables that the viewer shows of a run, as plain data."""

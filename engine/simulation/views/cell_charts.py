@@ -1,4 +1,4 @@
-"""Charts of one cell's draws: densities, P-value plots and zip plots."""
+"""This module charts one cell's draws, as densities, P-value plots and zip plots."""
 
 import numpy as np
 
@@ -26,20 +26,20 @@ def _samples(snapshot: Snapshot, draws: KeptDraws) -> str:
 
 
 def _by_method(snapshot: Snapshot, selection: Selection, draws: KeptDraws, row: int) -> dict[int, Floats]:
-    """Each method's draws, in the samples where that row of them has a value."""
+    """Return each shown method's draws, in the samples where that row of them has a value."""
     found = {m: draws.of(m, selection.quantity) for m in selection.methods(snapshot.experiment)}
     defined = {m: values[:, ~np.isnan(values[row])] for m, values in found.items() if values is not None}
     return {m: values for m, values in defined.items() if values.size}
 
 
 def _bulk(values: Floats) -> Floats:
-    """Ends that hold nearly all values, however wild a few are."""
+    """Return the ends of a range that holds nearly all the values, however wild a few are."""
     least, lower, median, upper, most = np.quantile(values, [0.0005, 0.16, 0.5, 0.84, 0.9995])
     return np.array([max(least, median - 4.5 * (median - lower)), min(most, median + 4.5 * (upper - median))])
 
 
 def _density(values: Floats, count: int, ends: tuple[float, float]) -> tuple[Floats, Floats] | None:
-    """A Gaussian kernel estimate with Silverman's bandwidth, folded back at the ends of the values."""
+    """Return a Gaussian kernel density with Silverman's bandwidth, folded back at the ends of the values."""
     if len(values) < 2:
         return None
     lower, upper = np.quantile(values, [0.25, 0.75])
@@ -105,7 +105,7 @@ def _p_values(snapshot: Snapshot, selection: Selection, draws: KeptDraws, null: 
 
 
 def p_value_plot(snapshot: Snapshot, selection: Selection, draws: KeptDraws, truth: float | None) -> Chart:
-    """After Davidson and MacKinnon (1998), The Manchester School 66."""
+    """Plot the share rejected by nominal level (Davidson and MacKinnon 1998, The Manchester School 66)."""
     experiment, name = snapshot.experiment, subject(snapshot.experiment, selection)
     is_term = selection.quantity in experiment.designs[0].terms
     is_statistic = experiment.statistic_named(selection.quantity) is not None
@@ -182,7 +182,7 @@ def _zip(
 
 
 def zip_plot(snapshot: Snapshot, selection: Selection, draws: KeptDraws, truth: float | None) -> Chart:
-    """After Morris, White and Crowther (2019)."""
+    """Plot the intervals, ranked by how strongly they reject the truth (Morris, White and Crowther 2019)."""
     experiment, name = snapshot.experiment, subject(snapshot.experiment, selection)
     level, found = experiment.designs[selection.cell].level, _by_method(snapshot, selection, draws, LOW)
     title = titled(f"{name}: {100 * (1 - level):.10g}% intervals", experiment, selection.cell)

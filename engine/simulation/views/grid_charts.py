@@ -1,4 +1,4 @@
-"""Charts across the cells: a measure against a factor, power curves, and the heat map of size."""
+"""This module charts across the cells: a measure against a factor, power curves, and a heat map of size."""
 
 import math
 from dataclasses import replace
@@ -34,7 +34,7 @@ FULL_SHADE = 10
 
 
 def _cells_along(experiment: Experiment, cell: int, factor: str) -> list[int]:
-    """In the order of the levels, where they are numbers."""
+    """Return the cells reached from `cell` by varying one factor, in the order of any numeric levels."""
     if not factor:
         return [cell]
     held, levels = levels_at(experiment, cell), experiment.factors[factor]
@@ -61,7 +61,7 @@ def _tip(experiment: Experiment, cell: int, method: int, what: str, row: Row | N
 
 
 def _yardstick(experiment: Experiment, cells: list[int], selection: Selection) -> Guide | None:
-    """The value that a measure should have, if that is the same in all these cells."""
+    """Return a guide at the value that a measure should have, if that is the same in all these cells."""
     levels = {experiment.designs[cell].level for cell in cells}
     truths = {experiment.truth(cell).of(selection.quantity) for cell in cells if selection.measure == "mean"}
     ideals: dict[str, tuple[set[float] | set[float | None], str]] = {

@@ -1,4 +1,4 @@
-"""One cell's draws, computed again a little at a time and kept for as long as that cell is looked at."""
+"""This module computes one cell's draws again, a little at a time, and keeps them while it is on show."""
 
 import time
 from collections.abc import Mapping
@@ -24,7 +24,7 @@ class _Part:
 
 @dataclass(frozen=True)
 class KeptDraws:
-    """The estimates of every quantity; or, with `tested`, the tests of that one, and maybe its intervals."""
+    """This keeps every quantity's estimates or, with `tested`, that one's tests and maybe its intervals."""
 
     fingerprint: str = ""
     cell: int = 0
@@ -58,12 +58,12 @@ class KeptDraws:
         return _Part(block.block.start, block.block.start + block.count, values)
 
     def about(self, experiment: Experiment, cell: int, tested: str, has_intervals: bool) -> "KeptDraws":
-        """These draws if they are the ones wanted, or else none yet."""
+        """Return these draws if they are the ones wanted, or else an empty set to start from."""
         empty = KeptDraws(experiment.fingerprint, cell, tested, has_intervals)
         return self if replace(self, parts=(), wanted=0) == empty else empty
 
     def extended(self, experiment: Experiment, available: int, seconds: float) -> "KeptDraws":
-        """With at least one more block if the run has one, and as many as that time allows."""
+        """Return these draws with as many more blocks as `seconds` allow: at least one, if any is wanted."""
         cell, tested, deadline = self.cell, self.tested, time.perf_counter() + seconds
         width = len(experiment.methods) * (5 if tested else 2 * len(experiment.designs[cell].terms) + 4)
         wanted = min(available, MOST_TESTS if tested else MOST_ESTIMATES, max(1000, MOST_NUMBERS // width))

@@ -1,4 +1,4 @@
-"""A run as a section of a report."""
+"""This module makes a run into a section of a report."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -49,7 +49,7 @@ def run_section(snapshot: Snapshot, parts: Parts, alerts: Sequence[str]) -> Sect
 
 
 def experiment_section(snapshot: Snapshot, selection: Selection) -> Section:
-    """The view on show, and the table of every cell."""
+    """Return a section with the view on show, and the table of every cell."""
     shown, whole = (
         make_view(snapshot, own, KeptDraws(), SECONDS_FOR_DRAWS)
         for own in (selection, replace(selection, view="table"))

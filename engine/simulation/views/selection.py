@@ -1,4 +1,4 @@
-"""What a user has chosen to look at, and how that picks cells out of the grid."""
+"""This module holds what a user has chosen to look at, and picks those cells out of the grid."""
 
 import math
 from collections.abc import Collection, Mapping
@@ -19,12 +19,12 @@ BY_METHOD, BY_MEASURE = "method", "measure"
 
 @dataclass(frozen=True)
 class Selection:
-    """A choice that the run does not offer gives way to the first that it does."""
+    """This is what a user chose to see. A choice that the run lacks gives way to the first that it offers."""
 
     view: str = "distributions"
     cell: int = 0
     quantity: str = ""
-    hidden: frozenset[int] = frozenset()  # Methods.
+    hidden: frozenset[int] = frozenset()  # The places of the methods that are not shown.
     measure: str = ""
     along: str = ""  # The factor on the horizontal axis.
     down: str = ""  # The heat map's second factor.
@@ -38,7 +38,7 @@ class Selection:
 
 
 def levels_at(experiment: Experiment, cell: int) -> dict[str, int]:
-    """Each factor's level in this cell, by its place in the factor's list."""
+    """Return each factor's level in this cell, as its place in the factor's list."""
     places = np.unravel_index(cell, [len(levels) for levels in experiment.factors.values()])
     return dict(zip(experiment.factors, map(int, places), strict=True))
 
@@ -51,7 +51,7 @@ def cell_at(experiment: Experiment, places: Mapping[str, int]) -> int:
 
 
 def cell_like(experiment: Experiment, earlier: Experiment, cell: int) -> int:
-    """At the levels of an earlier experiment's cell, where this one has them."""
+    """Return the cell with the levels of an earlier experiment's cell, as far as this experiment has them."""
     chosen = dict(zip(earlier.factors, earlier.cells[cell].levels, strict=True))
     places = {
         factor: levels.index(chosen[factor]) if chosen.get(factor) in levels else 0
@@ -80,7 +80,7 @@ def measures_of(experiment: Experiment) -> Mapping[str, Measure]:
 
 
 def offered(snapshot: Snapshot) -> dict[str, list[str]]:
-    """The quantities recorded so far, the slopes first, each with the measures that it has."""
+    """Return the quantities recorded so far, the slopes first, each with the measures that it has."""
     experiment, measures = snapshot.experiment, measures_of(snapshot.experiment)
     keys = {key for keys in {state.total.keys for state in snapshot.cells if state.total} for key in keys}
     first = next((state.total.keys for state in snapshot.cells if state.total), ())

@@ -1,4 +1,4 @@
-"""A run's tables: one cell's measures, the whole grid pivoted, and the samples that failed."""
+"""This module makes a run's tables: one cell's measures, the whole grid pivoted, and the failed samples."""
 
 import math
 from collections.abc import Sequence
@@ -33,7 +33,7 @@ OF_ESTIMATES = {"mean", "bias", "sd", "rmse", "mean-se", "interval-length", "det
 
 @dataclass(frozen=True)
 class Linked:
-    """A table whose entries lead somewhere."""
+    """This is a table whose entries link to cells of the experiment, or to samples."""
 
     table: Table
     cells: Sequence[Sequence[int]] = ()  # [row, column]: the cell that an entry is of.
@@ -130,13 +130,13 @@ def cell_table(snapshot: Snapshot, selection: Selection, truth: float | None) ->
 
 
 def _sort_key(value: Cell, descends: bool) -> tuple[bool, bool, Cell]:
-    """Missing numbers come last in either direction."""
+    """Return a sort key that puts missing numbers last in either direction."""
     is_missing = isinstance(value, float) and math.isnan(value)
     return is_missing != descends, isinstance(value, str), 0 if is_missing else value
 
 
 def pivot(snapshot: Snapshot, selection: Selection, measures: Sequence[str]) -> Linked:
-    """A row for each combination of the factors and the method, but for the one that runs across."""
+    """Return a table with a row for each combination of factors and method, less the one that runs across."""
     experiment, across = snapshot.experiment, selection.across
     measures = measures if across == BY_MEASURE else [selection.measure] * bool(selection.measure)
     methods = {experiment.methods[m].label: m for m in selection.methods(experiment)}
@@ -193,7 +193,7 @@ def pivot(snapshot: Snapshot, selection: Selection, measures: Sequence[str]) -> 
 
 
 def failures(snapshot: Snapshot, selection: Selection) -> Linked:
-    """Over all cells. Each reason's example comes from the chosen cell, if that has one."""
+    """Return the table of all cells' failed and doubtful samples. Examples favour the chosen cell."""
     experiment, rows, cells, samples = snapshot.experiment, list[list[Cell]](), [], []
     tallies = {cell: tally for cell in range(len(experiment.cells)) if (tally := snapshot.cells[cell].total)}
     counts = np.array([tally.outcomes for tally in tallies.values()])

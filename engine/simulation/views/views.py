@@ -1,4 +1,4 @@
-"""From a snapshot and a selection to everything that the viewer shows."""
+"""This module makes everything that the viewer shows, from a snapshot and a selection."""
 
 import time
 from collections.abc import Mapping, Sequence
@@ -42,7 +42,7 @@ OF_GRID = {
 }
 MOST_COLUMNS = 40
 
-# For each of a selection's fields that counts: values and their words.
+# For each field of a selection that the view uses, this gives the values on offer and their labels.
 Choices = Mapping[str, Mapping[object, str]]
 
 
@@ -62,7 +62,7 @@ class View:
 
     @property
     def lags_behind(self) -> bool:
-        """Whether making it again would bring in more draws."""
+        """Say whether making the view again would bring in more draws."""
         return self.selection.view in OF_DRAWS and self.draws.count < self.draws.wanted
 
 
@@ -112,14 +112,14 @@ def _settled(snapshot: Snapshot, selection: Selection) -> tuple[Selection, Choic
 
 
 def _truth(snapshot: Snapshot, selection: Selection) -> float | None:
-    """Where some method estimates it."""
+    """Return the selected quantity's true value, or None if no method estimates it."""
     tally = snapshot.cells[selection.cell].total
     is_known = tally and any(key.quantity == selection.quantity and "truth" in key.has for key in tally.keys)
     return snapshot.experiment.truth(selection.cell).of(selection.quantity) if is_known else None
 
 
 def make_view(snapshot: Snapshot, selection: Selection, draws: KeptDraws, seconds: float = 0.1) -> View:
-    """`draws` are those of the last view. At most about `seconds` go into computing more of them."""
+    """Return a selection's view. `draws` are the last view's, and at most about `seconds` go into more."""
     began, experiment = time.thread_time(), snapshot.experiment
     selection, choices = _settled(snapshot, selection)
     view, tally, chart, linked = selection.view, snapshot.cells[selection.cell].total, None, None

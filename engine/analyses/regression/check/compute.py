@@ -1,4 +1,4 @@
-"""How the chosen methods behave on a user's own design."""
+"""This module simulates how the chosen methods behave on a user's own design."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -50,6 +50,8 @@ Found = dict[tuple[str, str, int], Performance]  # By method, term and cell.
 
 @dataclass(frozen=True)
 class Checked:
+    """This is what a check has found so far about each method, term and simulated cell."""
+
     model: Model
     level: float
     settings: CheckSettings
@@ -65,13 +67,13 @@ class Checked:
     raised: Sequence[str] = ()  # These say what a user's own function raised.
 
     def of(self, method: ConfiguredMethod, term: str) -> list[Performance]:
-        """In every cell, or none."""
+        """Return the method's performance on the term in every cell, or nothing if any cell lacks it."""
         own = [self.found.get((method.label, term, cell)) for cell in range(len(self.design.rho))]
         return [one for one in own if one] if all(own) else []
 
 
 def _moves_with_the_slopes(method: ConfiguredMethod, prepared: Prepared, design: CheckDesign) -> bool:
-    """Whether adding X b to y adds b to its intervals, so that one true value stands for all."""
+    """Say whether adding X b to y adds b to the method's intervals, so that one true value stands for all."""
     if method.method.simulates or not method.method.is_estimator:
         return True
     model, added = prepared.model, {one.term: 3 * one.se for one in design.fitted.coefficients}
@@ -89,7 +91,7 @@ def _figures(snapshot: Snapshot, cell: int) -> dict[tuple[str, str], Performance
 
     users_own = {
         one.label for one in snapshot.experiment.methods if one.method.function
-    }  # It may have no test.
+    }  # A user's own method may have no test.
 
     def figure(*key: str) -> Figure:
         row = rows.get((key[0], key[1], key[2]))
@@ -125,7 +127,7 @@ def _rejections(snapshot: Snapshot) -> dict[str, list[Figure]]:
 
 
 def _effects(design: CheckDesign, term: str) -> list[float]:
-    """Zero, then the effects to try, then the fitted one."""
+    """Return the term's true coefficients to simulate: zero, then the effects to try, then the fitted one."""
     (own,) = (one for one in design.fitted.coefficients if one.term == term)
     return [
         0.0,
@@ -135,7 +137,7 @@ def _effects(design: CheckDesign, term: str) -> list[float]:
 
 
 def _with_effects(design: CheckDesign, labels: list[str], term: str) -> Document:
-    """The other coefficients are at their fitted values."""
+    """Return the experiment that varies this term's coefficient, with the others at their fitted values."""
     document = design.document
     true = {design.names[one.term]: one.estimate for one in design.fitted.coefficients}
     values = true | {design.names[term]: _effects(design, term)}
@@ -179,7 +181,7 @@ def _pictures(experiment: Experiment, before: int, planned: int) -> Iterator[Sna
 def check_model(
     model: Model, labels: Sequence[str], level: float, settings: CheckSettings
 ) -> Iterator[Checked]:
-    """Each result has every cell, and the later ones have more samples."""
+    """Yield the check as it runs. Each result has every cell, and the later ones have more samples."""
     check_level(level)
     methods, prepared = [choose(label) for label in dict.fromkeys(labels)], prepare(model)
     design = design_of(prepared, labels, level, settings)

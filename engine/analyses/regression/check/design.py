@@ -1,4 +1,4 @@
-"""A user's model as an experiment: its own regressors and gaps, and the errors that its data allow."""
+"""A user's model becomes an experiment here, with its regressors and gaps, and errors that its data allow."""
 
 import math
 from collections.abc import Sequence
@@ -23,6 +23,8 @@ EFFORT = 0.1
 
 
 class Plausible(NamedTuple):
+    """This is the 95% interval of ρ, with its median-unbiased estimate."""
+
     low: float
     estimate: float
     high: float
@@ -30,19 +32,19 @@ class Plausible(NamedTuple):
 
 @dataclass(frozen=True)
 class CheckDesign:
-    """With errors beyond AR(1) there is one cell, at the fitted errors, and no range."""
+    """This is a check's experiment. Errors other than AR(1) get one cell, as fitted, and no range of ρ."""
 
     document: Document
     names: dict[str, str]  # Each term's name in the experiment.
-    fitted: Fit  # By REML.
+    fitted: Fit  # The model's fit by REML.
     plausible: Plausible | None
-    rho: Sequence[float]  # Of each cell.
+    rho: Sequence[float]  # The true ρ of each cell.
     doubts: Sequence[str]  # What the residuals suggest, and the check does not simulate.
-    cautions: Sequence[str]  # Of the model, as its estimates have them.
+    cautions: Sequence[str]  # The model's warnings, the same as beside its estimates.
 
     @property
     def allowed(self) -> list[int]:
-        """The cells whose ρ the data allow."""
+        """Return the cells whose ρ the data allow."""
         own = self.plausible
         return [i for i, rho in enumerate(self.rho) if not own or own.low <= rho <= own.high]
 

@@ -1,4 +1,4 @@
-"""A check's two plots."""
+"""This module makes a check's two plots: false positives by the true ρ, and intervals by the assumed ρ."""
 
 import numpy as np
 

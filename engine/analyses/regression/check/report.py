@@ -1,4 +1,4 @@
-"""A check as a verdict, a table and JSON."""
+"""A check is shown as a verdict, a table and JSON."""
 
 from dataclasses import replace
 from typing import Any

@@ -1,4 +1,4 @@
-"""Each coefficient's GLS interval, as the assumed ρ varies."""
+"""This module finds each coefficient's GLS interval as the assumed ρ varies."""
 
 from typing import NamedTuple
 
@@ -13,15 +13,18 @@ ASSUMED = np.append(np.arange(-495, 500) / 500, RANDOM_WALK)
 
 
 class Sensitivity(NamedTuple):
+    """This holds the GLS estimates at each assumed ρ. `reach` is half the width of their intervals."""
+
     rho: Floats
     estimate: Floats  # [term, ρ]
     reach: Floats
 
     def excess(self, term: int) -> Floats:
-        """Positive where the interval leaves out zero."""
+        """Return |estimate| − reach at each ρ, which is positive where the interval leaves out zero."""
         return np.asarray(np.abs(self.estimate[term]) - self.reach[term])
 
     def flips(self, term: int) -> list[float]:
+        """Return the values of ρ at which the term's interval starts or stops leaving out zero."""
         gap = self.excess(term)
         places = np.flatnonzero((gap[1:] > 0) != (gap[:-1] > 0))
         shares = gap[places] / (gap[places] - gap[places + 1])

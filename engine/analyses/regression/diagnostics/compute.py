@@ -41,7 +41,7 @@ class Diagnosis:
     severity: Severity | None
     simulation: Mapping[str, Any]  # It has the replications and the seed, if any p-value was simulated.
     notes: Sequence[str]
-    cautions: Sequence[str]  # Of the model, as its estimates have them.
+    cautions: Sequence[str]  # The model's warnings, the same as beside its estimates.
 
 
 def _severity(prepared: Prepared, by: str | None) -> Severity:
@@ -57,7 +57,7 @@ def _severity(prepared: Prepared, by: str | None) -> Severity:
 
 
 def residual_tests(lags: int) -> list[ConfiguredMethod]:
-    """Return every built-in test whose null is of the residuals, at these lags if it takes any."""
+    """Return every built-in test of the residuals, set to these lags if it takes any."""
     methods = (one.by_default for one in every_method("regression").values() if not one.is_estimator)
     return [
         replace(one, settings={**one.settings, "lags": lags}) if "lags" in one.settings else one

@@ -1,4 +1,4 @@
-"""Plots that show how well a fit's assumptions hold."""
+"""These plots show how well a fit's assumptions hold."""
 
 import numpy as np
 from scipy import special
@@ -22,7 +22,7 @@ def _chart(title: str, caption: str, curve: Curve, labels: tuple[str, str], *gui
 
 
 def partial_autocorrelations(r: Floats) -> Floats:
-    """By Durbin and Levinson's recursion."""
+    """Return the partial autocorrelations from the autocorrelations r, by Durbin and Levinson's recursion."""
     predictor, partial = np.empty(0), []
     for lag, value in enumerate(r):
         partial.append((value - predictor @ r[:lag][::-1]) / (1 - predictor @ r[:lag]))
@@ -80,7 +80,7 @@ def likelihood_over_rho(model: Model, restricted: bool) -> Chart:
 
 
 def residual_charts(model: Model, fit: Fit, whitened: bool) -> list[Chart]:
-    """Of a fit that has tests. A method with no transform of its own shows its original residuals."""
+    """Return the charts of a fit that has tests. A method that cannot whiten shows its original residuals."""
     slopes = np.array([one.estimate if (one := fit.coefficient(name)) else 0.0 for name in model.names])
     residuals = model.y - model.x @ slopes
     if fit.coefficient(model.names[0]) is None:

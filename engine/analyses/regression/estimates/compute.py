@@ -1,4 +1,4 @@
-"""Fitting one model by several methods."""
+"""This module fits one model by several methods."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -31,13 +31,13 @@ class Comparison:
     fits: Sequence[Fit]
     awaited: Sequence[ConfiguredMethod] = ()
     cautions: Sequence[str] = ()  # The warnings that hold for every method.
-    remedy: str = ""  # For a method that has too many false positives.
-    has_constant: bool = True  # It may be a term, or a sum of terms.
+    remedy: str = ""  # The advice for a method that has too many false positives.
+    has_constant: bool = True  # The constant may be a term, or a sum of terms.
     simulation_note: str = ""  # It says how the p-values of the further tests were simulated, or why not.
 
     @property
     def tested_fits(self) -> list[Fit]:
-        """Those with standard errors. The last, which is plotted, is not one that simulates."""
+        """Return the fits with standard errors. Methods that simulate come first, as the last is plotted."""
         fits = [fit for fit in self.fits if fit.is_tested]
         return sorted(fits, key=lambda fit: not fit.method.method.simulates)
 

@@ -1,4 +1,4 @@
-"""A comparison of methods as tables, sentences and JSON."""
+"""A comparison of methods is shown as tables, sentences and JSON."""
 
 import math
 import re
@@ -35,7 +35,7 @@ def by_label(fit: Fit) -> str:
 
 
 def _shared(notes: Iterable[tuple[str, str]]) -> list[str]:
-    """A note that several methods share is given once."""
+    """Return each distinct note once, after the names of the methods that share it."""
     methods: dict[str, list[str]] = {}
     for name, note in notes:
         methods.setdefault(note, []).append(name)
@@ -81,7 +81,7 @@ def empty_coefficient_table(level: float = 0.05) -> Table:
 
 
 def coefficient_table(comparison: Comparison, name: Naming) -> Table:
-    """The methods side by side under each term."""
+    """Return the table of coefficients, with the methods side by side under each term."""
     rows: list[list[Cell]] = [
         [term, name(fit), c.estimate, c.se, c.low, c.high, c.df, c.p]
         for term in comparison.model.names
@@ -98,7 +98,7 @@ def coefficient_table(comparison: Comparison, name: Naming) -> Table:
 
 
 def error_table(comparison: Comparison, name: Naming) -> Table:
-    """What each method made of the errors. A column that none has is left out."""
+    """Return the table of each method's fit of the errors. A column that no method has is left out."""
     fits = [fit for fit in comparison.fits if fit.coefficients]
     columns: dict[Column, list[Cell]] = {Column("Method"): [name(fit) for fit in fits]}
     is_plain = all(len(fit.ar) <= 1 and not fit.ma for fit in fits)
@@ -136,9 +136,9 @@ def _distribution(test: OnData) -> str:
 
 
 def joint_test_table(comparison: Comparison, name: Naming) -> Table:
-    """Return every test but those of single coefficients.
+    """Return the table of every test but those of single coefficients.
 
-    One slope's overall test is shown only if simulated.
+    With only one slope, the overall test is shown only if its p-value was simulated.
     """
     tests = [
         (fit, test)
@@ -203,7 +203,7 @@ def interval_plot(comparison: Comparison, term: str) -> Chart:
 
 
 def reading(comparison: Comparison, term: str) -> str:
-    """One sentence on what the methods' tests of a coefficient say."""
+    """Return one sentence on what the methods' tests of a coefficient say."""
     tests = [(fit.method.title, c.p) for fit in comparison.fits if (c := fit.coefficient(term))]
     reject = listed(title for title, p in tests if p < comparison.level)
     keep = listed((title for title, p in tests if p >= comparison.level), "or")

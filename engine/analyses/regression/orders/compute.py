@@ -1,4 +1,4 @@
-"""AIC and BIC for each order of ARMA errors."""
+"""This module computes AIC and BIC for each order of ARMA errors."""
 
 import itertools
 import math
@@ -38,15 +38,15 @@ class Order:
 
 @dataclass(frozen=True)
 class Orders:
-    """The orders that have been fitted so far."""
+    """This holds the orders that have been fitted so far."""
 
     fitted: Sequence[Order] = ()
-    cautions: Sequence[str] = ()  # Of the model, as its estimates have them.
+    cautions: Sequence[str] = ()  # The model's warnings, the same as beside its estimates.
     is_whole: bool = False
 
 
 def compare_orders(model: Model, most_ar: int = 3, most_ma: int = 2) -> Iterator[Orders]:
-    """The orders fitted so far, by exact ML on the same rows. The count of parameters includes σ²."""
+    """Yield the orders fitted so far, by exact ML on the same rows. The count of parameters includes σ²."""
     prepared, orders = prepare(model), list[Order]()
     cautions = ModelChecks(prepared).warnings
     pairs = list(itertools.product(range(most_ma + 1), range(most_ar + 1)))
