@@ -31,7 +31,7 @@ def _column(variable: Variable, data: Dataset) -> dict[str, Any]:
 
 
 def time_sentence(data: Dataset) -> str:
-    time, rows = data.time, counted(data.rows, "row") + f" in {quoted(data.group)}" * bool(data.group)
+    time, rows = data.time, counted(data.rows, "row") + (f" in {quoted(data.group)}" if data.group else "")
     if not time.columns:
         return f"{rows}, in the file's order."
     return f"{rows}, {time.frequency}, {time.labels[0]} to {time.labels[-1]}, by {listed(time.columns)}."

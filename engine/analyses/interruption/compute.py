@@ -98,7 +98,8 @@ def _segment_cautions(model: Model, starts: Sequence[int]) -> list[str]:
         rows = f"There {'is' if count == 1 else 'are'} {counted(count, 'row')} {words}"
         if count < FEWEST_ROWS:
             raise InputError(f"{rows}, and a trend needs {FEWEST_ROWS}. Move or remove the interruption.")
-        cautions += [f"{rows}, which is few for a trend."] * (count < FEW_ROWS)
+        if count < FEW_ROWS:
+            cautions.append(f"{rows}, which is few for a trend.")
     absent = (name for name, start in zip(names, starts, strict=True) if start not in time.ordinals)
     return cautions + [f"{name} has no value, so the level change there is extrapolated." for name in absent]
 

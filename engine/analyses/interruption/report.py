@@ -34,14 +34,14 @@ def _figures(found: Interrupted, one: Coefficient) -> list[float]:
 
 def reading(found: Interrupted) -> list[str]:
     """Return sentences on each interruption: its level change, in which period, and the change in trend."""
-    per, unit = f"per {found.model.time.period_name}", "%" * found.is_log
+    per, unit = f"per {found.model.time.period_name}", "%" if found.is_log else ""
 
     def words(one: Coefficient, has_interval: bool = True) -> str:
         estimate, low, high = figures = _figures(found, one)
         decimals = decimals_for([max(map(abs, figures if math.isfinite(low) else figures[:1]))])
         estimate_text, *ends = (number(value, decimals) + unit for value in (estimate, low, high))
         interval = f" ({confidence(found.request.level)} interval {ends[0]} to {ends[1]})"
-        return estimate_text + interval * (has_interval and math.isfinite(low))
+        return estimate_text + (interval if has_interval and math.isfinite(low) else "")
 
     trends = [found.trend_before, *(one.trend_after for one in found.breaks)]
     return [
@@ -66,7 +66,7 @@ def interruption_table(found: Interrupted) -> Table:
             (f"Trend from {one.period}", one.trend_after),
         ]
     named += [(one.term, one) for one in found.others if not one.term.startswith("season[")]
-    titles = ["Estimate", "SE", *["% change"] * found.is_log, f"{share} low", f"{share} high"]
+    titles = ["Estimate", "SE", *(["% change"] if found.is_log else []), f"{share} low", f"{share} high"]
     units = ["log", "log", "%", "%", "%"] if found.is_log else ["y"] * 4
     columns = [Column(title, "number", unit=unit) for title, unit in zip(titles, units, strict=True)]
     rows: list[list[Cell]] = [
@@ -77,7 +77,7 @@ def interruption_table(found: Interrupted) -> Table:
         f"{fit.method.title}{rho}. {len(time.labels):,} rows, {time.labels[0]} to {time.labels[-1]}.",
         f"Trends are per {time.period_name}. A level change is the gap, in the period named, between the new "
         "line and the one before it carried on.",
-        *["Estimates are in logs, and the intervals are of the % change."] * found.is_log,
+        *(["Estimates are in logs, and the intervals are of the % change."] if found.is_log else []),
         *_season_notes(found),
         *fit.details,
         *found.model.notes,
@@ -102,7 +102,7 @@ def series_plot(
     observed = Curve(OBSERVED, x, y, "dots") if len(x) <= MOST_POINTS else over_time(time, y, OBSERVED)
     spots = Spots(x, y, lambda row: f"{time.labels[row]}: {y[row]:.6g}", time.ordinals.tolist(), "x")
     names = {OBSERVED: "Observed", FITTED: "Fitted trend", COUNTERFACTUAL: "Without the interruption"}
-    joined = [over_time(time, y, OBSERVED)] * (not curves and len(x) <= MOST_POINTS)
+    joined = [over_time(time, y, OBSERVED)] if not curves and len(x) <= MOST_POINTS else []
     panel = time_panel(time, [*joined, observed, *curves], name, guides, spots)
     return Chart("The series", "", [panel], names=names | {WITH_OTHERS: "Fitted, with the other terms"})
 
@@ -116,7 +116,7 @@ def segmented_plot(found: Interrupted) -> Chart:
 
     starts = [int(time.ordinals[0]), *(one.ordinal for one in found.breaks)]
     ends = [*(start - time.step for start in starts[1:]), int(time.ordinals[-1])]
-    curves = [over_time(time, scaled(found.model.x @ found.estimates), WITH_OTHERS)] * bool(found.others)
+    curves = [over_time(time, scaled(found.model.x @ found.estimates), WITH_OTHERS)] if found.others else []
     for count, (start, end) in enumerate(zip(starts, ends, strict=True)):
         curves.append(Curve(FITTED, x := np.linspace(start, end, 40), scaled(found.line(x, count))))
         if count:
@@ -124,7 +124,7 @@ def segmented_plot(found: Interrupted) -> Chart:
             curves.append(Curve(COUNTERFACTUAL, x, scaled(found.line(x, count - 1)), "dashed"))
     guides = [Guide(one.ordinal, 0, 90, tag=one.period) for one in found.breaks]
     chart = series_plot(found.model, is_log, curves, guides)
-    caption = "The trends are drawn with the other terms at their means." * bool(found.others)
+    caption = "The trends are drawn with the other terms at their means." if found.others else ""
     return Chart("The segmented trend", caption, chart.panels, names=chart.names)
 
 

@@ -31,13 +31,13 @@ def signals_table(signals: Signals, with_cautions: bool = True) -> Table:
         f"SD {settings.noise_sd}",
         *(f"MA {lag} {text}" for lag, text in enumerate(settings.noise_ma, 1)),
     ]
-    noise += [f"correlation {settings.noise_correlation}"] * bool(settings.noise_correlation)
+    noise += [f"correlation {settings.noise_correlation}"] if settings.noise_correlation else []
     notes = [
         "Jeong's (1996) restricted estimator, with normal intervals. The noise is taken as known: "
         f"{listed(noise)}.",
         "Its step is iterated." if settings.iterates else ONE_STEP,
-        *["Each series is taken less its mean."] * settings.is_centred,
-        *list(signals.cautions) * with_cautions,
+        *(["Each series is taken less its mean."] if settings.is_centred else []),
+        *(signals.cautions if with_cautions else []),
         *signals.model.notes,
     ]
     rows = [(PARTS[entry.part], *entry[1:]) for entry in signals.entries]

@@ -54,7 +54,9 @@ def reading(trends: Trends) -> str:
         verb = "shows" if direction == DIRECTIONS[2] else "is"
         return f"{level}, {series_name(trends.request, trends.rows[0])} {verb} {direction}."
     words = [
-        f"{counts[name]:,} {'with ' * (name == DIRECTIONS[2])}{name}" for name in DIRECTIONS if counts[name]
+        f"{counts[name]:,} {'with ' if name == DIRECTIONS[2] else ''}{name}"
+        for name in DIRECTIONS
+        if counts[name]
     ]
     found = f"{level}: {listed(words)}." if words else ""
     if not counts[None]:
@@ -82,7 +84,7 @@ def trends_table(trends: Trends, with_warnings: bool = True) -> Table:
         columns[Column("ρ", "number", 2)] = [row.rho for row in rows]
     columns[Column("Trend")] = [trends.direction(row) or row.error for row in rows]
     subject = "the log of each series" if request.is_log else "each series"
-    notes = [f"{trends.method.title}, of {subject} on time{' and seasons' * request.has_seasons}."]
+    notes = [f"{trends.method.title}, of {subject} on time{' and seasons' if request.has_seasons else ''}."]
     notes += [] if is_varied else [f"{span}." for span in set(spans) - {None}]
     notes += [*trends.notes, *(["Gaps keep their spacing."] if trends.has_gaps else [])]
     if request.adjustment != "none":
@@ -94,7 +96,7 @@ def trends_table(trends: Trends, with_warnings: bool = True) -> Table:
     if marked:
         notes.append("* Treat the row with care: a warning applies to it.")
     notes += trends.warnings if with_warnings else []
-    title = f"{measure_name(trends)}{f' in {request.y[0]}' * (len(request.y) == 1)}"
+    title = measure_name(trends) + (f" in {request.y[0]}" if len(request.y) == 1 else "")
     return Table(title, list(columns), list(zip(*columns.values(), strict=True)), notes, marked=marked)
 
 

@@ -38,7 +38,8 @@ def null_words(result: SeriesResult) -> str:
 
 def conclusion(result: SeriesResult) -> str:
     tau = result.main
-    doubt = " The p-value is within Monte Carlo error of that level." * (abs(tau.p - LEVEL) < 2 * tau.p_mcse)
+    is_close = abs(tau.p - LEVEL) < 2 * tau.p_mcse
+    doubt = " The p-value is within Monte Carlo error of that level." if is_close else ""
     return f"The null of {null_words(result)} is {'' if tau.p < LEVEL else 'not '}rejected at 5%.{doubt}"
 
 
@@ -78,9 +79,9 @@ def settings_note(result: SeriesResult) -> str:
         parts.append(f"lags chosen by {test.settings['lags'].upper()} from 0 to {result.most_lags}")
     elif result.lags is not None and "max_lags" not in test.settings:
         parts.append(f"Bartlett weights on {counted(result.lags, 'lag')}")
-    length = f"{null.n:,} periods" + ", shorter than the series and with any lags cut in proportion" * (
-        null.n < len(result.series.y)
-    )
+    length = f"{null.n:,} periods"
+    if null.n < len(result.series.y):
+        length += ", shorter than the series and with any lags cut in proportion"
     signal = (
         ""
         if null.signal_sd is None
@@ -133,19 +134,19 @@ def results_table(results: Sequence[SeriesResult], with_warnings: bool = True) -
     ]
     notes = [f"{_name(one, results)}: {conclusion(one)} {settings_note(one)}" for one in found]
     sides = {tests_stationarity(one.test) for one in found}
-    notes += ["A test rejects below its points" + ", and KPSS above them" * (True in sides) + "."] * (
-        False in sides
-    )
-    notes += ["KPSS rejects above its points."] * (sides == {True})
+    if False in sides:
+        notes.append(f"A test rejects below its points{', and KPSS above them' if True in sides else ''}.")
+    if sides == {True}:
+        notes.append("KPSS rejects above its points.")
     series = found[0].series if found else None
     return Table(
         f"Tests of {series.y_name}: {span_of(series)}" if series else "Tests",
         columns,
         rows,
         [
-            *filter(None, [joint_reading(results)] * with_warnings),
+            *filter(None, [joint_reading(results)] if with_warnings else []),
             *notes,
-            *warnings(results) * with_warnings,
+            *(warnings(results) if with_warnings else []),
             *(series.notes if series else ()),
         ],
         range(1, len(rows), 2),
@@ -167,11 +168,10 @@ def models_table(results: Sequence[SeriesResult]) -> Table:
         Column("Parameter"),
         *(Column(n, "number", unit="b") for n in ("Estimate", "SE")),
     ]
-    note = "Near a unit root, estimate ± 2 SE is not a 95% interval for the AR coefficients."
-    caution = ["After one step, the ARMA form's standard errors are too small."] * any(
-        "ARMA" in str(row[1]) for row in rows
-    )
-    return Table("The fitted signal and noise", columns, rows, [note, *caution])
+    notes = ["Near a unit root, estimate ± 2 SE is not a 95% interval for the AR coefficients."]
+    if any("ARMA" in str(row[1]) for row in rows):
+        notes.append("After one step, the ARMA form's standard errors are too small.")
+    return Table("The fitted signal and noise", columns, rows, notes)
 
 
 def _verdict_json(verdict: Verdict) -> dict[str, Any]:

@@ -79,8 +79,8 @@ def left_out(experiment: Experiment, tallies: Sequence[Tally]) -> list[str]:
         for one, share in zip(experiment.methods, worst, strict=True)
         if share
     ]
-    where = ", in the worst cell" * (len(tallies) > 1)
-    return [f"Samples that gave no result are left out: {listed(shares, most=5)}{where}."] * bool(shares)
+    where = ", in the worst cell" if len(tallies) > 1 else ""
+    return [f"Samples that gave no result are left out: {listed(shares, most=5)}{where}."] if shares else []
 
 
 def size_notes(snapshot: Snapshot) -> list[str]:

@@ -19,9 +19,8 @@ MOST_INTERVALS, MOST_PANELS = 200, 8
 
 def _samples(snapshot: Snapshot, draws: KeptDraws) -> str:
     is_all = draws.count == snapshot.cells[draws.cell].replications
-    less = ", less those that failed" * bool(
-        left_out(snapshot.experiment, tallies_of(snapshot, [draws.cell]))
-    )
+    failed = left_out(snapshot.experiment, tallies_of(snapshot, [draws.cell]))
+    less = ", less those that failed" if failed else ""
     return f"From {'all' if is_all else 'the first'} {draws.count:,} samples{less}."
 
 

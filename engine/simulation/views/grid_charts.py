@@ -103,7 +103,7 @@ def measure_curves(snapshot: Snapshot, selection: Selection) -> Chart:
         )
 
     guides = [guide] if (guide := _yardstick(experiment, cells, selection)) else []
-    heights += [guide.y for guide in guides] + [0.0] * (selection.measure in POWER_MEASURES)
+    heights += [guide.y for guide in guides] + ([0.0] if selection.measure in POWER_MEASURES else [])
     spots = spots_on(curves, words, cells * len(curves))
     x_range = padded(x, 0.2 if ticks else 0.03)
     panel = Panel(

@@ -67,7 +67,7 @@ def _provenance(snapshot: Snapshot, cells: Sequence[int], measures: Sequence[str
     experiment, counts = snapshot.experiment, [snapshot.cells[cell].replications for cell in cells]
     count = f"{min(counts):,}" + (f" to {max(counts):,}" if max(counts) > min(counts) else "")
     partial = "" if snapshot.is_complete else ", from an unfinished run"
-    notes = [f"{count} samples{' a cell' * (len(cells) > 1)}{partial}; seed {experiment.header.seed}."]
+    notes = [f"{count} samples{' a cell' if len(cells) > 1 else ''}{partial}; seed {experiment.header.seed}."]
     notes += [*left_out(experiment, tallies_of(snapshot, cells)), *gap_notes(experiment)]
     if any(name.startswith("rejection") for name in measures):
         notes += critical_notes(experiment)
@@ -92,7 +92,9 @@ def _reading(
         else:
             power = ": the test's power" if truth else ""
             words.append(f"Rejection is how often it is found not to be zero{power}.")
-    return " ".join(words + [f"Coverage should be {1 - level:g}."] * ("coverage" in measures))
+    if "coverage" in measures:
+        words.append(f"Coverage should be {1 - level:g}.")
+    return " ".join(words)
 
 
 def cell_table(snapshot: Snapshot, selection: Selection, truth: float | None) -> Table:
@@ -117,7 +119,7 @@ def cell_table(snapshot: Snapshot, selection: Selection, truth: float | None) ->
     }
     notes = [
         _reading(experiment, cell, selection.quantity, truth, list(titles)),
-        *[OFF_NOMINAL] * bool(marked),
+        *([OFF_NOMINAL] if marked else []),
     ]
     return Table(
         titled(subject(experiment, selection), experiment, cell),
@@ -138,7 +140,8 @@ def _sort_key(value: Cell, descends: bool) -> tuple[bool, bool, Cell]:
 def pivot(snapshot: Snapshot, selection: Selection, measures: Sequence[str]) -> Linked:
     """Return a table with a row for each combination of factors and method, less the one that runs across."""
     experiment, across = snapshot.experiment, selection.across
-    measures = measures if across == BY_MEASURE else [selection.measure] * bool(selection.measure)
+    if across != BY_MEASURE:
+        measures = [selection.measure] if selection.measure else []
     methods = {experiment.methods[m].label: m for m in selection.methods(experiment)}
     sides = [side for side in (*experiment.factors, BY_METHOD) if side != across]
     lines: dict[tuple[int, ...], dict[int, tuple[int, Row]]] = {}
@@ -181,7 +184,8 @@ def pivot(snapshot: Snapshot, selection: Selection, measures: Sequence[str]) -> 
         [level_name(names[side][key[j]]) for key in lines] for j, side in enumerate(sides)
     ]
     moved, title = dict(zip(order, range(len(order)), strict=True)), subject(experiment, selection)
-    notes = ["SE is the Monte Carlo standard error."] * selection.shows_errors + [OFF_NOMINAL] * bool(flags)
+    notes = ["SE is the Monte Carlo standard error."] if selection.shows_errors else []
+    notes += [OFF_NOMINAL] if flags else []
     table = Table(
         f"{title}: {names[BY_MEASURE][0]}" if len(measures) == 1 else title,
         columns,

@@ -47,7 +47,7 @@ def check_table(checked: Checked, by_label: bool = False) -> Table:
             marked |= (
                 set() if holds_level(checked, method, term) else {(len(rows), 4 if design.plausible else 2)}
             )
-            ends = [min(rates).value, max(rates).value] * bool(design.plausible)
+            ends = [min(rates).value, max(rates).value] if design.plausible else []
             rest = (one.value for one in (own.coverage, own.rmse, own.detectable_effect))
             rows.append(
                 [
@@ -59,18 +59,19 @@ def check_table(checked: Checked, by_label: bool = False) -> Table:
                 ]
             )
             errors += [rate.mcse for rate in rates]
-    shares = ["False positives", *["Lowest", "Highest"] * bool(design.plausible), "Coverage"]
+    shares = ["False positives", *(["Lowest", "Highest"] if design.plausible else []), "Coverage"]
     columns = [Column("Term", "group"), Column("Method"), *(Column(title, "number", 3) for title in shares)]
     columns += [Column(title, "number", unit="coefficient") for title in ("RMSE", "Effect for 80% power")]
+    on_range = "Figures are at that estimate; Lowest and Highest are the false positives over the range."
     notes = [
         errors_sentence(checked),
-        *["Figures are at that estimate; Lowest and Highest are the false positives over the range."]
-        * bool(design.plausible),
+        *([on_range] if design.plausible else []),
         f"Innovations: {INNOVATIONS[checked.settings.innovations].lower()}. "
         f"{checked.settings.replications:,} samples a cell, seed {checked.settings.seed}. The Monte Carlo "
         f"standard error of a rate is at most {max(errors):.3f}.",
-        *[f"* More than the stated {percent(checked.level)}, so its power is not a fair one."] * bool(marked),
     ]
+    if marked:
+        notes.append(f"* More than the stated {percent(checked.level)}, so its power is not a fair one.")
     return Table("How the tests behave on this design", columns, rows, notes, marked=marked)
 
 

@@ -56,12 +56,12 @@ def verdict(checked: Checked, term: str) -> str:
     opening, level, words = f"With these {len(checked.model.y):,} observations, ", percent(checked.level), []
     if spans:
         (first, span), *rest = spans
-        others = f", against {listed((f'{span} for {name}' for name, span in rest), most=99)}" * bool(rest)
+        others = f", against {listed((f'{span} for {name}' for name, span in rest), most=99)}" if rest else ""
         words.append(
             f"{opening}a {level} test by {first} would wrongly find {found} {span} of the time{others}."
         )
     if holding:
-        names, ending = listed(map(_name, holding), most=99), "s" * (len(holding) == 1)
+        names, ending = listed(map(_name, holding), most=99), "s" if len(holding) == 1 else ""
         top = max(rate for one in holding for rate in allowed_rates(checked, one, term)).value
         bound, remark = level, ""
         if top > checked.level:

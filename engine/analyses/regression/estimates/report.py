@@ -188,7 +188,7 @@ def interval_plot(comparison: Comparison, term: str) -> Chart:
     ]
     low, high = padded(figures.ravel(), 0)
     # Zero is what the tests are about, so it is in view unless that would crush the intervals.
-    ends = [low, high, *[0.0] * (min(abs(low), abs(high)) < 3 * (high - low))]
+    ends = [low, high, 0.0] if min(abs(low), abs(high)) < 3 * (high - low) else [low, high]
     panel = Panel(
         f"Estimate and {confidence(comparison.level)} interval",
         "",
@@ -199,7 +199,7 @@ def interval_plot(comparison: Comparison, term: str) -> Chart:
         y_ticks=[(-i, shortened(method.title, 40)) for i, (method, _) in enumerate(found)],
     )
     labels = [method.label for method, _ in found]
-    return Chart(f"Coefficient of {term}", "", [panel] * bool(found), labels, has_legend=False)
+    return Chart(f"Coefficient of {term}", "", [panel] if found else [], labels, has_legend=False)
 
 
 def reading(comparison: Comparison, term: str) -> str:
