@@ -1,4 +1,4 @@
-"""A design and its run. They belong to the project, and their page is made only when it is first used."""
+"""A design and its run belong to the project, because their page is made only when it is first used."""
 
 from PySide6.QtCore import QObject, Signal
 
@@ -10,7 +10,7 @@ from gui.viewer.session import Session
 
 
 class DesignAndRun(QObject):
-    restoring = Signal(object)  # The run that is about to be shown, as Opened, or None.
+    restoring = Signal(object)  # It carries the run that is about to be shown, as Opened, or None.
     restored = Signal()
 
     def __init__(self, parent: QObject, first: Document, build: Build = checked) -> None:

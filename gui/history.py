@@ -1,4 +1,4 @@
-"""Named steps that Undo takes back, and the links that offer them."""
+"""This module holds the named steps that Undo takes back, and the Undo and Redo links."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,7 +11,7 @@ from gui.widgets.layout import button
 
 
 class Step(QUndoCommand):
-    """A change that has been made already, with the ways to take it back and to make it again.
+    """A step is a change that has been made already, with the ways to take it back and to make it again.
 
     Steps that follow one another with the same `burst`, as keystrokes do, are undone together.
     """
@@ -42,7 +42,7 @@ class Step(QUndoCommand):
 
 
 def undo_words() -> str:
-    """Name Undo with this system's keys for it, for use in a message."""
+    """Return the word Undo with this system's keys for it, for use in a message."""
     keys = QKeySequence(QKeySequence.StandardKey.Undo).toString(QKeySequence.SequenceFormat.NativeText)
     return f"Undo ({keys})"
 

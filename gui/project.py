@@ -1,4 +1,4 @@
-"""What the pages share."""
+"""The project holds what the pages share: the data, the designs, the runs and the user's own methods."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -27,6 +27,8 @@ from resources import Example
 
 
 class Read(NamedTuple):
+    """This holds the data that were read, with their source and the options that they were read with."""
+
     source: Source
     options: ReadOptions
     data: Dataset
@@ -34,7 +36,7 @@ class Read(NamedTuple):
 
 
 class Project(QObject):
-    data_changed = Signal(bool)  # Whether they are other data, and not the same ones read again.
+    data_changed = Signal(bool)  # It carries True for other data, and False for the same ones read again.
     runs_changed = Signal()
     path_changed = Signal()
     methods_changed = Signal()  # The user's own methods have changed.
@@ -46,12 +48,12 @@ class Project(QObject):
         self.read: Read | None = None
         self.path: Path | None = None
         self.runs: tuple[Path, ...] = ()
-        self.history = QUndoStack(self)  # Of the data and the analyses. Each design has its own.
+        self.history = QUndoStack(self)  # It covers the data and the analyses. Each design has its own.
         self.plugins: tuple[Trial, ...] = ()
-        self.observed: dict[str, tuple[str, str]] = {}  # These are kept as `Content.observed` is.
+        self.observed: dict[str, tuple[str, str]] = {}  # A statistic's title gives the typed text and tail.
         self.periods = QStringListModel(self)
-        self.regressors: list[str] = []  # Those ticked on the Analyse page.
-        self.y: str | None = None  # The one that is chosen there.
+        self.regressors: list[str] = []  # These are the regressors ticked on the Analyse page.
+        self.y: str | None = None  # This is the y that is chosen there.
         self.experiment, self.table = (
             DesignAndRun(self, first_document()),
             DesignAndRun(self, first_table(), checked_table),
@@ -65,7 +67,7 @@ class Project(QObject):
         return self.read.data if self.read else None
 
     def name_group_in(self, menu: QMenu) -> None:
-        """A menu of the data's columns takes them from one group, and says which."""
+        """Say in a menu of the data's columns which group they come from, if the data have groups."""
         if self.data and self.data.group:
             menu.addAction(without_mnemonic(f"Of the group {self.data.group}:")).setEnabled(False)
 
@@ -95,7 +97,7 @@ class Project(QObject):
                 design_and_run.draft.changed.emit()
 
     def change_plugins(self, step: str, plugins: Sequence[Trial]) -> None:
-        """Set the user's own files, as a step that Undo takes back."""
+        """Set the user's own files of methods, as a step that Undo takes back."""
         undo, redo = partial(self.set_plugins, self.plugins), partial(self.set_plugins, plugins)
         redo()
         self.history.push(Step(step, undo, redo))
@@ -105,7 +107,7 @@ class Project(QObject):
             self.set_runs((*self.runs, session.folder))
 
     def take_out_run(self, folder: Path) -> None:
-        """Its folder stays where it is, and Undo on the Experiments page puts the run back."""
+        """Take a run out of the project, leaving its folder. Undo on the Experiments page puts it back."""
         place = self.runs.index(folder)
 
         def take_out() -> None:

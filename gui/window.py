@@ -1,4 +1,4 @@
-"""The main window: a rail of pages, how work flows between them, and files dropped on it."""
+"""The main window holds a rail of pages, passes work between them, and opens files dropped on it."""
 
 from functools import cached_property, partial
 from pathlib import Path
@@ -95,7 +95,7 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.resize(QSize(1280, 720).boundedTo(self.screen().availableSize()))
         self.preferences.restore(self)
-        self._stack.addWidget(self.analyse)  # Nearly always next, so that its first fit need not wait.
+        self._stack.addWidget(self.analyse)  # It is nearly always next, and its first fit need not wait.
         self._stack.addWidget(self.data)
         self.show_page("Data")
 
@@ -118,7 +118,7 @@ class MainWindow(QMainWindow):
         self.banner.error_logged.connect(self.project_file.keep)
         self._show_title()
 
-    # These three pages are imported and made when first used, which keeps them out of the start.
+    # These pages and the dialog are imported and made when first used, so that the window starts sooner.
 
     @cached_property
     def experiments(self) -> "ExperimentsPage":
@@ -200,7 +200,7 @@ class MainWindow(QMainWindow):
         self.banner.say(problem)
 
     def show_help(self, topic: str = "") -> None:
-        """With no topic, that of the page in use."""
+        """Open the manual at a topic, or else at the topic of the page in use."""
         if self.manual is None:
             self.manual = Manual(self)
             self.manual.experiment_chosen.connect(self.open)
@@ -271,7 +271,7 @@ class MainWindow(QMainWindow):
         return THEMES.get(self.preferences.theme) or theme.of_system()
 
     def _apply_theme(self) -> None:
-        self.setStyleSheet("")  # It would hold on to the palette that it began with.
+        self.setStyleSheet("")  # A style sheet would hold on to the palette that it began with.
         theme.apply(self._theme)
         self._dress()
 
@@ -319,7 +319,7 @@ class MainWindow(QMainWindow):
         return losses
 
     def end_session(self, manager: QSessionManager) -> None:
-        """The user is logging out, and the process may be ended without its window being closed."""
+        """Keep and ask about unsaved work at logout, when the process may end without closing the window."""
         self.project_file.keep_now()
         if manager.allowsInteraction():
             if not self.may_quit():
@@ -329,7 +329,7 @@ class MainWindow(QMainWindow):
             self.project_file.keep_now()
 
     def close(self) -> bool:
-        """Close without a question, as a signal to end asks for. Unsaved work is left to be recovered.
+        """Close without a question, as a termination signal asks. Unsaved work is left to be recovered.
 
         Qt does not call this: the close button and every way of quitting go straight to `closeEvent`.
         """

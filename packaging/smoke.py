@@ -1,4 +1,4 @@
-"""Tries an installed rholab from outside the checkout: `smoke.py PROGRAM`, or `smoke.py --wheel`."""
+"""This tries an installed rholab from outside the checkout: `smoke.py PROGRAM`, or `smoke.py --wheel`."""
 
 import json
 import math
@@ -23,7 +23,7 @@ def mine(y, X):
 
 
 def install_wheel(folder: Path) -> Path:
-    """Into a new environment, with nothing but its own dependencies. It gives the program."""
+    """Install the wheel, with only its own dependencies, in a new environment, and return the program."""
     subprocess.run(
         [sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir", folder, ROOT],
         check=True,
@@ -37,7 +37,7 @@ def install_wheel(folder: Path) -> Path:
 
 
 def launch(program: Path, project: Path, environment: Mapping[str, str]) -> list[float]:
-    """Open a project in the window. It gives the seconds to each milestone, as the log tells them."""
+    """Open a project in the window, and return the seconds until each milestone appears in the log."""
     with tempfile.TemporaryDirectory() as folder:
         log, times = Path(folder, "rholab.log"), list[float]()
         copy, began = shutil.copy(project, folder), time.perf_counter()

@@ -1,1 +1,1 @@
-"""The kinds of analysis that the Analyse page holds."""
+"""This package holds the panes and forms of the analyses on the Analyse page."""

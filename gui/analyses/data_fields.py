@@ -32,13 +32,13 @@ class TermField(Field):
         self.rows = [("", self.box)]
 
     def values(self, request: Request) -> dict[str, Any]:
-        """A series that becomes y stops being a regressor."""
+        """Return the chosen y, and the list of terms without it, since y cannot also be a regressor."""
         y, others = self.box.currentData(), first_holding(request, "terms")
         kept = {others.name: tuple(one for one in others.value_in(request) if one != y)} if others else {}
         return {self.declared.name: y, **kept}
 
     def show_value(self, value: str | None, request: Request) -> None:
-        # The chosen one is listed even if the data no longer have it.
+        # The chosen term is listed even if the data no longer have it.
         names = dict.fromkeys([*_series(self.project, request), *filter(None, [value])])
         refill(self.box, [("Choose…", None), *((name, name) for name in names)], value)
 
@@ -87,7 +87,7 @@ class TermsField(Field):
 
 
 class MadeTermsField(Field):
-    """A term that is made is chosen at once: as y, or else in the list of terms."""
+    """This field builds a new term, and chooses it at once: as y, or else in the list of terms."""
 
     has_own_heading = False
 
@@ -139,6 +139,8 @@ class MadeTermsField(Field):
 
 
 class PeriodsField(Field):
+    """This field holds a list of periods, each of which is typed, picked, or clicked on a plot."""
+
     def make(self) -> None:
         self.period = PeriodBox(
             f"Add to {self.setting.label.lower()}", self.project, self.setting.placeholder
@@ -159,7 +161,7 @@ class PeriodsField(Field):
     def _add_typed(self) -> None:
         if period := self.period.period:
             self.period.show_period(None)
-            with suppress(InputError):  # The analysis says what is wrong with it.
+            with suppress(InputError):  # A period that is not found stays as typed: the analysis says why.
                 period = self._time.name_of(self._time.locate(period))
             if period not in self._periods:
                 self._toggle(period)

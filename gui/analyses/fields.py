@@ -15,12 +15,12 @@ LARGEST_SPIN = 2**31 - 1
 
 
 class Field(QObject):
-    """A subclass makes its `rows`, emits `changed` at an edit, and says how a value goes in and out."""
+    """A field edits one setting. A subclass makes `rows`, emits `changed`, and reads and shows the value."""
 
     changed = Signal()
     rows: Sequence[tuple[str, QWidget]]  # Each widget has a label beside it, unless that is empty.
-    links: Sequence[QWidget] = ()  # They stand beside its section's heading.
-    has_own_heading = True  # If the setting names no section, its label is one.
+    links: Sequence[QWidget] = ()  # These buttons stand beside the heading of the field's section.
+    has_own_heading = True  # If the setting names no section, its label becomes a heading.
 
     def __init__(self, declared: Declared, project: Project) -> None:
         super().__init__()
@@ -32,7 +32,7 @@ class Field(QObject):
         raise NotImplementedError
 
     def values(self, request: Request) -> dict[str, Any]:
-        """Return the settings that its edit changes, by name."""
+        """Return the new values of the settings that an edit of this field changes, by name."""
         return {self.declared.name: self.value()}
 
     def value(self) -> Any:
@@ -42,10 +42,10 @@ class Field(QObject):
         raise NotImplementedError
 
     def follow(self, request: Request) -> None:
-        """Keep up with an edit of another field."""
+        """Update this field after another field has changed the request."""
 
     def shows(self, widget: QWidget) -> bool:
-        """Say whether one of its rows applies to these data."""
+        """Return whether this widget, one of the field's rows, applies to the open data."""
         return True
 
 
@@ -88,7 +88,7 @@ class ChoiceField(Field):
 
 
 class NumberField(Field):
-    """It holds a whole number. If its default is None, one step below its lowest value stands for that."""
+    """This field holds a whole number. If the default is None, one step below the lowest value means None."""
 
     def make(self) -> None:
         low, high = self.setting.limits or (0, LARGEST_SPIN)
@@ -108,7 +108,7 @@ class NumberField(Field):
 
 
 class TextField(Field):
-    """It holds text, or a decimal number. A number that cannot be read yet stays as it was."""
+    """This field holds text or a decimal number. While a number cannot be read, the setting is unchanged."""
 
     def make(self) -> None:
         self.line = QLineEdit(placeholderText=self.setting.placeholder)

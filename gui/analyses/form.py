@@ -1,4 +1,4 @@
-"""Any request gets its form here, from the settings that it declares."""
+"""This module builds the form for any request from the settings that the request declares."""
 
 from collections.abc import Collection, Sequence
 from functools import partial
@@ -28,7 +28,7 @@ FOLDED, SHOW_FOLDED = "Simulation", "Simulation settings"
 
 
 class _Group(QWidget):
-    """This is a heading with its fields. Neighbouring rows that have labels line up."""
+    """A group is a heading with its fields. Neighbouring rows that have labels line up."""
 
     def __init__(self, title: str, fields: Sequence[Field]) -> None:
         super().__init__()
@@ -83,7 +83,7 @@ class RequestForm(QWidget):
         fill(self, column(*self._groups, self._more, STRETCH, spacing=24, margin=16))
 
     def show_request(self, request: Request) -> None:
-        """Fill in the fields, without a signal."""
+        """Fill in the fields from a request, without emitting `changed`."""
         self.request = request
         self.setEnabled(self._project.data is not None)
         for field in self.fields.values():

@@ -1,4 +1,4 @@
-"""An analysis has this pane unless it brings its own: its form on the left, and its section on the right."""
+"""A pane shows one analysis: its form on the left, and its results on the right."""
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QWidget
@@ -28,7 +28,7 @@ WORKING = "Working…"
 
 
 class Pane(DeferringWidget):
-    """This is what the Analyse page needs of any pane."""
+    """This base class holds what the Analyse page needs of any pane."""
 
     changed = Signal()
     design_chosen = Signal(object)  # It carries an experiment's document, to be opened in the designer.
@@ -53,6 +53,8 @@ class Pane(DeferringWidget):
 
 
 class SectionPane(Pane):
+    """This pane shows the report section of any analysis that has no pane of its own."""
+
     def __init__(self, project: Project, request: Request) -> None:
         super().__init__(project, request)
         self.section: Section | None = None
@@ -96,7 +98,7 @@ class SectionPane(Pane):
         words = next_step(self.request) if self._project.data else NO_DATA
         if (
             words and is_pale and not (is_waiting or self.runner.is_busy)
-        ):  # What is on show belongs to nothing.
+        ):  # The request is incomplete, so the old results no longer apply.
             self._shown.hide()
         if self.problem.text:
             words = (
@@ -119,7 +121,7 @@ class SectionPane(Pane):
         return self.tables[place]
 
     def _figure(self, place: int, chart: Chart) -> Figure:
-        if place == len(self.figures):  # A chart of named rows grows with them.
+        if place == len(self.figures):  # A chart of named rows starts low, and grows with its rows.
             self.figures.append(figure := Figure(height=120 if chart.panels[0].y_ticks else 260))
             for field in (one for one in self.form.fields.values() if isinstance(one, PeriodsField)):
                 figure.cell_clicked.connect(field.toggle_at)

@@ -1,4 +1,4 @@
-"""Making a term by clicking."""
+"""The term builder makes a term, such as a lag or a logarithm, from choices in lists."""
 
 from collections.abc import Iterable
 
@@ -22,7 +22,7 @@ KINDS = {
 
 
 class TermBuilder(QFrame):
-    made = Signal(str, bool)  # The term, and whether it is to be y.
+    made = Signal(str, bool)  # It carries the term, and whether that is to be y.
 
     def __init__(self, project: Project) -> None:
         super().__init__()

@@ -1,1 +1,1 @@
-"""The two sides of the Critical values page."""
+"""This package holds the two sides of the Critical values page: the form and the results."""

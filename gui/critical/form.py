@@ -1,4 +1,4 @@
-"""Choosing a statistic, its null and the table's rows and columns. They make an experiment's document."""
+"""This form chooses a statistic, its null, and the table's rows and columns, as an experiment's document."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -22,9 +22,9 @@ from gui.widgets.layout import STRETCH, column, fill, growing, heading, label, r
 from gui.widgets.method_picker import MethodOptions
 from gui.widgets.notice import Notice
 
-OF_ESTIMATOR = ":"  # It begins the entry for a statistic of an estimator, and no id has it.
+OF_ESTIMATOR = ":"  # This prefix marks the list entry for an estimator's statistic. No method's id has it.
 TABULATED = T_RATIO, LIKELIHOOD_RATIO, *JOINT_TESTS
-# Changing these would leave the null.
+# These settings are not offered, because changing them would depart from the null hypothesis.
 HIDDEN = (
     "regressors.coefficient",
     "signal.ar1",
@@ -87,7 +87,7 @@ class TableForm(DocumentForm):
         self._switcher = Switcher()
 
     def wanted_precision(self) -> float | None:
-        """None if none is asked for, and zero if what is typed cannot be one."""
+        """Return the standard error to reach: None if it is empty, or zero, with a message, if invalid."""
         try:
             value = field_text.read_numbers(text) if (text := self.precision.text().strip()) else None
         except InputError:
@@ -100,7 +100,7 @@ class TableForm(DocumentForm):
         return 0.0 if is_faulty else value
 
     def _statistic_chosen(self) -> None:
-        """An entry is a test's id, or a statistic of the estimator that the second list names."""
+        """Switch to the chosen entry: a test's id, or a statistic of the estimator in the second list."""
         chosen, before = self.statistic.currentData(), self.draft.document
         family, name = (
             (chosen[1:], self.method.currentData()) if chosen.startswith(OF_ESTIMATOR) else ("", chosen)
@@ -111,7 +111,7 @@ class TableForm(DocumentForm):
         if family and (family != T_RATIO.name or self.sender() is self.statistic):
             try:
                 document = request.with_quantity(document, family)
-            except InputError:  # This estimator lacks it, so one that has it is taken.
+            except InputError:  # If the statistic was just chosen, take an estimator that has it.
                 name = request.estimator_with(family) if self.sender() is self.statistic else name
                 document, dropped = self._switcher.switched(before, name)
                 with suppress(InputError):

@@ -1,4 +1,4 @@
-"""The field for an observed statistic, and the choice of its p-value's tail."""
+"""The user types an observed statistic here, and chooses the tail of its p-value."""
 
 import math
 
@@ -15,13 +15,13 @@ TAILS = ("Lower tail", "lower"), ("Upper tail", "upper"), ("Both tails", "both")
 
 
 class ObservedField(QWidget):
-    """Each statistic has its own value and tail, which come back when it is on show again."""
+    """This field keeps a value and a tail for each statistic, and restores them when that is shown again."""
 
     changed = Signal()
 
     def __init__(self, parent: QWidget, project: Project) -> None:
         super().__init__(parent)
-        self.statistic = ""  # The title of the one on show.
+        self.statistic = ""  # This is the title of the statistic on show.
         self._project = project
         self.line, self.tail = (
             QLineEdit(placeholderText="for its p-value"),

@@ -1,4 +1,4 @@
-"""A critical-value table as it fills, under a plot of one row's null distribution."""
+"""This view shows a critical-value table as it fills, under a plot of one row's null distribution."""
 
 import time
 from dataclasses import replace

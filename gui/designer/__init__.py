@@ -1,1 +1,1 @@
-"""The experiment designer: a form and a file that show one document."""
+"""The experiment designer shows one document both as a form and as a file."""

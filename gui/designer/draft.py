@@ -1,4 +1,4 @@
-"""The experiment being designed, and its history of named edits."""
+"""A draft holds the experiment being designed, and its history of named edits."""
 
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ from engine.simulation.editing.edits import Document
 
 class State(NamedTuple):
     document: Document
-    source: str = ""  # The text that it came from, whose comments and layout are kept.
+    source: str = ""  # The text that the document came from, whose comments and layout are kept.
     unread: str = ""  # Text on the File tab that is not TOML yet, and so is not in the document.
 
 
@@ -50,7 +50,7 @@ class Draft(QObject):
         return self.state == self._first
 
     def restart(self, state: State | None) -> None:
-        """With no history, as when a project is opened."""
+        """Start again from this state, or else the first, with no history, as when a project is opened."""
         self.history.clear()
         self.become(state or self._first)
 
@@ -63,11 +63,11 @@ class Draft(QObject):
         self.changed.emit()
 
     def edit(self, name: str, document: Document, burst: object = None, source: str | None = None) -> None:
-        """Edits that follow one another with the same `burst`, as keystrokes do, are undone together."""
+        """Record an edit. Successive edits with the same `burst`, as keystrokes have, are undone together."""
         if source is None:
             document = edits.without_stale_words(self.document, document)
         state = State(document, self.state.source if source is None else source)
-        # 1 and 1.0 are equal, but not alike.
+        # The reprs are compared too, because 1 and 1.0 are equal but are written differently.
         if state != self.state or repr(document) != repr(self.document):
             self.history.push(_Edit(self, name, state, burst))
 
@@ -80,7 +80,7 @@ class Draft(QObject):
         self.edit(name, edits.with_value(self.document, address, value), burst)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """A text field would take Undo for its own typing. One that this watches leaves it to the window."""
+        """Make a watched text field leave Undo and Redo to the window, and not use them on its own typing."""
         if event.type() != QEvent.Type.ShortcutOverride or not isinstance(event, QKeyEvent):
             return False
         return event.matches(QKeySequence.StandardKey.Undo) or event.matches(QKeySequence.StandardKey.Redo)

@@ -1,4 +1,4 @@
-"""One setting each: its name, its editor, and beneath them what is wrong with it."""
+"""Each field here shows one setting: its name, its editor, and beneath them what is wrong with it."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -56,7 +56,7 @@ class Field(QWidget):
         self.problem.hide()
 
     def refresh(self) -> None:
-        """What the user typed stays as typed, unless the value was changed from elsewhere."""
+        """Show the document's value if it was changed from elsewhere. Otherwise typed text stays as typed."""
         value = edits.value_at(self.draft.document, self.address)
         if (shown := repr(value)) != self._shown:
             self._shown, self._own_fault = shown, ""
@@ -69,7 +69,7 @@ class Field(QWidget):
         self.draft.set(f"change {self.name[0].lower()}{self.name[1:]}", self.address, value, burst)
 
     def say(self, message: str = "") -> None:
-        """A fault that the field found itself is put more plainly than the file's check would put it."""
+        """Show what is wrong. The field's own fault wins, as it is put more plainly than the file's check."""
         message = self._own_fault or message.replace(f"{keys.dotted(self.address)} cannot", "It cannot", 1)
         if message != self.problem.text():
             self.problem.setText(message)
@@ -79,7 +79,7 @@ class Field(QWidget):
 
 
 class TextField(Field):
-    """Left empty, the setting takes its default."""
+    """This field holds a typed value. If it is left empty, the setting takes its default."""
 
     def __init__(
         self,
@@ -105,7 +105,7 @@ class TextField(Field):
         self._burst = object()
 
     def _value_of(self, text: str) -> Any:
-        """Text that cannot be read goes into the document as it is, so that nothing typed is lost."""
+        """Return the text's value, or the text itself if it cannot be read, so that nothing typed is lost."""
         try:
             value, self._own_fault = self._read(text) if text.strip() or not self._default else None, ""
         except InputError as fault:
@@ -138,6 +138,8 @@ def list_field(draft: Draft, address: Address, default: str, *below: QWidget) ->
 
 
 def values_field(draft: Draft, address: Address, project: Project) -> TextField:
+    """Return a field for a series' given values, with a link that takes them from the open data."""
+
     def take(name: str) -> None:
         try:
             assert project.data
@@ -164,7 +166,7 @@ def values_field(draft: Draft, address: Address, project: Project) -> TextField:
 
 
 class ChoiceField(Field):
-    """One of some named values. As a factor, it has a tick box for each."""
+    """This field chooses one of some named values. To compare several, it shows a tick box for each."""
 
     def __init__(
         self, draft: Draft, address: Address, choices: Mapping[Any, str], default: Any, can_vary: bool = True
@@ -187,7 +189,7 @@ class ChoiceField(Field):
         return keys.levels_of(self._default if value is None else value)
 
     def show_value(self, value: Any) -> None:
-        """A value that is not on offer, as a faulty file may have, is shown too."""
+        """Show the value, even one that is not among the choices, as a faulty file may have."""
         levels, known = self._levels, list(self._choices)
         self._values = [*known, *(level for level in levels if level not in known)]
         words = [*self._choices.values(), *map(str, self._values[len(known) :])]

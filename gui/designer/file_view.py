@@ -1,4 +1,4 @@
-"""The experiment as the text of its file. Typing here fills the form, and the form rewrites this."""
+"""This view shows the experiment as the text of its file. Typing fills the form, and the form rewrites it."""
 
 from PySide6.QtCore import QSignalBlocker, QTimer
 from PySide6.QtGui import QFontDatabase, QHideEvent, QShowEvent
@@ -41,7 +41,7 @@ class FileView(QWidget):
 
     @property
     def typed(self) -> str:
-        """The text with its no-break spaces, which Qt's plain text would turn into ordinary ones."""
+        """Return the text with its no-break spaces, which Qt's plain text would turn into ordinary ones."""
         return self.text.document().toRawText().replace("\u2029", "\n").replace("\u2028", "\n")
 
     def settle(self) -> None:
@@ -73,7 +73,7 @@ class FileView(QWidget):
         self.problem.say(_fault_in(state.unread))
         if self.isVisible():
             self._shown, self._burst = state, object()
-            if state.unread:  # It is shown at once, with the message that points into it.
+            if state.unread:  # Text that is not TOML is shown at once, as the message points into it.
                 self._runner.cancel()
                 self._show_text(state.unread)
             else:

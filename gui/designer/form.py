@@ -1,4 +1,4 @@
-"""The form for a whole experiment."""
+"""This form edits a whole experiment."""
 
 from functools import partial
 from typing import Any

@@ -1,4 +1,4 @@
-"""Where to begin: ready experiments, and the runs made before."""
+"""The gallery offers places to begin: ready experiments, and earlier runs."""
 
 from functools import partial
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The methods that an experiment compares. One may come several times, with other options."""
+"""This list holds the methods that an experiment compares. One may come several times, with other options."""
 
 from functools import partial
 from html import escape
@@ -32,7 +32,7 @@ class _Entry(QWidget):
         super().__init__()
         self._draft, self._place, self.name, self._text = draft, place, name, ""
         self._title, self._below, self._method = label(), column(), method_named(name)
-        # Made when first asked for: a study may have dozens of methods.
+        # The options are made when first asked for, because a study may have dozens of methods.
         self.options: MethodOptions | None = None
         self.options_button = button("Options", self.toggle_options, "link")
         self.remove_button = button("Remove", self._remove, "link")

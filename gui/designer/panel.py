@@ -1,4 +1,4 @@
-"""The left side of a page that runs experiments: Undo, a form, what the design would take, and Run."""
+"""This panel is the left side of a page that runs experiments: Undo, a form, the design's cost, and Run."""
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
@@ -20,9 +20,9 @@ PAUSE_BEFORE_CHECKING_MS = 250
 
 
 class DesignPanel(DeferringWidget):
-    checked = Signal(object)  # The Experiment, or None while the design is faulty.
+    checked = Signal(object)  # It carries the Experiment, or None while the design is faulty.
     run_requested = Signal()
-    run_failed = Signal(object)  # A problem that has no place in the form.
+    run_failed = Signal(object)  # It carries a problem that has no place in the form.
 
     def __init__(
         self, title: str, draft: Draft, session: Session, form: DocumentForm, *links: QWidget
@@ -72,7 +72,7 @@ class DesignPanel(DeferringWidget):
         self._pause.start()
 
     def check(self) -> None:
-        """A hidden page waits, or its trial's kernels would compile ahead of those that the user needs."""
+        """Check the design once the page is shown, or its trial's kernels would delay those needed first."""
         self._pause.stop()
         self.when_shown(self._look_ahead)
 

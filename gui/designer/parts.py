@@ -1,4 +1,4 @@
-"""What the forms of an experiment and of a critical-value table are both built from."""
+"""The forms of an experiment and of a critical-value table are both built on this one."""
 
 from collections.abc import Collection, Iterator
 
@@ -22,10 +22,10 @@ def _write_count(count: object) -> str:
 
 
 class DocumentForm(QWidget):
-    """The fields that every experiment has, and the sections for its series. A subclass lays them out."""
+    """This form has the fields of every experiment, and sections for its series. A subclass lays them out."""
 
     def __init__(self, draft: Draft, project: Project, hidden: Collection[str] = ()) -> None:
-        """`hidden` are the series' settings that are not offered, as signal.ar1 or regressors.coefficient."""
+        """Make the fields, except the series' `hidden` ones, such as signal.ar1 or regressors.coefficient."""
         super().__init__()
         self.draft, self._project, self._hidden, usual = draft, project, hidden, RunSettings.model_fields
         self.cards: dict[str, RegressorCard] = {}
@@ -115,7 +115,7 @@ class DocumentForm(QWidget):
             layout.order_tabs(self)
 
     def show_problem(self, problem: InputError | None) -> QWidget | None:
-        """Beside its field, which is returned. None if it has no place in the form."""
+        """Show a problem beside its field and return that, or None if it has no place in the form."""
         setting, found = (problem and problem.setting) or "", list[QWidget]()
         for field in self.every_field():
             is_its = keys.dotted(field.address) == setting and field.isVisibleTo(self)

@@ -1,4 +1,4 @@
-"""A few of the series that the design will draw."""
+"""The preview plots a few of the series that the design will draw."""
 
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
@@ -28,7 +28,7 @@ class Preview(QWidget):
         self._runner.failed.connect(self._problem.say)
 
     def show_experiment(self, experiment: Experiment | None) -> None:
-        """None while the design is faulty, which leaves the last picture in place but pale."""
+        """Plot the experiment's series. None, for a faulty design, leaves the last plot in place but pale."""
         self._veil.setVisible(experiment is None)
         if experiment:
             self._cell = (

@@ -1,4 +1,4 @@
-"""The settings of one series: the errors, or a regressor."""
+"""This form edits the settings of one series: the errors, a regressor, the signal or the noise."""
 
 from collections.abc import Collection
 from functools import partial
@@ -41,7 +41,7 @@ CHOICES: dict[str, dict[Any, str]] = {
         "resample": "Resampled",
     },
 }
-# Behind "More settings" while they have their defaults.
+# These are hidden behind "More settings" while they have their defaults.
 RARE = ("mean", "sd", "integrated", "start", "distribution", "phase", "variance_by")
 
 
@@ -86,7 +86,7 @@ class SeriesForm(QWidget):
         return TextField(self._draft, address, f"{keys.default_at(address):g}")
 
     def refresh(self) -> None:
-        """A field stays while it is being typed in, even when that leaves it empty."""
+        """Show the fields that the series needs. One that is being typed in stays, even if it is emptied."""
         table = edits.table_at(self._draft.document, self._place)
         used, is_random = keys.keys_in_use(table, self._place), "ar1" in keys.keys_in_use(table, self._place)
         given = [

@@ -1,4 +1,4 @@
-"""A setting that lists some of a fixed set of names, such as the measures."""
+"""These tick boxes edit a setting that lists some of a fixed set of names, such as the measures."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial

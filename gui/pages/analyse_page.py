@@ -1,4 +1,4 @@
-"""The Analyse page: the project's analyses, one to a tab."""
+"""The Analyse page shows the project's analyses, one to a tab."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -132,7 +132,7 @@ class AnalysePage(QWidget):
         self.said.emit(f"{title} is removed. {undo_words()} brings it back.")
 
     def _follow_data(self, is_new: bool) -> None:
-        """An example brings its own model. Other new data keep the choices that still make sense."""
+        """Update the analyses. An example brings its own model; other new data keep the choices that fit."""
         if not (is_new and (read := self._project.read)):
             self._show_current()
             return

@@ -1,4 +1,4 @@
-"""The Critical values page: a statistic and its null on the left, and its table on the right."""
+"""The Critical values page has a statistic and its null on the left, and its table on the right."""
 
 from PySide6.QtWidgets import QWidget
 
@@ -58,7 +58,7 @@ class CriticalPage(QWidget):
         self.session.adopt(opened.content, opened.path, opened.snapshot, opened.notes)
 
     def _expect(self, run: Opened | None) -> None:
-        """A stored run is shown as it is, and is not extended to the precision asked for."""
+        """Prepare to show a stored run as it is, without extending it to the precision asked for."""
         self._judge.cancel()
         self._judged = run.snapshot if run else None
         self.results.observed.forget()

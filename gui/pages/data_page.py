@@ -1,4 +1,4 @@
-"""The Data page: open a file or an example, and see what was read."""
+"""The Data page opens a file or an example, and shows what was read."""
 
 from collections.abc import Callable
 from functools import partial
@@ -41,7 +41,7 @@ def _read(fetch: Callable[[], Source], options: ReadOptions, example: Example | 
 
 
 def _has_changed(source: Source, seen: object) -> tuple[object, bool | None]:
-    """The file's stamp, and whether it differs from the source; None if it is as last seen, or has gone."""
+    """Return the file's stamp, and whether it differs from `source` (None if it is as `seen`, or gone)."""
     if not source.path or (stamp := stamp_of(source.path)) is None or stamp == seen:
         return seen, None
     try:
@@ -53,12 +53,12 @@ def _has_changed(source: Source, seen: object) -> tuple[object, bool | None]:
 class DataPage(DeferringWidget):
     open_requested = Signal()
     analyse_requested = Signal()
-    data_read = Signal(str, object, bool)  # The name of the step, the Read, and whether they are other data.
+    data_read = Signal(str, object, bool)  # It carries the step's name, the Read, and `is_new`.
 
     def __init__(self, project: Project) -> None:
         super().__init__()
         self._project, self.runner, self._watch = project, Runner(self), Runner(self)
-        # What the form is about: its name, how to get its bytes, and its example. It may not have been read.
+        # This is the form's source, perhaps not read yet: its name, how to get its bytes, and its example.
         self._subject: tuple[str, Callable[[], Source], Example | None] | None = None
         self._is_new, self._stamp, self._step = False, object(), ""
         self.form, self.problem, self.notes = ReadingForm(), Notice(), Notice("warning")
@@ -145,14 +145,14 @@ class DataPage(DeferringWidget):
             self._begin("paste data", "The clipboard", partial(Source.of_pasted, text))
 
     def _paste_by_keys(self) -> None:
-        """Whoever pastes on a cell means to change that cell, and not to replace the table."""
+        """Paste, unless a cell has the focus: the user then means to change it, not to replace the table."""
         if self.focusWidget() is self.table.view:
             self.problem.say(NOT_EDITED)
         else:
             self.paste()
 
     def reload(self) -> None:
-        """The file as it is now, read the same way. The analyses stay."""
+        """Read the file again as it is now, with the same options. The analyses stay."""
         if (read := self._project.read) and (path := read.source.path):
             self._subject, self._is_new = (path.name, partial(Source.of_file, path), read.example), False
             self._step = f"reload {path.name}"
@@ -170,7 +170,7 @@ class DataPage(DeferringWidget):
             self.runner.start(_read, fetch, self.form.options, example)
 
     def _show_problem(self, problem: InputError) -> None:
-        """The data that were open stay open."""
+        """Say why the file was not read. The data that were open stay open."""
         name = self._subject[0] if self._subject else "The file"
         kept = f" {self._project.data.name} is still open, as it was last read." if self._project.data else ""
         self.problem.say(f"{name} was not read. {problem}{kept}")

@@ -1,4 +1,4 @@
-"""The Experiments page: design on the left; the gallery, a preview, the file and the results on the right."""
+"""The Experiments page has the design on the left, and the gallery, preview, file and results beside it."""
 
 from pathlib import Path
 
@@ -30,7 +30,7 @@ from resources import FOLDER, ReadyExperiment
 
 class ExperimentsPage(QWidget):
     open_requested = Signal()
-    table_opened = Signal(object)  # The run folder of a critical-value table, as Opened.
+    table_opened = Signal(object)  # It carries the run folder of a critical-value table, as Opened.
 
     def __init__(self, project: Project) -> None:
         super().__init__()
@@ -128,7 +128,7 @@ class ExperimentsPage(QWidget):
         self.open(ready.path)
 
     def open(self, path: Path) -> None:
-        """An experiment file or a run folder. The design before it is one Undo away."""
+        """Open an experiment file or a run folder. Undo brings back the design before it."""
         self._opener.start(open_experiment, path)
 
     def _show_opened(self, opened: Opened) -> None:
@@ -137,7 +137,7 @@ class ExperimentsPage(QWidget):
             self._path = None
             self.draft.keep_unread(f"open {opened.path.stem}", opened.text)
             self.show_side("File")
-            self.file.problem.say(opened.document)  # This one names the file.
+            self.file.problem.say(opened.document)  # Unlike the tab's own message, this names the file.
             return
         if opened.snapshot and is_table(opened.document):
             self.table_opened.emit(opened)
@@ -152,7 +152,7 @@ class ExperimentsPage(QWidget):
         self.panel.check()
 
     def show_design(self, document: Document) -> None:
-        """The design before it is one Undo away."""
+        """Show the design of a model's check. Undo brings back the design before it."""
         self.draft.edit("open the check", document, source="")
         self._path = None
         self.show_side("Preview")

@@ -1,4 +1,4 @@
-"""Each decision taken in reading a file, and a way to override it."""
+"""This form shows each decision taken in reading a file, and lets the user override it."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -52,12 +52,12 @@ FIXED: dict[str, Choices] = {
     "separator": [(name.capitalize(), name) for name in SEPARATORS.values()],
     "encoding": list(ENCODINGS.items()),
 }
-# Settings that may name several columns, and the boxes that hold them.
+# These settings may name several columns, so each has a chain of boxes.
 CHAINS = {key: [name for name in NAMES if name.startswith(key)] for key in ("time", "group_by")}
 
 
 class _RowBox(QSpinBox):
-    """Its lowest value stands for what is detected."""
+    """This box holds a row number. Its lowest value stands for the row that is detected."""
 
     def __init__(self, lowest: int) -> None:
         super().__init__(minimum=lowest, maximum=MOST_ROWS + SPARE_ROWS)
@@ -122,7 +122,7 @@ class ReadingForm(QWidget):
     def show_options(
         self, options: ReadOptions, decided: ReadOptions | None, columns: Sequence[str], sheets: Sequence[str]
     ) -> None:
-        """What was detected stands first in each list. What does not apply to the file is hidden."""
+        """Show the options, with what was detected first in each list. Hide those that do not apply."""
         self._shown, given, found = options, asdict(options), asdict(decided or ReadOptions())
         named = [(name, name) for name in columns[:2000]]
 

@@ -1,4 +1,4 @@
-"""The Studies page: five published Monte Carlo studies, recomputed beside the print."""
+"""The Studies page recomputes five published Monte Carlo studies, beside their printed figures."""
 
 import textwrap
 from functools import partial

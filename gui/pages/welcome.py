@@ -1,4 +1,4 @@
-"""What the Data page shows before there are any data."""
+"""The Data page shows this welcome before there are any data."""
 
 from functools import partial
 from pathlib import Path
@@ -66,7 +66,7 @@ class Welcome(QWidget):
         )
         top = column(heading("Welcome to Rholab", layout.TITLE), about, spacing=4)
         layout.fill(self, column(top, self._earlier, growing(drop), examples, spacing=24))
-        self.setContentsMargins(0, 0, 0, 36)  # The status floats here all through a first launch.
+        self.setContentsMargins(0, 0, 0, 36)  # The compiling notice floats here all through a first launch.
 
     def _link(self, words: str, path: Path) -> QPushButton:
         return button(layout.without_mnemonic(words), partial(self.path_chosen.emit, path), "link")

@@ -1,4 +1,4 @@
-"""How each series is drawn: its colour, dash and marker."""
+"""A look says how a series is drawn: its colour, dash and marker."""
 
 import math
 from collections.abc import Sequence
@@ -36,7 +36,7 @@ class Look(NamedTuple):
 
 
 def pen(colour: str, width: float = 1, dashes: Sequence[float] = ()) -> QPen:
-    """The pen is not cosmetic, so that its lines and dashes grow with a saved figure's resolution."""
+    """Return a non-cosmetic pen, whose lines and dashes grow with a saved figure's resolution."""
     made = QPen(QColor(colour), width)
     if dashes:
         made.setDashPattern(list(dashes))
@@ -53,7 +53,7 @@ def _usual_place(chosen: ConfiguredMethod) -> int:
 
 
 def method_looks(methods: Sequence[ConfiguredMethod], colours: Theme) -> list[Look]:
-    """A method keeps its colour, dash and marker everywhere, and its further variants take the next dashes.
+    """Return each method's look, which it keeps everywhere. Its further variants take the next dashes.
 
     There are more methods than colours, so one whose colour is taken has a free one while those last.
     """
@@ -82,7 +82,7 @@ def plain_look(colour: str) -> Look:
 
 
 def look_of(curve: Curve, looks: Sequence[Look], has_marker: bool = False) -> Look:
-    """Its series' look, as its kind changes it."""
+    """Return the look of a curve's series, adapted to the curve's kind, such as thin, dashed or dots."""
     colour, line, marker = looks[curve.series]
     if curve.kind == "thin":
         line = pen(colour, 1.3 if len(curve.x) < 500 else 1)

@@ -1,1 +1,1 @@
-"""Saving, opening and recovering projects, and their reports."""
+"""This package saves, opens and recovers projects, and writes their reports."""

@@ -1,4 +1,4 @@
-"""Opening, pasting and rereading data, as steps that Undo takes back."""
+"""Opening, pasting and rereading data are recorded here as steps that Undo takes back."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -18,7 +18,7 @@ class _Work(NamedTuple):
 
 
 class _DataChange:
-    """It holds the work that is not on show: the earlier work at first, and the later after Undo."""
+    """A change of data holds the work that is not on show: the earlier at first, and the later after Undo."""
 
     def __init__(self, project_file: ProjectFile, pages: Pages, is_new: bool) -> None:
         self._project_file, self._project, self._analyse = project_file, pages.project, pages.analyse

@@ -1,4 +1,4 @@
-"""The pages' work as a project's content, and back."""
+"""This module turns the pages' work into a project's content, and shows such content on the pages."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -27,11 +27,11 @@ from gui.project import Project, Read
 
 class Loaded(NamedTuple):
     content: Content = Content()
-    path: Path | None = None  # Where Save will write.
+    path: Path | None = None  # Save will write here.
     recovered: Path | None = None
     read: Read | None = None
     designed: tuple[tuple[Opened | None, Opened | None], ...] = ((None, None),) * 2  # Each design and run.
-    stamp: object = None  # Of the file at `path`.
+    stamp: object = None  # This is the time and size of the file at `path`.
 
 
 def load(path: Path) -> Loaded:
@@ -65,7 +65,7 @@ class Pages:
     selections: Callable[[], tuple[Selection, Selection]]  # What is on show of the experiment and the table.
 
     def state(self) -> object:
-        """It changes with the user's work, and not with what they look at."""
+        """Return a value that changes with the user's work, but not with what they look at."""
         read = self.project.read
         analyses = list(map(without_view, self.analyse.analyses))
         sources = [(one.plugin.name, one.plugin.source) for one in self.project.plugins]
@@ -76,7 +76,7 @@ class Pages:
         return read and read[:2], analyses, self.project.runs, designed, sources, dict(self.project.observed)
 
     def content(self, page_on_show: str) -> Callable[[], Content]:
-        """What is slow to make is left to the caller's thread."""
+        """Return a function that makes the project's content, so that the slow part can run on any thread."""
         read, runs = self.project.read, self.project.runs
         content = Content(analyses=tuple(self.analyse.analyses), runs=runs, page=page_on_show)
         content = replace(content, analysis_on_show=self.analyse.tabs.currentIndex())
@@ -123,7 +123,7 @@ class Pages:
             self.project.own_methods_requested.emit()
 
     def analyses(self) -> Callable[[], Iterator[Section]]:
-        """Computed afresh from the settings, so never from results that are out of date."""
+        """Return a function that computes the analyses' sections afresh, never from out-of-date results."""
         data, requests = self.project.data, tuple(self.analyse.analyses)
         origin = self.project.origin if data else None
         return lambda: (

@@ -1,4 +1,4 @@
-"""Saving and opening the project, and keeping a copy of the work that is not saved yet."""
+"""This module saves and opens the project, and keeps a copy of the work that is not saved yet."""
 
 from collections.abc import Callable, Generator
 from pathlib import Path
@@ -24,7 +24,7 @@ class _Written(NamedTuple):
     path: Path
     state: object
     data: Dataset | None
-    is_whole: bool  # The work is safe before the results, which can take long, are added.
+    is_whole: bool  # False at the first write, which makes the work safe before the slow results are added.
 
 
 def _take_over(keep: Callable[[], None], recovered: Path) -> None:
@@ -33,11 +33,11 @@ def _take_over(keep: Callable[[], None], recovered: Path) -> None:
 
 
 class ProjectFile(QObject):
-    changed = Signal()  # The project's name, or whether it is saved.
+    changed = Signal()  # The project's name has changed, or whether it is saved.
     said = Signal(str)
     failed = Signal(object)
     settling = Signal()  # What is still being typed should be taken in.
-    opened = Signal(str)  # The page to show.
+    opened = Signal(str)  # It carries the name of the page to show.
 
     def __init__(self, window: QWidget, pages: Pages, page_on_show: Callable[[], str]) -> None:
         super().__init__(window)
@@ -47,7 +47,7 @@ class ProjectFile(QObject):
         self._page_on_show = page_on_show
         self._saved: dict[Path, object] = {}  # The work that each project file holds.
         self._without_work = [pages.state()]  # States in which a project with no file has nothing to lose.
-        self._stamps: dict[Path, object] = {}  # Of each project file, as this window last read or wrote it.
+        self._stamps: dict[Path, object] = {}  # Each file's stamp when this window last read or wrote it.
         self._given_up: object = None  # The work that the user chose not to save.
         self._kept = pages.state()
         self._recovery = Recovery()
@@ -90,7 +90,7 @@ class ProjectFile(QObject):
             self._pause.start()
 
     def _follow_data(self, is_new: bool) -> None:
-        """A file that was only opened is no work of the user's, and pasted data are."""
+        """Note a change of data. A file that was only opened is not work to be saved, but pasted data are."""
         read = self._project.read
         is_only_data = not (self._project.runs or self._project.path or self._project.plugins)
         if (
@@ -111,6 +111,7 @@ class ProjectFile(QObject):
         return self._writes.turn(recovery, lambda: recovery.keep(title, content(), path))
 
     def keep(self) -> None:
+        """Update the recovery copy of unsaved work in the background, or discard it if none is at risk."""
         if self._kept != self._pages.state() or self.is_saved:
             self.keeping.start(self._keeping_job())
 
@@ -129,7 +130,7 @@ class ProjectFile(QObject):
         return left.leave()
 
     def take_over(self, left: Path) -> None:
-        """Work that was left behind is open again, so its old copy goes once a new one is made."""
+        """Make a new copy of left-behind work that is open again, and then discard its old copy."""
         self.keeping.start(_take_over, self._keeping_job(), left)
 
     def may_leave(self) -> bool:
@@ -159,7 +160,7 @@ class ProjectFile(QObject):
         return True
 
     def stay(self) -> None:
-        """The work is still open after all, so it is kept and asked about again."""
+        """Note that the work is still open after all, so that it is kept and asked about again."""
         self._given_up = self._kept = None
         self._edited()
 
@@ -209,7 +210,7 @@ class ProjectFile(QObject):
         return job
 
     def _place_to_save(self) -> Path | None:
-        """Return the project's own file, unless it has none or another window has saved over it."""
+        """Return the project's own file, or ask where to save if it has none or was changed from outside."""
         if path := self._project.path:
             if self.saving.is_busy or stamp_of(path) in (None, self._stamps.get(path)):
                 return path

@@ -1,4 +1,4 @@
-"""A report as one HTML or PDF file."""
+"""This module saves a report as one HTML or PDF file."""
 
 import time
 from collections.abc import Sequence
@@ -40,7 +40,7 @@ def _picture(chart: Chart) -> bytes:
 
 
 def _shrink_wide_tables(document: QTextDocument) -> None:
-    """Or their last columns would fall off the page."""
+    """Shrink the type of tables that are too wide, or their last columns would fall off the page."""
     for table in (one for one in document.rootFrame().childFrames() if isinstance(one, QTextTable)):
         cursor, size, look = table.firstCursorPosition(), TEXT_POINTS, QTextCharFormat()
         cursor.setPosition(table.lastPosition(), QTextCursor.MoveMode.KeepAnchor)
@@ -87,7 +87,7 @@ def _as_pdf(title: str, page: str) -> bytes:
     _shrink_wide_tables(document)
     _keep_headings_with_their_text(document)
     context = QAbstractTextDocumentLayout.PaintContext()
-    context.palette = QPalette(QColor("white"))  # Whatever the theme.
+    context.palette = QPalette(QColor("white"))  # The page is white whatever the theme.
     with QPainter(writer) as painter:
         painter.setFont(font)
         for number in range(document.pageCount()):

@@ -1,4 +1,4 @@
-"""Saving a report of the whole project."""
+"""The reporter saves a report of the whole project."""
 
 from pathlib import Path
 
@@ -21,7 +21,7 @@ class Reporter(QObject):
         self._project_file, self._pages = project_file, pages
 
     def save(self) -> None:
-        """Each report has a runner of its own, so that asking for a second does not drop the first."""
+        """Ask for a file and save the report, on its own runner so that a second does not drop the first."""
         if path := self._project_file.ask_where("Save the report", SUFFIXES):
             make, title = self._pages.report(), self._project_file.title or "Rholab report"
             runner = FileWriter(self)

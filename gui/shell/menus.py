@@ -1,4 +1,4 @@
-"""The window's menus."""
+"""This module builds the window's menus."""
 
 from functools import partial
 from pathlib import Path

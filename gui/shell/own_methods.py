@@ -32,7 +32,7 @@ class OwnMethods(QDialog):
         super().__init__(parent)
         self._project, self.runner = project, Runner(self)
         self._shown: Trial | None = None
-        self._own_sources: set[str] = set()  # The user began these here, so there is nothing to warn of.
+        self._own_sources: set[str] = set()  # The user wrote this code here, so it needs no warning.
         self.setWindowTitle("Your own methods")
         self.resize(820, 600)
         self.files, self.code = layout.chooser("File", width=18), QPlainTextEdit()
@@ -84,7 +84,7 @@ class OwnMethods(QDialog):
         return [one for one in self._project.plugins if one is not self._shown]
 
     def _follow(self) -> None:
-        """Keep up with Undo, and with another project."""
+        """Update the file on show after Undo, or when another project is opened."""
         plugins, name = self._project.plugins, self._shown and self._shown.plugin.name
         if not any(one is self._shown for one in plugins):
             self.runner.cancel()
@@ -107,7 +107,7 @@ class OwnMethods(QDialog):
         self.question.say(NOT_ALLOWED if must_ask else "")
         self.try_button.setText("Allow it to run" if must_ask else "Try it and use it")
         self.close_button.setText("Not now" if must_ask else "Close")
-        (self.close_button if must_ask else self.code).setFocus()  # A stray Enter must not allow it.
+        (self.close_button if must_ask else self.code).setFocus()  # A stray Enter must not run the code.
         self.problem.say(trial.problem if trial and trial.problem else "")
         findings = list(trial.findings) if trial else []
         self.findings.setText(

@@ -1,1 +1,1 @@
-"""The live viewer of a run."""
+"""This package shows a run live, as its results come in."""

@@ -1,4 +1,4 @@
-"""The drop-down lists above a view: what it shows, and at which level of each other factor."""
+"""The drop-down lists above a view choose what it shows, and the level of each other factor."""
 
 import itertools
 from collections.abc import Mapping, Sequence
@@ -25,17 +25,17 @@ NAMES = {
 
 
 class Controls(Flow):
-    changed = Signal(object)  # A selection's fields that changed, and their values.
+    changed = Signal(object)  # It carries the selection's fields that changed, with their values.
 
     def __init__(self) -> None:
         super().__init__()
-        self.boxes: dict[str, QComboBox] = {}  # By a selection's field, or by a factor.
+        self.boxes: dict[str, QComboBox] = {}  # The key is a selection's field, or a factor.
         self._parts_by_key: dict[str, QWidget] = {}
         self._offered: dict[str, Mapping[object, str]] = {}
         self._at: tuple[Experiment, int] | None = None
 
     def _part(self, key: str, name: str, values: Mapping[object, str], chosen: object) -> QWidget:
-        """A list is refilled only when its entries change, so that it can stay open during a run."""
+        """Return a labelled list, refilled only when its entries change so that it can stay open in a run."""
         if key not in self.boxes:
             self.boxes[key] = chooser(name)
             self.boxes[key].activated.connect(partial(self._chosen, key))

@@ -1,4 +1,4 @@
-"""How far the run has come, and the buttons that steer it."""
+"""This strip shows how far the run has come, with the buttons that steer it."""
 
 from functools import partial
 
@@ -14,7 +14,7 @@ MULTIPLES = {2: "", 4: ", to halve the Monte Carlo error", 10: "", 100: ", for o
 
 
 class Progress(QWidget):
-    more_requested = Signal(object)  # How many replications in all.
+    more_requested = Signal(object)  # It carries the number of replications wanted in all.
 
     def __init__(self, session: Session, *last: QWidget) -> None:
         super().__init__()

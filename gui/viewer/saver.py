@@ -1,4 +1,4 @@
-"""Saving what the viewer shows: tables, figures, a cell's draws, or the whole run."""
+"""The saver writes what the viewer shows: tables, figures, a cell's draws, or the whole run."""
 
 from collections.abc import Callable, Generator
 from contextlib import closing
@@ -42,7 +42,7 @@ class Saver(QObject):
         self._parent = parent
 
     def offer(self, menu: QMenu, view: View | None) -> None:
-        """Each action saves what was on show when the menu opened."""
+        """Fill the Save menu. Each action saves what was on show when the menu opened."""
         if view is None:
             return
         snapshot, chart, linked = view.snapshot, view.chart or Chart("", ""), view.linked
@@ -61,7 +61,7 @@ class Saver(QObject):
             menu.addAction(words, action).setEnabled(bool(applies))
 
     def _start(self, job: Callable[[], Generator[str, None, None] | str]) -> None:
-        """On a runner of its own, so that one save never cancels another."""
+        """Start a job on a runner of its own, so that one save never cancels another."""
         runner = FileWriter(self)
         runner.result.connect(self.said)
         runner.failed.connect(self.failed)

@@ -1,4 +1,4 @@
-"""The run that the window is showing: starting, pausing, resuming and extending it."""
+"""A session starts, pauses, resumes and extends the run that the window is showing."""
 
 import os
 import tempfile
@@ -28,7 +28,7 @@ STALE = "The design has changed since this run. Press Run to see the new one."
 def _run(
     build: Build, document: Document, folder: Path, scheduler: str
 ) -> Generator[Snapshot | str, None, None]:
-    """Snapshots, and between them any notes."""
+    """Run the experiment in its folder, and yield its snapshots with any notes between them."""
     yield_to_the_window()
     notes: deque[str] = deque()
     snapshots = run_in_folder(
@@ -46,7 +46,7 @@ def _run(
 
 
 class Session(QObject):
-    """Every run lives in a run folder, so a stop or a crash loses no more than its last seconds."""
+    """A session keeps its run in a run folder, so a stop or a crash loses no more than the last seconds."""
 
     changed = Signal()
     turned = Signal()  # A run has begun or ended, or another is on show.
@@ -78,7 +78,7 @@ class Session(QObject):
         return self.is_running and self._starting is not None
 
     def is_run_of(self, document: Document) -> bool:
-        """A stored run has its defaults written out, and a design need not."""
+        """Return whether the run is of this design, which need not write out its defaults as a run does."""
         if document == self.document:
             return not (self.snapshot and self.snapshot.experiment.has_changed_code)
         try:
@@ -90,12 +90,12 @@ class Session(QObject):
         return self.snapshot is not None and not self.is_starting and not self.is_run_of(document)
 
     def _begin(self, document: Document, folder: Path) -> None:
-        """The run before stays on show until this one has begun, in case it is refused."""
+        """Start a run. The one before stays on show until this one has begun, in case it is refused."""
         self._starting, self.is_paused = (document, folder), False
         self.runner.start(_run, self.build, document, folder, self.scheduler)
 
     def start(self, document: Document, name: str = "") -> None:
-        """Its folder takes that name, or else the design's title."""
+        """Start a run in a new folder, which is called `name`, or else by the design's title."""
         self.notes, parent = [], runs_folder()
         with suppress(OSError):
             parent.mkdir(parents=True, exist_ok=True)
@@ -109,6 +109,7 @@ class Session(QObject):
     def adopt(
         self, document: Document | None, folder: Path, snapshot: Snapshot | None, notes: list[str]
     ) -> None:
+        """Show a stored run, or none, in place of the present one."""
         self.runner.cancel()
         self.document = document
         self.folder = folder

@@ -1,4 +1,4 @@
-"""A run as it fills: its progress, and the chosen view of it."""
+"""The viewer shows a run as it fills: its progress, and the chosen view of it."""
 
 import time
 from collections.abc import Iterator
@@ -40,8 +40,8 @@ def _save_sample(
 
 
 class Viewer(QWidget):
-    updated = Signal(object)  # The View just drawn.
-    sample_saved = Signal(object)  # Its path, and the terms that were fitted.
+    updated = Signal(object)  # It carries the View just drawn.
+    sample_saved = Signal(object)  # It carries the sample's path, and the terms that were fitted.
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -100,7 +100,7 @@ class Viewer(QWidget):
         return self._runner.is_busy or self._next_step.isActive()
 
     def begin_with(self, selection: Selection) -> None:
-        """The view that the next run opens on."""
+        """Set the view that the next run opens on."""
         self.selection, self._is_steered = selection, True
 
     def set_stale(self, is_stale: bool) -> None:
@@ -213,7 +213,7 @@ class Viewer(QWidget):
             self._catch_up()
 
     def _steps_to_show(self, view: View) -> Iterator[None]:
-        """The window answers the user between the steps, none of which is long."""
+        """Show a view in short steps, so that the window can answer the user between them."""
         while view.chart and self.chart.prepare_for(view.chart):
             yield
         began = time.thread_time()

@@ -1,1 +1,1 @@
-"""Parts that the pages share."""
+"""This package holds the widgets that the pages share."""

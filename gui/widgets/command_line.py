@@ -1,4 +1,4 @@
-"""The command that repeats an analysis."""
+"""This widget shows the command that repeats an analysis."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontDatabase, QGuiApplication
@@ -8,7 +8,7 @@ from gui.widgets.layout import button, column, confirm, fill, growing, heading, 
 
 
 class CommandLine(QWidget):
-    """Hidden while there is none."""
+    """This widget shows a command with a link to copy it, and is hidden while there is none."""
 
     def __init__(self) -> None:
         super().__init__()

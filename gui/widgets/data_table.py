@@ -1,4 +1,4 @@
-"""The rows of a data set. Only the cells on screen are formatted."""
+"""This table shows the rows of a data set. Only the cells on screen are formatted."""
 
 import math
 from typing import Any
@@ -16,7 +16,7 @@ from gui.widgets.result_table import LEFT, NO_PARENT, RIGHT, Index, Role, plain_
 
 
 def _decimals(values: np.ndarray) -> int:
-    """As many as the first rows were written with, so that the points line up."""
+    """Return how many decimals the first rows were written with, so that the points line up."""
     sample = values[:200][np.abs(values[:200]) < 1e12]
     return next(
         (places for places in range(8) if np.allclose(sample.round(places), sample, rtol=1e-12, atol=0)), 8

@@ -1,4 +1,4 @@
-"""Work that waits until its widget is in view, so that a hidden page or tab costs nothing."""
+"""Work can wait here until its widget is in view, so that a hidden page or tab costs nothing."""
 
 from collections.abc import Callable
 
@@ -14,7 +14,7 @@ class DeferringWidget(QWidget):
         return self._deferred is not None
 
     def when_shown(self, work: Callable[[], object] | None) -> None:
-        """At once if it is in view. It takes the place of any work that is still waiting."""
+        """Do the work when the widget is shown, or at once if it is. It replaces any work still waiting."""
         self._deferred = work
         if self.isVisible():
             self._do_deferred()

@@ -1,4 +1,4 @@
-"""A text field that shows when it holds more than fits."""
+"""This text field shows when it holds more than fits."""
 
 import html
 
@@ -13,7 +13,7 @@ PADDING, LONGEST_TIP = 5, 600
 
 
 class ElidingLine(QLineEdit):
-    """Until it has the focus, long text ends in an ellipsis, and shows whole under the pointer."""
+    """While this field lacks the focus, long text ends in an ellipsis, and shows whole in a tooltip."""
 
     @property
     def shown_text(self) -> str:

@@ -1,4 +1,4 @@
-"""Asking where to save."""
+"""These dialogs ask where to save."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,7 +9,7 @@ from gui.preferences import Preferences
 
 
 def ask_for_path(parent: QWidget, title: str, name: str, suffixes: Sequence[str]) -> Path | None:
-    """A name typed without one of the suffixes gets that of the kind chosen."""
+    """Ask where to save, or return None. A name without one of `suffixes` gets that of the kind chosen."""
     kinds = [f"{suffix[1:].upper()} (*{suffix})" for suffix in suffixes]
     settings = Preferences()
     typed, kind = QFileDialog.getSaveFileName(parent, title, str(settings.folder / name), ";;".join(kinds))
@@ -19,7 +19,7 @@ def ask_for_path(parent: QWidget, title: str, name: str, suffixes: Sequence[str]
     if Path(typed).suffix.lower() in suffixes:
         return Path(typed)
     typed += suffixes[kinds.index(kind) if kind in kinds else 0]
-    # Asking again has the dialog confirm that the file is to be replaced.
+    # Asking again makes the dialog confirm that the file is to be replaced.
     return ask_for_path(parent, title, typed, suffixes) if Path(typed).exists() else Path(typed)
 
 

@@ -1,4 +1,4 @@
-"""A row of controls that wraps."""
+"""A flow is a row of controls that wraps onto further lines."""
 
 from collections.abc import Iterator, Sequence
 
@@ -15,7 +15,7 @@ class Flow(QWidget):
         self._parts: Sequence[QWidget] = []
 
     def show_parts(self, parts: Sequence[QWidget]) -> None:
-        """Those shown before are hidden, not deleted."""
+        """Show these parts in order. Any others that were shown before are hidden, not deleted."""
         for part in (part for part in self._parts if part not in parts):
             part.hide()
         for part in parts:

@@ -1,4 +1,4 @@
-"""Labels, buttons and the frame of a page, so that all pages look alike."""
+"""These functions make the labels, buttons and frame of a page, so that all pages look alike."""
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -30,11 +30,11 @@ WIDEST_LIST = 520
 
 
 def label(text: str = "", role: str = "", wrap: bool = True) -> QLabel:
-    """Always plain text: a column's name must never be taken for HTML."""
+    """Return a label of plain text, because a column's name must never be taken for HTML."""
     widget = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
     widget.setProperty("role", role)
     if wrap:
-        widget.setMinimumWidth(1)  # Or one long word would widen the page.
+        widget.setMinimumWidth(1)  # Otherwise one long word would widen the page.
     return widget
 
 
@@ -63,7 +63,7 @@ def confirm(pressed: QPushButton, words: str) -> None:
 
 
 def dress_buttons(box: QDialogButtonBox) -> None:
-    """Like those of the pages: without Qt's icons, and the one that accepts filled."""
+    """Style a dialog's buttons like the pages': without Qt's icons, and with the accepting one filled."""
     for one in box.buttons():
         one.setIcon(QIcon())
         one.setProperty("role", "primary" * (box.buttonRole(one) == QDialogButtonBox.ButtonRole.AcceptRole))
@@ -78,7 +78,7 @@ def tick_box(text: str, ticked: bool) -> QCheckBox:
 
 class _ComboBox(QComboBox):
     def showPopup(self) -> None:
-        """Wide enough for its longest entry, which the box itself may cut."""
+        """Open the list wide enough for its longest entry, which the box itself may cut."""
         view = self.view()
         view.setMinimumWidth(min(view.sizeHintForColumn(0) + 32, WIDEST_LIST))
         view.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
@@ -89,7 +89,7 @@ class _ComboBox(QComboBox):
 
 
 def menu_button(text: str, fill_menu: Callable[[QMenu], object], role: str = "") -> QPushButton:
-    """Its menu is filled afresh each time that it opens."""
+    """Return a button whose menu is filled afresh each time that it opens."""
     widget = button(text, lambda: None, role)
     widget.setMenu(menu := QMenu(widget))
 
@@ -102,7 +102,7 @@ def menu_button(text: str, fill_menu: Callable[[QMenu], object], role: str = "")
 
 
 def without_mnemonic(text: str) -> str:
-    """For a user's text in a menu or on a button, where & would underline the next letter."""
+    """Return a user's text escaped for a menu or a button, where & would underline the next letter."""
     return text.replace("&", "&&")
 
 
@@ -125,7 +125,7 @@ def card(title: str, about: str, clicked: Callable[[], object], lines: int = 4) 
 
 
 def chooser(name: str, choices: Iterable[tuple[str, object]] = (), width: int = 10) -> QComboBox:
-    """A drop-down list whose width does not follow its longest entry."""
+    """Return a drop-down list whose width does not follow its longest entry."""
     box = _ComboBox(minimumContentsLength=width, maxVisibleItems=20)
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     box.setAccessibleName(name)
@@ -211,7 +211,7 @@ def side_by_side(options: QWidget, results: QWidget, width: int = 320) -> QSplit
 
 
 class Veil(QWidget):
-    """Shown over outdated results, which stay in place but pale. An opacity effect would garble the plots."""
+    """A veil makes outdated results pale, and leaves them in place. An opacity effect would garble plots."""
 
     def __init__(self, covered: QWidget) -> None:
         super().__init__(covered)

@@ -1,4 +1,4 @@
-"""Choosing methods and their options. Everything in it is drawn from the catalogue."""
+"""These widgets choose methods and their options. Everything in them is drawn from the catalogue."""
 
 import itertools
 import re
@@ -58,12 +58,12 @@ class MethodOptions(Form):
             )
 
     def align_with(self, width: int) -> None:
-        """So that its fields line up with those around it."""
+        """Set the width of the labels, so that the fields line up with those around this form."""
         for field in self.fields.values():
             self.rows.labelForField(field).setFixedWidth(width)
 
     def _typed(self, option: Option) -> str:
-        """Empty where the option is at its default."""
+        """Return an option's value as text, which is empty if the option is at its default."""
         field = self.fields[option.name]
         if isinstance(field, QComboBox):
             return str(field.currentData()) if field.currentIndex() else ""
@@ -72,7 +72,7 @@ class MethodOptions(Form):
 
     @property
     def text(self) -> str:
-        """As the command line would have it, with only the options that were changed."""
+        """Return the method as the command line writes it, with only the options that were changed."""
         given: dict[str, str] = {}
         for option in self._options:
             if isinstance(option, Coefficients):
@@ -84,7 +84,7 @@ class MethodOptions(Form):
         return f"{self.method.id}:{options}" if options else self.method.id
 
     def show_text(self, text: str) -> None:
-        """Without a signal."""
+        """Fill in the options from a method's command-line text, without emitting `changed`."""
         given = dict(split_label(text)[1])
         for option in (option for option in self._options if isinstance(option, Coefficients)):
             order = max((option.lag_of(key) or 0 for key in given), default=0)
@@ -98,7 +98,7 @@ class MethodOptions(Form):
 
 
 class MethodEntry(QWidget):
-    """A tick box, the method's sentence, why it cannot apply if it cannot, and its options."""
+    """An entry shows a method's tick box, its sentence, any reason why it cannot apply, and its options."""
 
     changed = Signal()
 
@@ -119,7 +119,7 @@ class MethodEntry(QWidget):
 
     @property
     def options(self) -> MethodOptions:
-        """Made when first needed, which keeps them out of the window's start."""
+        """Return the form of options. It is made when first needed, so that the window starts sooner."""
         if self._options is None:
             self._options = MethodOptions(
                 self.method, without=["regressors"] if self.method.by_default.traits.takes_companions else []
@@ -157,7 +157,7 @@ class MethodEntry(QWidget):
 
 
 class MethodPicker(QWidget):
-    """The recommended methods, and the rest one click away in their groups."""
+    """The picker lists the recommended methods, and has the rest one click away in their groups."""
 
     changed = Signal()
 
@@ -193,7 +193,7 @@ class MethodPicker(QWidget):
         return entry
 
     def _make_rest(self) -> None:
-        """When first needed, which keeps them out of the window's start."""
+        """Make the other methods' entries. This waits until they are needed, so the window starts sooner."""
         if self._others:
             groups = itertools.groupby(self._others, key=lambda method: method.group)
             parts = [column(heading(name), *map(self._entry, own), spacing=2) for name, own in groups]
@@ -208,7 +208,7 @@ class MethodPicker(QWidget):
         self.more_button.setText(f"{'Fewer' if shown else 'More'} {self._noun}")
 
     def show_labels(self, labels: Sequence[str]) -> None:
-        """Tick these methods and fill in their options, without a signal."""
+        """Tick these methods and fill in their options, without emitting `changed`."""
         self._list_users_own()
         given = {split_label(text)[0]: text for text in labels}
         if given.keys() - self._usual - {name for name, one in self.entries.items() if one.method.function}:

@@ -1,4 +1,4 @@
-"""A problem or a warning, shown in place."""
+"""A notice shows a problem or a warning in place."""
 
 from collections.abc import Iterable
 from typing import Literal
@@ -11,7 +11,7 @@ from gui.widgets.layout import column, fill, growing, label, row
 
 
 class Notice(QFrame):
-    """Hidden while it has nothing to say."""
+    """A notice shows messages beside an icon, and is hidden while it has nothing to say."""
 
     def __init__(self, role: Literal["error", "warning"] = "error") -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""The question that is asked before work would be lost for good."""
+"""This module asks the user before work would be lost for good."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialogButtonBox, QMessageBox, QWidget

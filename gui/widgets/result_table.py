@@ -1,4 +1,4 @@
-"""A table of results in the style of a journal: a title, three rules, and notes beneath."""
+"""This widget shows a table of results in the style of a journal: a title, three rules, and notes beneath."""
 
 import html
 from collections.abc import Sequence
@@ -82,7 +82,7 @@ class _Model(QAbstractTableModel):
         self.shown: Sequence[Sequence[str]] = []
 
     def replace(self, table: Table, shown: Sequence[Sequence[str]]) -> None:
-        """A table of the same shape keeps its place and its current row."""
+        """Replace the table. One of the same shape keeps the scroll position and the current row."""
         if (len(shown), len(table.columns)) != (self.rowCount(), self.columnCount()) or not shown:
             self.beginResetModel()
             self.table, self.shown = table, shown
@@ -99,7 +99,7 @@ class _Model(QAbstractTableModel):
         return len(self.table.columns)
 
     def _indent(self, j: int) -> str:
-        """Text that follows figures would otherwise touch them."""
+        """Return the indent of column j: a space if it is text after figures, which it would touch."""
         columns = self.table.columns
         return "\u2003" if j and columns[j - 1].is_numeric and not columns[j].is_numeric else ""
 
@@ -126,7 +126,7 @@ class _Model(QAbstractTableModel):
 
 
 class _PaleDigits(QStyledItemDelegate):
-    """Paints an entry twice: its settled digits as usual, and the rest in a pale colour."""
+    """This delegate paints an entry twice: its settled digits as usual, and the rest in a pale colour."""
 
     def __init__(self, model: _Model) -> None:
         super().__init__(model)
@@ -156,7 +156,7 @@ class _PaleDigits(QStyledItemDelegate):
 
 class ResultTable(QWidget):
     def __init__(self, name: str, most_rows: int | None = None) -> None:
-        """Beyond `most_rows` it scrolls within its own frame."""
+        """Make an empty table, which scrolls within its own frame if it gets more than `most_rows` rows."""
         super().__init__()
         self._most_rows, self._saving, self.problem = most_rows, Runner(self), Notice()
         self._model, self.view = _Model(self), plain_table_view(name)
@@ -181,7 +181,7 @@ class ResultTable(QWidget):
         return self._model.table
 
     def show_table(self, table: Table, shown: Sequence[Sequence[str]] | None = None) -> None:
-        """A long table's entries are best turned into text beforehand, off the window's thread."""
+        """Show a table. For a long one pass `shown`, its entries as text, made off the window's thread."""
         scrolled = self.view.horizontalScrollBar().value()
         if table.unsettled and not isinstance(self.view.itemDelegate(), _PaleDigits):
             self.view.setItemDelegate(_PaleDigits(self._model))
@@ -195,7 +195,7 @@ class ResultTable(QWidget):
         self.view.horizontalScrollBar().setValue(scrolled)
 
     def copy(self) -> None:
-        """HTML for a word processor, and unrounded text for a spreadsheet."""
+        """Copy the table as HTML for a word processor, and as unrounded text for a spreadsheet."""
         content = QMimeData()
         content.setHtml(as_html(self.table))
         content.setText(as_csv(self.table, "\t"))
@@ -219,7 +219,7 @@ class ResultTable(QWidget):
             self._saving.start(save_table, self.table, path)
 
     def _share_width(self, width: int) -> int:
-        """Share the spare width among the columns, and say how much that was."""
+        """Share the spare width among the columns, and return it. It is negative if they do not fit."""
         metrics, columns = self.view.fontMetrics(), self.table.columns
         rows = self._model.shown[:: 1 + len(self._model.shown) // 200]
         longest = [
@@ -241,7 +241,7 @@ class ResultTable(QWidget):
         return spare
 
     def _fit(self) -> None:
-        """Be as tall as the rows."""
+        """Size the columns, and make the view as tall as the rows that it shows."""
         view, count = self.view, len(self._model.shown)
         shown = min(count, self._most_rows or count)
         spare = self._share_width(
@@ -251,7 +251,7 @@ class ResultTable(QWidget):
             view.horizontalHeader().sizeHint().height() + shown * view.verticalHeader().defaultSectionSize()
         )
         bars = Qt.ScrollBarPolicy.ScrollBarAlwaysOff, Qt.ScrollBarPolicy.ScrollBarAlwaysOn
-        view.setHorizontalScrollBarPolicy(bars[spare < 0])  # Left to Qt, each bar calls for the other.
+        view.setHorizontalScrollBarPolicy(bars[spare < 0])  # On automatic, each bar brings on the other.
         view.setVerticalScrollBarPolicy(bars[shown < count])
         view.setFixedHeight(rows + 4 + (view.horizontalScrollBar().sizeHint().height() if spare < 0 else 0))
 
@@ -261,7 +261,7 @@ class ResultTable(QWidget):
 
 
 class LongTable(ResultTable):
-    """It scrolls within its own frame, and has a current row."""
+    """This table always scrolls within its own frame, and has a current row."""
 
     def __init__(self, name: str) -> None:
         super().__init__(name)

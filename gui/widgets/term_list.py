@@ -1,4 +1,4 @@
-"""A list of columns or terms to tick."""
+"""This list offers columns or terms to tick."""
 
 from collections.abc import Collection, Iterable
 
@@ -11,7 +11,7 @@ STATES = (Qt.CheckState.Unchecked, Qt.CheckState.Checked)
 
 
 class TermList(QListWidget):
-    """A click anywhere on a row ticks it, not only on its box."""
+    """In this list a click anywhere on a row ticks it, not only a click on its box."""
 
     def __init__(self, name: str) -> None:
         super().__init__()
@@ -34,7 +34,7 @@ class TermList(QListWidget):
         return tuple(item.text() for item in self.entries if item.checkState() == STATES[True])
 
     def show_terms(self, terms: Iterable[str], ticked: Collection[str], without: str | None = None) -> None:
-        """Without a signal. A ticked term is listed even if the data no longer have it."""
+        """List the terms, emitting no signal. A ticked term is listed even if the data no longer have it."""
         wanted, chosen = [one for one in dict.fromkeys([*terms, *ticked]) if one != without], set(ticked)
         with QSignalBlocker(self):
             if wanted != [item.text() for item in self.entries]:

@@ -1,4 +1,4 @@
-"""The Analyse page's tab that checks a model on its own design."""
+"""This tab of a regression checks the model by simulating samples on its own design."""
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QKeySequence, QShortcut
@@ -21,7 +21,7 @@ from gui.worker import Runner
 
 
 class CheckView(DeferringWidget):
-    design_chosen = Signal(object)  # An experiment's document.
+    design_chosen = Signal(object)  # It carries an experiment's document, to be opened in the designer.
 
     def __init__(self) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""The Analyse page's second tab: tests and plots of the residuals."""
+"""This tab of a regression shows tests and plots of the residuals."""
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
@@ -47,7 +47,7 @@ class DiagnosticsView(QWidget):
         self._plotting.failed.connect(self.problem.say)
 
     def test(self, model: Model, request: RegressionRequest) -> None:
-        """Test a model's residuals. The tests stand when only the methods change."""
+        """Test a model's residuals. The results stay valid when only the methods change."""
         self._finding = ""
         self._testing.start(diagnose, model, request.lags, request.by, request.null)
 
@@ -68,7 +68,7 @@ class DiagnosticsView(QWidget):
             self._plot()
 
     def _plot(self) -> None:
-        """Only while the tab is in view."""
+        """Plot the chosen method's residuals, but only while the tab is in view."""
         if self._comparison and self.isVisible() and self.method.count():
             fit = next(fit for fit in self._comparison.fits if fit.method.label == self.method.currentData())
             self._plotting.start(residual_charts, self._comparison.model, fit, self.residuals.currentData())

@@ -1,4 +1,4 @@
-"""The Analyse page's first tab: the methods side by side."""
+"""This first tab of a regression shows the methods' estimates side by side."""
 
 from PySide6.QtWidgets import QWidget
 

@@ -1,4 +1,4 @@
-"""The Analyse page's third tab: AIC and BIC for each order of the errors."""
+"""This tab of a regression shows AIC and BIC for each ARMA order of the errors."""
 
 from functools import partial
 

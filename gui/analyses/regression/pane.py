@@ -43,7 +43,7 @@ class RegressionPane(Pane):
     def __init__(self, project: Project, request: Request) -> None:
         super().__init__(project, request)
         self.comparison: Comparison | None = None
-        self._shown_for = self.request  # The views have been told of this one.
+        self._shown_for = self.request  # This is the request that the views last followed.
         self.estimates, self.diagnostics, self.orders = EstimatesView(), DiagnosticsView(), OrdersView()
         self.check, self.tabs = CheckView(), layout.tab_bar(part.title for part in ANALYSIS.parts)
         self._check_pause = QTimer(self, singleShot=True, interval=PAUSE_BEFORE_FITTING_MS)
@@ -94,7 +94,7 @@ class RegressionPane(Pane):
             self._turn_to(ANALYSIS.part_on_show(request))
         self._show_part()
         self._outdate()
-        if self._pause.isActive():  # No more edits are on their way.
+        if self._pause.isActive():  # No more edits are on their way, so the fit need not wait.
             self._pause.stop()
             self._fit()
         self.check.checked = None
@@ -123,10 +123,10 @@ class RegressionPane(Pane):
             ANALYSIS.parts, (self.estimates, self.check, self.diagnostics, self.orders), strict=True
         ):
             view.setVisible(own is part)
-        self.form.show_only([*part.uses, "methods"])  # The plots and the chosen order go to the methods.
+        self.form.show_only([*part.uses, "methods"])  # The plots and the chosen order need the methods too.
         self._of_fit.setVisible(part is not CHECK)
         self.check_button.setEnabled(bool(self.request.y) and part is not CHECK)
-        if focused and self.isVisible() and not focused.isVisible():  # Qt would pass it to any button.
+        if focused and self.isVisible() and not focused.isVisible():  # Qt would give any button the focus.
             self.tabs.setFocus()
 
     def _turn_tab(self) -> None:
@@ -147,7 +147,7 @@ class RegressionPane(Pane):
 
     def _clear(self, words: str) -> None:
         self.comparison = None
-        self._examined: dict[str, list[object]] = {}  # The diagnostics and the orders were made from these.
+        self._examined: dict[str, list[object]] = {}  # The settings behind the diagnostics and the orders.
         self.methods.show_reasons({})
         self.estimates.clear()
         self.diagnostics.show_comparison(None)
@@ -182,7 +182,7 @@ class RegressionPane(Pane):
         )
 
     def _examine(self, comparison: Comparison) -> None:
-        """Make the diagnostics and the orders again, each only if what it reads has changed."""
+        """Recompute the diagnostics and the orders, each only if the settings that it uses have changed."""
         before = self._examined
         self._examined = {part.id: _read_by(self.request, part.uses) for part in (DIAGNOSTICS, ORDERS)}
         if before.get(DIAGNOSTICS.id) != self._examined[DIAGNOSTICS.id]:
