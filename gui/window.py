@@ -281,7 +281,7 @@ class MainWindow(QMainWindow):
             tab.setIcon(theme.icon(name.split()[0].lower(), theme.current().muted, theme.current().accent))
 
     def _show_title(self) -> None:
-        title = self.project_file.title + " •" * (not self.project_file.is_saved)
+        title = self.project_file.title + ("" if self.project_file.is_saved else " •")
         self.setWindowTitle(f"{title} – Rholab" if self.project_file.title else "Rholab")
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

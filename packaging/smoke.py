@@ -49,7 +49,8 @@ def launch(program: Path, project: Path, environment: Mapping[str, str]) -> list
                 now = time.perf_counter() - began
                 if "ERROR" in text or window.poll() is not None or now > PATIENCE:
                     sys.exit(f"The window failed.\n{text}")
-                times += [now] * (MILESTONES[len(times)] in text)
+                if MILESTONES[len(times)] in text:
+                    times.append(now)
         finally:
             window.terminate()
             window.wait()

@@ -94,7 +94,7 @@ class TableForm(DocumentForm):
             value = 0
         is_faulty = value is not None and not (isinstance(value, float | int) and value > 0)
         self._precision_fault.setText(
-            "Write one positive number, such as 0.005, or leave it empty." * is_faulty
+            "Write one positive number, such as 0.005, or leave it empty." if is_faulty else ""
         )
         self._precision_fault.setVisible(is_faulty)
         return 0.0 if is_faulty else value

@@ -71,7 +71,7 @@ class TableResults(QWidget):
 
     def set_stale(self, is_stale: bool) -> None:
         self._veil.setVisible(is_stale and not self._session.is_running)
-        self.notes.say_all([*self._session.notes, *[STALE] * is_stale])
+        self.notes.say_all([*self._session.notes, *([STALE] if is_stale else [])])
 
     def _follow_session(self) -> None:
         if self.view and self._session.snapshot is None:

@@ -193,7 +193,8 @@ class ChoiceField(Field):
         levels, known = self._levels, list(self._choices)
         self._values = [*known, *(level for level in levels if level not in known)]
         words = [*self._choices.values(), *map(str, self._values[len(known) :])]
-        layout.refill(self.box, ((text, None) for text in [*words, *[SEVERAL] * self._can_vary]))
+        entries = [*words, SEVERAL] if self._can_vary else words
+        layout.refill(self.box, ((text, None) for text in entries))
         self.box.setCurrentIndex(len(words) if isinstance(value, list) else self._values.index(levels[0]))
         if list(self.ticks) != (wanted := words if isinstance(value, list) else []):
             self.ticks = {text: layout.tick_box(layout.without_mnemonic(text), False) for text in wanted}
@@ -209,4 +210,5 @@ class ChoiceField(Field):
         self.commit(self._values[index] if index < len(self._values) else self._levels)
 
     def _ticked(self, level: Any, is_ticked: bool) -> None:
-        self.commit([other for other in self._levels if other != level] + [level] * is_ticked)
+        others = [other for other in self._levels if other != level]
+        self.commit([*others, level] if is_ticked else others)

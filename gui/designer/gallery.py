@@ -35,7 +35,8 @@ class Gallery(QWidget):
 
     def _group(self, name: str) -> QWidget:
         cards = [growing(self._card(ready)) for ready in GALLERY[name]]
-        cards += [growing(QWidget())] * (len(cards) % 2)
+        if len(cards) % 2:
+            cards.append(growing(QWidget()))
         return column(heading(name), *(row(*cards[i : i + 2]) for i in range(0, len(cards), 2)))
 
     def _card(self, ready: ReadyExperiment) -> QPushButton:

@@ -85,7 +85,7 @@ class DocumentForm(QWidget):
     def _series_forms(self) -> list[SeriesForm]:
         if self.kind == "regression":
             return [self.errors, *(card.form for card in self.cards.values())]
-        return [self.signal, *[self.noise] * ("noise" in self.draft.document)]
+        return [self.signal, self.noise] if "noise" in self.draft.document else [self.signal]
 
     def every_field(self) -> Iterator[Field]:
         yield from self.fields.values()
@@ -120,13 +120,16 @@ class DocumentForm(QWidget):
         for field in self.every_field():
             is_its = keys.dotted(field.address) == setting and field.isVisibleTo(self)
             field.say(str(problem) if is_its else "")
-            found += [field] * is_its
+            if is_its:
+                found.append(field)
         for name, card in self.cards.items():
             is_its = not found and f"{setting}.".startswith(f"regressors.{name}.") and card.isVisibleTo(self)
             card.say(str(problem) if is_its else "")
-            found += [card.problem] * is_its
+            if is_its:
+                found.append(card.problem)
         for key, fault in self.faults.items():
             fault.setText(str(problem) if key == setting else "")
             fault.setVisible(key == setting)
-            found += [fault] * fault.isVisibleTo(self)
+            if fault.isVisibleTo(self):
+                found.append(fault)
         return found[0] if found else None

@@ -116,7 +116,8 @@ class ReadingForm(QWidget):
             self.changed.emit()
 
     def _offer(self, box: QComboBox, first: str, choices: Choices, chosen: object) -> None:
-        own = [(str(chosen), chosen)] * (chosen is not None and chosen not in [value for _, value in choices])
+        is_unlisted = chosen is not None and chosen not in [value for _, value in choices]
+        own = [(str(chosen), chosen)] if is_unlisted else []
         refill(box, [(first, None), *choices, *own], chosen)
 
     def show_options(
@@ -141,7 +142,9 @@ class ReadingForm(QWidget):
                 for place, name in enumerate(chain):
                     is_time = name == "time"
                     first = detected(key, [("None", "none")]) if is_time else NONE[0]
-                    self._offer(self.boxes[name], first, [NO_TIME] * is_time + named, values[place])
+                    self._offer(
+                        self.boxes[name], first, [NO_TIME, *named] if is_time else named, values[place]
+                    )
                     self._form.rows.setRowVisible(
                         self.boxes[name], not place or values[place - 1] not in (None, "none")
                     )

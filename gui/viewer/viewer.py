@@ -105,7 +105,7 @@ class Viewer(QWidget):
 
     def set_stale(self, is_stale: bool) -> None:
         self._veil.setVisible(is_stale and not self._session.is_running)
-        self.notes.say_all([*self._session.notes, *[STALE] * is_stale])
+        self.notes.say_all([*self._session.notes, *([STALE] if is_stale else [])])
 
     def _say(self, words: str = "") -> None:
         self.problem.say()
@@ -228,7 +228,9 @@ class Viewer(QWidget):
         self.tabs.blockSignals(True)
         self.tabs.setCurrentIndex(list(VIEWS).index(kind))
         self.tabs.blockSignals(False)
-        last = [self.errors_tick] * (kind == "table") + [self.methods_button] * (len(experiment.methods) > 1)
+        last: list[QWidget] = [self.errors_tick] if kind == "table" else []
+        if len(experiment.methods) > 1:
+            last.append(self.methods_button)
         self.controls.show_choices(experiment, view.selection, view.choices, view.held, last)
         table = None if view.linked is None else self.cell_table if view.chart else self.long_table
         if view.chart:

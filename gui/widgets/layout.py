@@ -66,7 +66,8 @@ def dress_buttons(box: QDialogButtonBox) -> None:
     """Style a dialog's buttons like the pages': without Qt's icons, and with the accepting one filled."""
     for one in box.buttons():
         one.setIcon(QIcon())
-        one.setProperty("role", "primary" * (box.buttonRole(one) == QDialogButtonBox.ButtonRole.AcceptRole))
+        accepts = box.buttonRole(one) == QDialogButtonBox.ButtonRole.AcceptRole
+        one.setProperty("role", "primary" if accepts else "")
         one.style().polish(one)
 
 

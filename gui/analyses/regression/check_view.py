@@ -80,7 +80,7 @@ class CheckView(DeferringWidget):
         is_cut_short = bool(self._subject and not (is_busy or self.is_deferring or is_settled))
         count = f"{own.done:,} of {own.planned:,} samples" if own else "your regressors"
         stopped = f"Stopped at {count}. These results are partial." if own else "Stopped."
-        self.status.setText(f"Simulating {count}…" if is_busy else stopped * is_cut_short)
+        self.status.setText(f"Simulating {count}…" if is_busy else stopped if is_cut_short else "")
         self.runner.is_quiet = own is not None  # Until there is a count here, the window shows the progress.
         self.stop_button.setVisible(is_busy)
         self.again_button.setVisible(is_cut_short)
