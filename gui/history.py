@@ -11,16 +11,21 @@ from gui.widgets.layout import button
 
 
 class Step(QUndoCommand):
-    """A step is a change that has been made already, with the ways to take it back and to make it again.
+    """A step is a change with the ways to take it back and to make it. Pushing it makes it, unless it is made.
 
     Steps that follow one another with the same `burst`, as keystrokes do, are undone together.
     """
 
     def __init__(
-        self, name: str, undo: Callable[[], object], redo: Callable[[], object], burst: object = None
+        self,
+        name: str,
+        undo: Callable[[], object],
+        redo: Callable[[], object],
+        burst: object = None,
+        is_made: bool = True,
     ) -> None:
         super().__init__(name)
-        self._undo, self._redo, self._burst, self._is_made = undo, redo, burst, True
+        self._undo, self._redo, self._burst, self._is_made = undo, redo, burst, is_made
 
     def id(self) -> int:
         return -1 if self._burst is None else 2

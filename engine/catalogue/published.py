@@ -13,7 +13,7 @@ from resources import FOLDER
 
 
 @dataclass(frozen=True)
-class PrintedTable:
+class PublishedTable:
     """This is one printed table, with the way to read it at a length n."""
 
     name: str
@@ -55,17 +55,17 @@ def _on_surface(by_rows: dict[float, float], rows: float) -> float:
 
 
 @cache
-def _tables() -> dict[tuple[str, str, int], PrintedTable]:
+def _tables() -> dict[tuple[str, str, int], PublishedTable]:
     found: dict[tuple[str, str, int], tuple[str, dict[float, dict[float, float]]]] = {}
     with (FOLDER / "published" / "critical_values.csv").open(encoding="utf-8") as file:
         for row in csv.DictReader(file):
             key = row["statistic"], row["trend"], int(row["regressors"])
             _, values = found.setdefault(key, (row["source"], {}))
             values.setdefault(float(row["level"]), {})[float(row["n"])] = float(row["value"])
-    return {key: PrintedTable(*own) for key, own in found.items()}
+    return {key: PublishedTable(*own) for key, own in found.items()}
 
 
-def printed(statistic: str, trend: str, regressors: int = 0, **reading: Any) -> list[PrintedTable]:
+def printed(statistic: str, trend: str, regressors: int = 0, **reading: Any) -> list[PublishedTable]:
     """Return the table for that case in a list, which is empty if Rholab has none."""
     table = _tables().get((statistic, trend, regressors))
     return [replace(table, **reading)] if table else []

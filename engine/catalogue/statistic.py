@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from engine.catalogue.estimates import PValues, Test
-from engine.catalogue.published import PrintedTable
+from engine.catalogue.published import PublishedTable
 from engine.catalogue.result import Result
 from engine.numerics.jit import Floats
 
@@ -86,9 +86,9 @@ class Statistic:
     # Where either tail may be tested, these say what a rejection in the lower and in the upper one shows.
     tail_findings: tuple[str, str] | None = None
     caution: str = ""  # This warning completes a sentence that begins with the statistic's name.
-    published: Callable[[int], Sequence[PrintedTable]] = lambda slopes: ()
+    published: Callable[[int], Sequence[PublishedTable]] = lambda slopes: ()
     why_unpublished: str = "Rholab has no published table of this statistic."
-    fuller: PrintedTable | None = None  # This table of Fuller (1976) has the same limit.
+    fuller: PublishedTable | None = None  # This table of Fuller (1976) has the same limit.
 
     @property
     def family(self) -> str:

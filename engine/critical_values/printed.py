@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from engine.catalogue.published import PrintedTable
+from engine.catalogue.published import PublishedTable
 from engine.critical_values.tabulated import Tabulated
 from engine.errors import listed
 from engine.report.table import plain
@@ -27,7 +27,7 @@ class Published(NamedTuple):
     values: Sequence[float]  # For each probability; NaN where it has none.
 
 
-def _tables(statistic: Tabulated, design: AnyDesign) -> Sequence[PrintedTable]:
+def _tables(statistic: Tabulated, design: AnyDesign) -> Sequence[PublishedTable]:
     return statistic.declared.published(max(0, len(design.terms) - 1))
 
 

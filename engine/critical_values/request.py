@@ -13,7 +13,7 @@ from engine.catalogue.registry import estimators, every_method
 from engine.critical_values.entries import entries_of
 from engine.critical_values.limits import limit_in_theory
 from engine.critical_values.series_nulls import root_under_null
-from engine.critical_values.tabulated import RESIDUALS_BY, Tabulated, tabulated_in, test_behind
+from engine.critical_values.tabulated import RESIDUALS_BY, Tabulated, residual_test_in, tabulated_in
 from engine.data.dataset import Dataset
 from engine.data.model import build_model
 from engine.errors import InputError, quoted, suggestion
@@ -43,7 +43,7 @@ def is_table(document: Document) -> bool:
 
 def statistic_of(document: Document) -> str:
     """Return the table's method as `with_statistic` takes it."""
-    test = test_behind(document["methods"], document.get("statistics"))
+    test = residual_test_in(document["methods"], document.get("statistics"))
     return test.label if test else str(document["methods"][0])
 
 
@@ -64,7 +64,7 @@ def _families(label: str) -> list[str]:
 
 def with_options(document: Document, label: str) -> Document:
     """Return the table with other options of its method. A coefficient's statistic follows their test."""
-    if test_behind(document["methods"], document.get("statistics")):
+    if residual_test_in(document["methods"], document.get("statistics")):
         return document
     changed = {**document, "methods": [label]}
     is_of_terms = [OPTIONAL[name].is_per_term for name in document.get("statistics", ()) if name in OPTIONAL]
@@ -190,7 +190,7 @@ def checked_table(document: Document) -> Experiment:
     """Return a table's experiment. Refuse a method that does not apply, which an experiment would skip."""
     (experiment := build_experiment(document)).verify()
     header = experiment.header
-    if test := test_behind(header.methods, header.statistics):
+    if test := residual_test_in(header.methods, header.statistics):
         header = header.changed(methods=[test.label])
     main = next(iter(tabulated_in(experiment).values()), None)
     for design in {design.n: design for design in experiment.designs}.values():

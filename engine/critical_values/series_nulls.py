@@ -39,14 +39,14 @@ class SimulatedNull(NamedTuple):
     signal_sd: float | None = None  # As fitted under the null, in units of the noise's innovations.
 
 
-def tests_stationarity(test: ConfiguredMethod) -> bool:
+def has_stationary_null(test: ConfiguredMethod) -> bool:
     null = test.main_statistic.null
     return bool(null and "unit root" in null.lacks)
 
 
 def root_under_null(test: ConfiguredMethod) -> float:
     """Return the AR(1) coefficient of the plainest series for which a test's null holds."""
-    return 0.0 if tests_stationarity(test) else 1.0
+    return 0.0 if has_stationary_null(test) else 1.0
 
 
 def usual_replications(test: ConfiguredMethod, n: int) -> int:

@@ -68,7 +68,7 @@ class Observed(NamedTuple):
     tail: str | None = None
 
 
-def test_behind(labels: object, statistics: object) -> ConfiguredMethod | None:
+def residual_test_in(labels: object, statistics: object) -> ConfiguredMethod | None:
     """Return the residual test that a run stands for, if it is OLS recording only that test's statistic.
 
     Tables of such a test have always been stored that way, and it is faster than running the test itself.
@@ -84,7 +84,7 @@ def tabulated_in(experiment: Experiment) -> dict[str, Tabulated]:
 
     A design may not allow them all.
     """
-    if test := test_behind(experiment.header.methods, experiment.header.statistics):
+    if test := residual_test_in(experiment.header.methods, experiment.header.statistics):
         return {test.main_statistic.name: Tabulated(test, test.main_statistic)}
     terms, recorded = experiment.designs[0].terms, experiment.quantities[0].recorded.values()
     found = [

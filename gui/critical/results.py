@@ -24,7 +24,9 @@ from gui.widgets.notice import Notice
 from gui.widgets.result_table import ResultTable
 from gui.worker import Runner
 
-SETTLED = "Click a row below to plot it. Its pale digits have not settled: more replications may change them."
+PALE_DIGITS = (
+    "Click a row below to plot it. Its pale digits have not settled: more replications may change them."
+)
 FIRST_STEP = (
     "Choose a statistic and the lengths on the left, and press Run. The table fills as it is simulated."
 )
@@ -132,7 +134,7 @@ class TableResults(QWidget):
         self.refusal.say(self.observed.fault or view.refusal)
         self.reading.setText(view.reading)
         self.reading.setVisible(bool(view.reading))
-        self.chart.show_chart(replace(view.chart, caption=view.chart.caption or SETTLED))
+        self.chart.show_chart(replace(view.chart, caption=view.chart.caption or PALE_DIGITS))
         self.table.show_table(view.linked.table)
         self.surfaces.setVisible(view.surfaces is not None)
         if view.surfaces:

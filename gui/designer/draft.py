@@ -1,40 +1,21 @@
 """A draft holds the experiment being designed, and its history of named edits."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QEvent, QObject, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence, QUndoCommand, QUndoStack
+from PySide6.QtGui import QKeyEvent, QKeySequence, QUndoStack
 
 from engine.simulation.design.keys import Address
 from engine.simulation.editing import edits
 from engine.simulation.editing.edits import Document
+from gui.history import Step
 
 
 class State(NamedTuple):
     document: Document
     source: str = ""  # The text that the document came from, whose comments and layout are kept.
     unread: str = ""  # Text on the File tab that is not TOML yet, and so is not in the document.
-
-
-class _Edit(QUndoCommand):
-    def __init__(self, draft: "Draft", name: str, state: State, burst: object) -> None:
-        super().__init__(name)
-        self._draft, self._before, self.after, self.burst = draft, draft.state, state, burst
-
-    def id(self) -> int:
-        return -1 if self.burst is None else 1
-
-    def mergeWith(self, other: QUndoCommand) -> bool:
-        if not isinstance(other, _Edit) or other.burst is not self.burst:
-            return False
-        self.after = other.after
-        return True
-
-    def redo(self) -> None:
-        self._draft.become(self.after)
-
-    def undo(self) -> None:
-        self._draft.become(self._before)
 
 
 class Draft(QObject):
@@ -62,6 +43,10 @@ class Draft(QObject):
         self.state = state
         self.changed.emit()
 
+    def _step_to(self, name: str, state: State, burst: object) -> None:
+        step = Step(name, partial(self.become, self.state), partial(self.become, state), burst, is_made=False)
+        self.history.push(step)
+
     def edit(self, name: str, document: Document, burst: object = None, source: str | None = None) -> None:
         """Record an edit. Successive edits with the same `burst`, as keystrokes have, are undone together."""
         if source is None:
@@ -69,12 +54,12 @@ class Draft(QObject):
         state = State(document, self.state.source if source is None else source)
         # The reprs are compared too, because 1 and 1.0 are equal but are written differently.
         if state != self.state or repr(document) != repr(self.document):
-            self.history.push(_Edit(self, name, state, burst))
+            self._step_to(name, state, burst)
 
     def keep_unread(self, name: str, text: str, burst: object = None) -> None:
         """Record text that is not TOML as a step, so that Undo brings it back after another edit."""
         if text != self.state.unread:
-            self.history.push(_Edit(self, name, self.state._replace(unread=text), burst))
+            self._step_to(name, self.state._replace(unread=text), burst)
 
     def set(self, name: str, address: Address, value: Any, burst: object = None) -> None:
         self.edit(name, edits.with_value(self.document, address, value), burst)

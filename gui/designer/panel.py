@@ -57,7 +57,7 @@ class DesignPanel(DeferringWidget):
         )
         session.failed.connect(self._show_run_problem)
         self._pause.timeout.connect(self.check)
-        self._checker.result.connect(self._show_outlook)
+        self._checker.result.connect(self._show_cost)
         self._checker.failed.connect(self._show_problem)
         form.show_problem(None)
         self.check()
@@ -80,7 +80,7 @@ class DesignPanel(DeferringWidget):
         is_timed = not self._session.is_running  # A trial would slow the run, and misjudge the time.
         self._checker.start(look_ahead, self._draft.document, is_timed, self._session.build)
 
-    def _show_outlook(self, cost: CostEstimate) -> None:
+    def _show_cost(self, cost: CostEstimate) -> None:
         if self.cost is None or cost.experiment is not self.cost.experiment:
             self._form.show_problem(None)
             self.problem.say()

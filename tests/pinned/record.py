@@ -23,7 +23,7 @@ COMMANDS = {
     "fit": f"fit {PHILLIPS}",
     "fit-lag-of-y": f"fit {PHILLIPS} --x 'lag(inflation, 1)' --method ml --method newey-west",
     "fit-calibrated": "fit global_temp.csv --y anomaly --x trend --from 1985 --method calibrated",
-    f"fit-tests": f"fit {PHILLIPS} --method ml:test=lr --method dw --method gls --simulate-tests "
+    "fit-tests": f"fit {PHILLIPS} --method ml:test=lr --method dw --method gls --simulate-tests "
     "--replications 500",
     "check-tests": "check nile.csv --y flow --x trend --from 1941 --method white --method gls --replications "
     "500",

@@ -16,7 +16,7 @@ from engine.analyses.common.prepared import prepare
 from engine.analyses.common.series import OF_FORMULA, changes_in, follows_a_formula
 from engine.catalogue.method import ConfiguredMethod
 from engine.catalogue.result import Result
-from engine.critical_values.series_nulls import at_simulated_length, tests_stationarity
+from engine.critical_values.series_nulls import at_simulated_length, has_stationary_null
 from engine.data.model import Model
 from engine.errors import InputError
 from engine.methods.series.batch import SeriesBatch
@@ -112,7 +112,7 @@ def series_warnings(
         )
     if p >= 0.1 or test.traits.is_told_noise:  # What follows only ever makes a test reject too often.
         return warnings
-    if tests_stationarity(test):
+    if has_stationary_null(test):
         return warnings + _too_persistent(test, found, n, _slowest_fading(fit), critical)
     if not signs and (theta := fit_noisy_walks(fit).ma.item()) < 0:
         warnings.append(

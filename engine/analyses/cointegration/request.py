@@ -48,7 +48,7 @@ ANALYSIS = Analysis(
     "Do these series move together?",
     "Relations",
     "A test of cointegration among series that wander",
-    (Part("cointegration", "Test whether integrated series move together.", "unit-roots#cointegration"),),
+    (Part("cointegration", "Test whether integrated series move together.", "unit-roots"),),
     place=2,
     hint="The series is regressed on those ticked, and the residuals are tested for a unit root.",
 )

@@ -10,7 +10,7 @@ from engine.analyses.common.series import span_of
 from engine.analyses.settings import Request
 from engine.analyses.unit_roots.compute import SeriesResult, Verdict
 from engine.catalogue.labels import described
-from engine.critical_values.series_nulls import tests_stationarity
+from engine.critical_values.series_nulls import has_stationary_null
 from engine.errors import counted, listed
 from engine.report.document import Section
 from engine.report.table import Cell, Column, Table
@@ -47,7 +47,7 @@ def joint_reading(results: Sequence[SeriesResult]) -> str:
     """Return a sentence on what the first ADF and KPSS tests that have the same terms say together."""
     usual = [one for one in results if one.test.method.recommended and not one.error]
     for adf, kpss in itertools.product(usual, usual):
-        if tests_stationarity(adf.test) or not tests_stationarity(kpss.test):
+        if has_stationary_null(adf.test) or not has_stationary_null(kpss.test):
             continue
         if (trend := adf.test.settings["trend"]) == kpss.test.settings["trend"]:
             if adf.main.p > 0.999 and adf.root > 1:
@@ -133,7 +133,7 @@ def results_table(results: Sequence[SeriesResult], with_warnings: bool = True) -
         Column("Rows", "count"),
     ]
     notes = [f"{_name(one, results)}: {conclusion(one)} {settings_note(one)}" for one in found]
-    sides = {tests_stationarity(one.test) for one in found}
+    sides = {has_stationary_null(one.test) for one in found}
     if False in sides:
         notes.append(f"A test rejects below its points{', and KPSS above them' if True in sides else ''}.")
     if sides == {True}:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.catalogue.options import Number, OptionValues
-from engine.catalogue.published import PrintedTable, printed
+from engine.catalogue.published import PublishedTable, printed
 from engine.catalogue.result import Result
 from engine.catalogue.statistic import NO_AUTOCORRELATION, Statistic, chi_squared
 from engine.catalogue.traits import Traits
@@ -56,7 +56,7 @@ def _effort(options: OptionValues) -> int:
     return 1 if (options["lags"] or 1) < 32 else 8
 
 
-def _bounds(slopes: int) -> list[PrintedTable]:
+def _bounds(slopes: int) -> list[PublishedTable]:
     ends = ("Lower bound, dL", "dw_lower"), ("Upper bound, dU", "dw_upper")
     return [one for name, key in ends for one in printed(key, "c", slopes, name=name, is_bound=True)]
 

@@ -110,7 +110,7 @@ def result_of(batch: Batch, fit: Estimates) -> Result:
             makers[f"lr({term})"] = functools.partial(fit.inference.ratio, j, np.zeros(batch.shape))
     for one in (one for one in JOINT_TESTS if one.tested_as in fit.tests):
         makers[one.name] = functools.partial(lambda name: fit.tests[name]().statistic, one.tested_as)
-    if not fit.first_term:  # Without a constant there are no residuals.
+    if batch.first_slope and not fit.first_term:  # Without a constant there are no residuals.
         names = ["r2", "s2", "dw"] if batch.regressors.spacing.counts[0] else ["r2", "s2"]
         makers |= {one: functools.partial(lambda name: of_residuals()[name], one) for one in names}
     return Result(LazyValues(makers), fit.outcome, fit.nobs, estimates=fit)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from engine.catalogue.published import PrintedTable, printed
+from engine.catalogue.published import PublishedTable, printed
 from engine.catalogue.statistic import UNIT_ROOT, Null, Statistic
 
 TAU_STATISTIC = Statistic(
@@ -23,8 +23,8 @@ RECORDED = (
 def unit_root_statistics(
     null: Null = UNIT_ROOT,
     fuller_terms: str | None = None,
-    of_tau: Sequence[PrintedTable] = (),
-    of_coefficient: Sequence[PrintedTable] = (),
+    of_tau: Sequence[PublishedTable] = (),
+    of_coefficient: Sequence[PublishedTable] = (),
     why_unpublished: str = TAU_STATISTIC.why_unpublished,
 ) -> list[Statistic]:
     """Return tau, its coefficient form, and what is recorded beside them.

@@ -9,7 +9,7 @@ from engine.simulation.design.regression import LONGEST_SERIES
 
 _NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?"
 _RANGE = re.compile(rf"({_NUMBER})\s+to\s+({_NUMBER})(?:\s+by\s+({_NUMBER}))?", re.IGNORECASE)
-_SETTING = re.compile(r"n|intercept|level|(errors|regressors)\..+")
+_SETTING = re.compile(r"n|intercept|level|(errors|signal|noise|regressors)\..+")
 SHORTEST_RANGE = 5
 
 

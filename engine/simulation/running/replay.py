@@ -27,7 +27,7 @@ DRAW_COLUMNS = ("sample", "method", "quantity", "true", "estimate", "se", "df", 
 
 
 @dataclass(frozen=True)
-class Draws:
+class QuantityDraws:
     """These are one method's results for one quantity, in the samples picked. What it lacks is NaN."""
 
     found: BlockFit
@@ -75,12 +75,14 @@ class Replayed:
     count: int
     fits: Sequence[BlockFit | str]
 
-    def of(self, method: int, quantity: str) -> Draws | None:
+    def of(self, method: int, quantity: str) -> QuantityDraws | None:
         """Return a method's draws of a quantity in the samples that gave a result, or None."""
         found = self.fits[method]
         if isinstance(found, str) or quantity not in (*found.names, *found.tests):
             return None
-        return Draws(found, quantity, np.flatnonzero(found.fit.outcome.ravel()[: self.count] < FAILED))
+        return QuantityDraws(
+            found, quantity, np.flatnonzero(found.fit.outcome.ravel()[: self.count] < FAILED)
+        )
 
 
 def replay(experiment: Experiment, cell: int, start: int, stop: int) -> Iterator[Replayed]:
@@ -123,7 +125,7 @@ def _draw_rows(experiment: Experiment, cell: int, part: Replayed) -> Iterator[tu
         codes = found.fit.outcome.ravel()[: part.count]
         outcomes = [Outcome(code).name.lower().replace("_", "-") for code in codes.tolist()]
         for name in found.names:
-            draws = Draws(found, name, every)
+            draws = QuantityDraws(found, name, every)
             numbers = np.array(
                 [draws.estimates, *draws.se_and_df(), draws.p_values(0), *draws.interval(level)]
             )
