@@ -11,7 +11,7 @@ from gui.widgets.layout import button
 
 
 class Step(QUndoCommand):
-    """A step is a change with the ways to take it back and to make it. Pushing it makes it, unless it is made.
+    """A step is a change that can be taken back. Pushing it makes the change, unless it is already made.
 
     Steps that follow one another with the same `burst`, as keystrokes do, are undone together.
     """

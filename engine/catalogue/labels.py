@@ -33,10 +33,12 @@ def method_named(label: str, preferred: Iterable[Method] = ()) -> Method | None:
 
 def _entry(name: str, takes: Takes | None, allows_faults: bool, preferred: Iterable[Method]) -> Method:
     if (entry := method_named(name, preferred)) is None:
-        raise InputError(
-            f"There is no method {quoted(name)}. {suggestion(name, every_method(takes))}",
-            "methods",
-        )
+        remedy = suggestion(name, every_method(takes))
+        if takes != "series" and not remedy.endswith("?"):
+            remedy += (
+                " One of your own is a function of y and X, added by --plugin or File > Your own methods."
+            )
+        raise InputError(f"There is no method {quoted(name)}. {remedy}", "methods")
     if entry.is_faulty and not allows_faults:
         raise InputError(
             f"{entry.id} imitates a fault that we read or infer in a study, and is for experiments only. "

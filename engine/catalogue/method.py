@@ -13,6 +13,7 @@ from engine.catalogue.result import Result
 from engine.catalogue.statistic import Statistic
 from engine.catalogue.traits import Traits
 from engine.errors import InputError
+from engine.numerics.outcome import FAILED
 from engine.progress import stop_if_asked
 
 Takes = Literal["regression", "series"]
@@ -101,3 +102,11 @@ def estimates_in(result: Result, method: ConfiguredMethod) -> Estimates:
     require_estimator(method)
     assert result.estimates
     return result.estimates
+
+
+def require_standard_errors(estimates: Estimates, method: ConfiguredMethod) -> None:
+    """Refuse an estimator that has fitted some sample and gives no standard error, as a user's may not."""
+    if np.isnan(estimates.se).all() and (estimates.outcome < FAILED).any():
+        raise InputError(
+            f"{method.title} gives no standard errors. Choose another method, such as REML.", "methods"
+        )

@@ -122,6 +122,8 @@ class Keyword:
 
     def parse(self, text: str) -> Value:
         truth = {"true": True, "yes": True, "false": False, "no": False}.get(text.lower())
+        if text == "None":  # The call turns it into the value.
+            return text
         if isinstance(self.default, bool | str):
             return truth if isinstance(self.default, bool) else text
         try:

@@ -45,6 +45,7 @@ class UserFunction:
     about: str = ""
     options: tuple[Keyword, ...] = ()
     line: int = 1
+    seems_a_test: bool = False  # Its text has the word, which decides if no trial does.
 
 
 def read_plugin(path: Path) -> Plugin:
@@ -74,6 +75,14 @@ def _is_test(function: ast.FunctionDef) -> bool | None:
     return False if "estimate" in keys else True if "statistic" in keys else None
 
 
+def _seems_a_test(function: ast.FunctionDef) -> bool:
+    keys = (
+        node.value if isinstance(node, ast.Constant) else getattr(node, "arg", None)
+        for node in ast.walk(function)
+    )
+    return "statistic" in keys
+
+
 def _keyword(name: str, default: ast.expr) -> Keyword:
     try:
         value = ast.literal_eval(default)
@@ -98,7 +107,14 @@ def _described(plugin: Plugin, function: ast.FunctionDef) -> UserFunction:
         options.append(_keyword(parameter.arg, default))
     about = ast.get_docstring(function) or ""
     return UserFunction(
-        function.name, plugin, plugin.digest, _is_test(function), about, tuple(options), function.lineno
+        function.name,
+        plugin,
+        plugin.digest,
+        _is_test(function),
+        about,
+        tuple(options),
+        function.lineno,
+        _seems_a_test(function),
     )
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from engine.cli.output import only_results_on_standard_output
 from engine.data.options import ReadOptions
 from engine.errors import InputError, listed, quoted
 
@@ -132,11 +133,12 @@ def takes_plugins(command: Command) -> Command:
         from engine.catalogue.registry import offer_users_methods
         from engine.methods.user_methods import methods_of
 
-        before = offer_users_methods(methods_of([read_plugin(path) for path in plugins]))
-        try:
-            command(*arguments, **given)
-        finally:
-            offer_users_methods(before)
+        with only_results_on_standard_output():
+            before = offer_users_methods(methods_of([read_plugin(path) for path in plugins]))
+            try:
+                command(*arguments, **given)
+            finally:
+                offer_users_methods(before)
 
     about = "A Python file whose functions of y and X become methods. It is run. Repeat it for more."
     return click.option("--plugin", "plugins", metavar="FILE.py", type=PATH, multiple=True, help=about)(

@@ -5,9 +5,10 @@ import io
 import json
 import math
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TextIO, TypeVar
 
 import click
 
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from engine.data.dataset import Dataset
 
 Step = TypeVar("Step")
+_results: list[TextIO] = []  # The real standard output is here while it is diverted.
 
 
 def note(message: str) -> None:
@@ -58,12 +60,23 @@ def report(
     echo(text if as_json else "\n".join(map(as_text, tables)))
 
 
+@contextmanager
+def only_results_on_standard_output() -> Iterator[None]:
+    """Send whatever else is printed meanwhile, as a user's code may, to standard error."""
+    _results.append(sys.stdout)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        _results.pop()
+
+
 def echo(text: str) -> None:
     """Print a command's result, which ends its progress."""
     stop_if_asked()
     end_progress()
     try:
-        click.echo(text, nl=False)
+        click.echo(text, _results[-1] if _results else None, nl=False)
     except OSError as error:
         if error.errno != errno.ENOSPC:
             raise

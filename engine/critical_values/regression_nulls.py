@@ -65,11 +65,11 @@ class _Model(NamedTuple):
     rho: float
 
 
-def _fitted_under(null: Null, batch: Batch, has_lag_of_y: bool) -> _Model:
+def _fitted_under(null: Null, batch: Batch) -> _Model:
     """Fit the errors as AR(1) where the null is of the coefficients alone, and as independent otherwise."""
     x, y = batch.regressors.values[0, :, :, 0].T, batch.y.ravel()
     is_free = np.array([name != null.term for name in batch.regressors.names])
-    if "slopes" in null.lacks and not has_lag_of_y:
+    if "slopes" in null.lacks:
         is_free[batch.first_slope :] = False
     coefficients, rho, units = np.zeros(batch.k), 0.0, np.linalg.norm(x, axis=0)
     coefficients[is_free] = np.linalg.lstsq((x / units)[:, is_free], y)[0] / units[is_free]
@@ -126,7 +126,7 @@ def simulated_p_values(
     lags, sharing = _lags_of_y(batch, made_from_y), dict[_Model, list[int]]()
     for place, one in enumerate(wanted):
         if (null := one.statistic.null) and not (lags and null.is_about_coefficients):
-            sharing.setdefault(_fitted_under(null, batch, bool(lags)), []).append(place)
+            sharing.setdefault(_fitted_under(null, batch), []).append(place)
     values = [[np.empty(0)] for _ in wanted]
     for model, places in sharing.items():
         for drawn in _samples(batch, model, lags, replications, seed):

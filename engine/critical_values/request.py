@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from engine.catalogue.labels import choose, label_of, method_named, split_label
-from engine.catalogue.method import ConfiguredMethod, Method
+from engine.catalogue.method import ConfiguredMethod, Method, require_standard_errors
 from engine.catalogue.options import Choice
 from engine.catalogue.registry import estimators, every_method
 from engine.critical_values.entries import entries_of
@@ -198,12 +198,14 @@ def checked_table(document: Document) -> Experiment:
             if isinstance(found, str):
                 raise InputError(f"At n = {design.n:,}: {found}", "methods")
             if main is None or main.declared.name not in found.names:
-                name = main.name if main else "statistic to tabulate"
+                remedy = "" if header.user_functions else ", or check the regressors and their gaps"
                 raise InputError(
-                    f"{header.methods[0]} gives no {name} in this design. Choose another method, or check "
-                    "the regressors and their gaps.",
+                    f"{header.methods[0]} gives no {main.name if main else 'statistic to tabulate'} in this "
+                    f"design. Choose another method{remedy}.",
                     "methods",
                 )
+            if header.user_functions and main.declared.term:
+                require_standard_errors(found.fit, main.method)
     return experiment
 
 

@@ -36,11 +36,6 @@ def _raised(error: BaseException, plugin: Plugin) -> Raised:
     return Raised(f"{words}: {cause}" if cause else words, line)
 
 
-def _print(*values: object, file: Any = None, **how: Any) -> None:
-    """Print to standard error, because standard output holds a command's result."""
-    print(*values, file=file or sys.stderr, **how)
-
-
 @lru_cache(maxsize=16)
 def loaded(plugin: Plugin) -> tuple[ModuleType, threading.Lock]:
     """Run a plugin's top level, once, and return its module and a lock.
@@ -49,11 +44,11 @@ def loaded(plugin: Plugin) -> tuple[ModuleType, threading.Lock]:
     """
     if not plugin.may_run:
         raise InputError(
-            f"Its file, {plugin.name}, has not been allowed to run. In the window, read and allow it under "
-            "File > Your own methods. A command takes --plugin FILE.py."
+            f"Its file, {plugin.name}, has not been allowed to run as it now stands. In the window, see File "
+            "> Your own methods. A command takes --plugin FILE.py."
         )
     module = ModuleType(f"rholab_plugin_{plugin.digest[:16]}")
-    vars(module).update(__file__=plugin.name, print=_print)
+    module.__file__ = plugin.name
     sys.modules[module.__name__] = module  # Dataclasses look their module up there.
     try:
         exec(compile(plugin.source, plugin.name, "exec", dont_inherit=True), vars(module))
@@ -74,6 +69,7 @@ def returns_of(function: UserFunction, batch: Batch, options: Mapping[str, Any])
         raise wrong(function, "is not defined once its file has run", "Define it at the top level.")
     # The function keeps its own defaults, which need not be plain values.
     given = {one.name: options[one.name] for one in function.options if options[one.name] != one.default}
+    given = {name: None if value == "None" else value for name, value in given.items()}
     ys, xs = by_sample(batch.y), by_sample(batch.regressors.values).swapaxes(1, 2).copy()
     with holding(lock):
         for sample in np.flatnonzero(batch.projection.outcome.ravel() < FAILED).tolist():

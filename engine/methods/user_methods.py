@@ -17,7 +17,7 @@ from engine.catalogue.registry import built_in_methods
 from engine.catalogue.result import Result
 from engine.catalogue.statistic import Null, Statistic
 from engine.catalogue.traits import Traits
-from engine.errors import InputError
+from engine.errors import InputError, listed, quoted
 from engine.methods.regression.batch import Batch, Regressors
 from engine.methods.regression.estimator import result_of, statistics_with
 from engine.methods.user_calls import Raised, loaded, numbers, require_key, returns_of, wrong
@@ -73,7 +73,7 @@ def _common_df(batch: Batch, df: Floats, outcome: Integers) -> Df:
 def _estimate(function: UserFunction, batch: Batch, /, **options: Any) -> Result:
     estimate, se = np.full((2, batch.size, batch.k), np.nan)
     df, failures = np.full_like(se, batch.n - batch.k), _Failures(batch)
-    given: set[str] = set()
+    given, last = set[str](), dict[Any, Any]()
     one_each = [(batch.k,), ()] if batch.k == 1 else [(batch.k,)]
     parts = ("estimate", estimate, one_each), ("se", se, one_each), ("df", df, [(), (batch.k,)])
     for sample, found in returns_of(function, batch, options):
@@ -81,6 +81,7 @@ def _estimate(function: UserFunction, batch: Batch, /, **options: Any) -> Result
             failures.add(sample, found.words)
             continue
         require_key(function, found, "estimate")
+        last = found
         for key, rows, shapes in parts:
             if (value := found.get(key)) is not None or key == "estimate":
                 rows[sample] = numbers(function, key, value, *shapes)
@@ -93,6 +94,8 @@ def _estimate(function: UserFunction, batch: Batch, /, **options: Any) -> Result
         )
         failures.require((df > 0).all(axis=1), "The degrees of freedom are not a positive number")
         notes = [] if "df" in given else ["It returns no degrees of freedom, so they are taken as n − k."]
+    if unused := [quoted(key) for key in last if key not in ("estimate", "se", "df")]:
+        notes.append(f"It also returns {listed(unused)}, which Rholab does not use.")
     has_gaps = batch.regressors.spacing.has_gaps
     fit = Estimates(
         batch.in_tiles(estimate),
@@ -145,7 +148,7 @@ def _with_known_kind(function: UserFunction) -> UserFunction:
             if not isinstance(found, Raised):
                 is_test = isinstance(found, dict) and "statistic" in found and "estimate" not in found
                 return replace(function, is_test=is_test)
-    return replace(function, is_test=bool(function.is_test))
+    return replace(function, is_test=function.seems_a_test if function.is_test is None else function.is_test)
 
 
 def _refuse_taken_ids(functions: Iterable[UserFunction]) -> None:

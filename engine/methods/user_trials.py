@@ -68,12 +68,13 @@ def try_plugin(plugin: Plugin, others: Sequence[Trial]) -> Trial:
     """Return a plugin's methods and, if it may run, what each gives. The ids in `others` are taken."""
     try:
         methods = methods_of([plugin], [method for other in others for method in other.methods])
-    except PluginError as problem:
-        return Trial(plugin, problem=problem)
+    except PluginError as fault:
+        return Trial(plugin, problem=fault)
     findings, problems = [], []
     for method in methods if plugin.may_run else ():
         try:
             findings.append(_finding(method))
-        except PluginError as problem:
-            problems.append(problem)
-    return Trial(plugin, methods, findings, problems[0] if problems else None)
+        except PluginError as fault:
+            problems.append(fault)
+    problem = PluginError(" ".join(map(str, problems)), problems[0].line) if problems else None
+    return Trial(plugin, methods, findings, problem)

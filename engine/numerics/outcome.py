@@ -41,7 +41,7 @@ WORDS = {
     Outcome.NO_CHANGE: "a regressor does not change between two rows",
     Outcome.UNDEFINED_TERM: "a fitted term has no value, as the log of a negative number has none",
     Outcome.NO_SIGNAL: "the stated noise leaves no variance for the signal",
-    Outcome.RAISED: "its function gave no result",
+    Outcome.RAISED: "its function gave no usable result",
     Outcome.EQUAL_SIZES: "the residuals are all of one size",
     Outcome.SINGULAR: "the Newton system is singular",
     Outcome.NO_VARIANCE: "the root's estimated variance is not positive",

@@ -32,7 +32,6 @@ from engine.simulation.design.series import AnyDesign, SeriesDesign, SeriesTruth
 from engine.simulation.measures.block_fit import Quantities, quantities_of
 from engine.simulation.measures.definitions import DEFAULT_MEASURES, DEFAULT_PROBABILITIES, MEASURES
 from engine.simulation.nulls import (
-    PLAIN,
     Nulls,
     null_of_coefficient,
     refuse_without_fuller,
@@ -123,9 +122,8 @@ class Experiment:
     @cached_property
     def targets(self) -> tuple[int, ...]:
         """Return the number of replications to run for each design."""
-        plain = {place for (_, name), place in self.nulls.items() if name == PLAIN}
         more = replications_of_plain_null(self.replications)
-        return tuple(more if place in plain else self.replications for place in range(len(self.designs)))
+        return tuple(more if design.is_plain_null else self.replications for design in self.designs)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -270,7 +268,7 @@ def build_experiment(document: Mapping[str, Any], is_stored: bool = False) -> Ex
     if "size-adjusted-power" in header.measures:
         nulls.add_own(methods, header.statistics)
     if header.simulates_critical_values(used):
-        nulls.add_plain()
+        nulls.add_plain(one for own in used for one in own.tested.values())
     factors = {keys.dotted(address): levels for address, levels in grid.factors.items()}
     whole = resolved(document, is_stored)
     return Experiment(header, methods, factors, cells, tuple(nulls.designs), nulls.places, whole)

@@ -1,17 +1,19 @@
 """This module finds the designs to run beside an experiment's cells, where a measure needs a null."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from engine.catalogue.method import ConfiguredMethod
-from engine.catalogue.statistic import Null
+from engine.catalogue.statistic import Null, Statistic
 from engine.errors import InputError
 from engine.simulation.design.regression import Design
 from engine.simulation.design.series import AnyDesign
 from engine.simulation.sampling.truth import regressors_fitted
 
-# Each null is known by its `key`. This one stands for the design that gives simulated critical values.
-PLAIN = "plain"
+
+def plain_key(null: Null) -> object:
+    """Return the key of the design that gives a test its critical values. Other nulls go by their own."""
+    return "plain", null.key
 
 
 def replications_of_plain_null(replications: int) -> int:
@@ -40,9 +42,12 @@ class Nulls:
         if null and null.identity in self._known:
             self.places[cell, name] = self._known[null.identity]
 
-    def add_plain(self) -> None:
+    def add_plain(self, tested: Iterable[Statistic]) -> None:
+        """Add the designs that give critical values to the tests that have no p-value of their own."""
+        nulls = dict.fromkeys(one.null for one in tested if one.is_simulated and one.null)
         for cell, design in self._cells:
-            self._place(cell, PLAIN, design.as_plain_null())
+            for null in nulls:
+                self._place(cell, plain_key(null), design.as_plain_null(null))
 
     def add_own(self, methods: Sequence[ConfiguredMethod], listed: Sequence[str]) -> None:
         """Find the nulls that size-adjusted power needs, and add those that the grid lacks.

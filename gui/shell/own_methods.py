@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QColor, QFontDatabase, QHideEvent, QKeySequence, QShortcut, QTextCursor, QTextFormat
 from PySide6.QtWidgets import QDialog, QFileDialog, QPlainTextEdit, QTextEdit, QWidget
 
@@ -18,6 +19,7 @@ from gui.widgets import layout
 from gui.widgets.file_dialog import ask_for_path
 from gui.widgets.layout import STRETCH, button, column, growing, heading, label, row
 from gui.widgets.notice import Notice
+from gui.widgets.question import Answer, ask
 from gui.worker import Runner
 
 ABOUT = "Each function of y and X in these Python files is a method like any other. The project keeps them."
@@ -127,6 +129,7 @@ class OwnMethods(QDialog):
         mark.format.setProperty(QTextFormat.Property.FullWidthSelection, True)
         self.code.setExtraSelections([mark])
         self.code.setTextCursor(mark.cursor)
+        QTimer.singleShot(0, self, self.code.centerCursor)  # The message has taken its room by then.
 
     def _put(self, step: str, trial: Trial, in_place_of: Trial | None) -> None:
         plugins = [trial if one is in_place_of else one for one in self._project.plugins]
@@ -161,7 +164,15 @@ class OwnMethods(QDialog):
         """Add a file, in place of any of that name."""
         self.runner.cancel()
         same = next((one for one in self._project.plugins if one.plugin.name == plugin.name), None)
-        self._put("add", try_plugin(plugin, [one for one in self._project.plugins if one is not same]), same)
+        if same and same.plugin.source != plugin.source:
+            words = f"The project has another {plugin.name}.", "Its code would give way to this file's."
+            if ask(self, *words, {Answer.Discard: "Replace it"}) != Answer.Discard:
+                return
+        self._put(
+            "replace" if same else "add",
+            try_plugin(plugin, [one for one in self._project.plugins if one is not same]),
+            same,
+        )
 
     def _ask_for_file(self) -> None:
         if name := QFileDialog.getOpenFileName(self, "Add a file of methods", "", "Python files (*.py)")[0]:

@@ -30,6 +30,7 @@ def collect_before_other_tests_start_threads():
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     assert not [widget for widget in QApplication.topLevelWidgets() if isinstance(widget, MainWindow)]
     gc.collect()
+    gc.freeze()  # The rest is the libraries' own, and scanning it again takes longer than most tests.
     gc.enable()
 
 

@@ -82,7 +82,7 @@ def test_an_analysis_in_one_folder_has_a_command_a_form_a_report_and_a_place_in_
 ):
     extended(engine.analyses)
     assert rholab("smooth", NILE, "--y", "flow", "--json").json["means"][0] == pytest.approx(FLOW[:3].mean())
-    assert "2<=x<=30" in rholab("smooth", NILE, "--y", "flow", "--width", 31).err
+    assert "from 2 to 30" in rholab("smooth", NILE, "--y", "flow", "--width", 31).err
 
     window.open_example(EXAMPLES[1])
     until(lambda: window.project.data)

@@ -1,7 +1,7 @@
 """This module computes a regression's test statistics on the data, with their own and simulated p-values."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +11,7 @@ from engine.analyses.common.prepared import Prepared
 from engine.analyses.settings import NullSettings
 from engine.catalogue.estimates import Test
 from engine.catalogue.method import ConfiguredMethod
+from engine.catalogue.registry import every_method
 from engine.catalogue.result import Result
 from engine.catalogue.statistic import Statistic
 from engine.critical_values.p_values import SimulatedP
@@ -123,6 +124,20 @@ def tested_by(method: ConfiguredMethod, batch: Batch) -> OnData:
     return on_data(method, method.main_statistic, result, batch)
 
 
+def residual_tests(lags: int) -> list[ConfiguredMethod]:
+    """Return every built-in test of the residuals, set to these lags if it takes any."""
+    methods = (one.by_default for one in every_method("regression").values() if not one.is_estimator)
+    return [
+        replace(one, settings={**one.settings, "lags": lags}) if "lags" in one.settings else one
+        for one in methods
+        if (null := one.main_statistic.null) and null.finding
+    ]
+
+
+def shows_autocorrelation(tests: Iterable[OnData]) -> bool:
+    return any(one.is_of_autocorrelation and one.valid_p < 0.05 for one in tests)
+
+
 def given_autocorrelation(test: OnData) -> OnData:
     """Return a test with the caution that it needs where the residuals are autocorrelated."""
     return test if test.error or test.is_of_autocorrelation else replace(test, caution=AUTOCORRELATED)
@@ -139,7 +154,7 @@ def with_simulated_p(
         return (
             tests,
             {},
-            "The model is so large that p-values are simulated only for a stated number of samples.",
+            "The model is large, so no p-value is simulated unless you set Samples (--replications).",
         )
     try:
         wanted = [Wanted(tests[i].method, tests[i].declared, tests[i].statistic) for i in places]

@@ -15,7 +15,7 @@ from engine.analyses.settings import check_level
 from engine.analyses.trends.doubts import Doubt, doubt_warnings, doubts_of, wider_warnings
 from engine.analyses.trends.request import Adjustment, TrendsRequest
 from engine.catalogue.labels import choose
-from engine.catalogue.method import ConfiguredMethod, estimates_in, require_estimator
+from engine.catalogue.method import ConfiguredMethod, estimates_in, require_estimator, require_standard_errors
 from engine.data.dataset import Dataset, Rows, Variable
 from engine.data.seasons import season_columns, seasons, seasons_note
 from engine.data.terms import parse_term
@@ -152,8 +152,7 @@ def _fitted(
     units = np.array([safe_unit(row) for row in values])
     batch = Batch.of(np.ascontiguousarray((values / units[:, None]).T[None]), x)
     found = estimates_in(result := method.run(batch), method)
-    if np.isnan(found.se).all() and (found.outcome < FAILED).any():
-        raise InputError(f"{method.title} gives no standard errors. Choose another method, such as REML.")
+    require_standard_errors(found, method)
     slope, se, low, high = (one[1, 0] * units for one in (found.estimate, found.se, *found.interval(level)))
     df, p = np.broadcast_to(found.df, found.se.shape)[1, 0], found.p_values()[1, 0]
     is_ar1 = found.ar is not None and len(found.ar) == 1 and (found.ma is None or not len(found.ma))

@@ -130,10 +130,14 @@ class Design(FrozenModel):
             errors=errors
         )
 
-    def as_plain_null(self) -> "Design":
-        """Return this design with independent normal errors, and zero slopes unless it has a lag of y."""
+    def as_plain_null(self, null: Null) -> "Design":
+        """Return these regressors with independent normal errors.
+
+        Slopes move a test of the residuals only through a lag of y, so without one they are all zero.
+        """
         plain = self.changed(errors=Errors(sd=self.errors.sd), is_plain_null=True)
-        return plain if any(self.feedback) else plain.without_effect_of(self.regressors)
+        keeps_slopes = any(self.feedback) and "slopes" not in null.lacks
+        return plain if keeps_slopes else plain.without_effect_of(self.regressors)
 
     @property
     def footprint(self) -> int:

@@ -67,8 +67,8 @@ class SeriesDesign(FrozenModel):
             return self.with_root(1)
         return moved if (moved := self.with_root(0)) and moved.is_stationary else None
 
-    def as_plain_null(self) -> "SeriesDesign":
-        """Return a Gaussian random walk of this length."""
+    def as_plain_null(self, null: Null) -> "SeriesDesign":
+        """Return a Gaussian random walk of this length, which serves either null."""
         return SeriesDesign(n=self.n, is_plain_null=True)
 
     def with_root(self, root: float) -> "SeriesDesign | None":

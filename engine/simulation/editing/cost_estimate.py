@@ -14,7 +14,6 @@ from engine.report.table import plain
 from engine.simulation.design.regression import Design
 from engine.simulation.editing.edits import Document
 from engine.simulation.experiment import Experiment, build_experiment
-from engine.simulation.nulls import PLAIN
 from engine.simulation.running.block_fitter import BlockFitter, blocks_of, sampler_of
 from engine.simulation.running.tally_maker import TallyMaker
 from engine.simulation.running.tasks import available_threads
@@ -37,10 +36,10 @@ class CostEstimate:
     @property
     def size(self) -> str:
         experiment = self.experiment
-        added = len(experiment.designs) - len(experiment.cells)
-        cells = counted(len(experiment.cells), "cell") + (f" and {counted(added, 'null')}" if added else "")
-        taking = "" if self.seconds is None else f": {duration(self.seconds)} here"
-        return f"{cells} × {counted(experiment.replications, 'replication')}{taking}."
+        size = f"{counted(len(experiment.cells), 'cell')} × {counted(experiment.replications, 'replication')}"
+        if added := experiment.targets[len(experiment.cells) :]:
+            size += f", and {sum(added):,} in {counted(len(added), 'null')}"
+        return f"{size}{'' if self.seconds is None else f': {duration(self.seconds)} here'}."
 
     @property
     def precision(self) -> str:
@@ -95,7 +94,7 @@ def _seconds_for(experiment: Experiment, cells: list[int]) -> float:
 
 
 def seconds_needed(experiment: Experiment) -> float:
-    plain = {place for (_, name), place in experiment.nulls.items() if name == PLAIN}
+    plain = {place for place, design in enumerate(experiment.designs) if design.is_plain_null}
     parts = sorted(plain), [cell for cell in range(len(experiment.designs)) if cell not in plain]
     return sum(_seconds_for(experiment, cells) for cells in parts if cells) / available_threads()
 

@@ -15,7 +15,6 @@ from engine.simulation.experiment import Experiment
 from engine.simulation.measures.definitions import DEFAULT_PROBABILITIES, MEASURES
 from engine.simulation.measures.tally import MOST_MESSAGES, Tally
 from engine.simulation.names import OPTIONAL_NAMES
-from engine.simulation.nulls import PLAIN
 from engine.simulation.running.corrections import corrected_since
 from engine.simulation.running.runner import Snapshot
 from engine.simulation.running.summary import OFF_NOMINAL_LEVEL, cell_rows, is_off_nominal
@@ -102,7 +101,7 @@ def critical_notes(experiment: Experiment) -> list[str]:
     """Say where the critical values come from, for tests that have no p-value of their own."""
     if experiment.header.critical_values == "fuller":
         return ["Rejection is against the points of Fuller (1976), linear in 1/n between his lengths."]
-    if (plain := experiment.nulls.get((0, PLAIN))) is None:
+    if (plain := next((i for i, one in enumerate(experiment.designs) if one.is_plain_null), None)) is None:
         return []
     if experiment.designs[0].terms:
         pairs = zip(experiment.methods, experiment.quantities, strict=True)

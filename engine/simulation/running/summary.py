@@ -13,7 +13,7 @@ from engine.simulation.experiment import Experiment
 from engine.simulation.measures import sums as at
 from engine.simulation.measures.definitions import UNDEFINED, Sums, beyond_critical, reported
 from engine.simulation.measures.tally import Tally
-from engine.simulation.nulls import PLAIN
+from engine.simulation.nulls import plain_key
 from engine.simulation.running.runner import Snapshot
 
 # A size is marked when a test at this level says that it is not the nominal one.
@@ -48,7 +48,11 @@ def distribution_in(
 def _critical_design(experiment: Experiment, cell: int, method: int, quantity: str) -> int | None:
     """Return the place of the design that gives a test its critical values, if they are simulated."""
     statistic = experiment.quantities[method].tested.get(quantity)
-    return experiment.nulls.get((cell, PLAIN)) if statistic and statistic.is_simulated else None
+    return (
+        experiment.nulls.get((cell, plain_key(statistic.null)))
+        if statistic and statistic.is_simulated and statistic.null
+        else None
+    )
 
 
 def plain_null(snapshot: Snapshot, cell: int, method: int, quantity: str) -> Distribution | None:

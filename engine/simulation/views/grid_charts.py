@@ -160,7 +160,7 @@ def power_curves(snapshot: Snapshot, selection: Selection) -> Chart:
     is_statistic = snapshot.experiment.statistic_named(selection.quantity) is not None
     if not selection.along:
         remedy = (
-            "what it tests, such as ρ, a list"
+            "a list to the setting that its null rules out"
             if is_statistic
             else "the coefficient a list such as 0 to 1 by 0.2"
         )

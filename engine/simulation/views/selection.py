@@ -85,7 +85,10 @@ def offered(snapshot: Snapshot) -> dict[str, list[str]]:
     keys = {key for keys in {state.total.keys for state in snapshot.cells if state.total} for key in keys}
     first = next((state.total.keys for state in snapshot.cells if state.total), ())
     found: dict[str, list[str]] = {}
-    for name in (*experiment.designs[0].terms[1:], *(key.quantity for key in (*first, *sorted(keys)))):
+    slopes = (
+        experiment.designs[0].terms[1:] if any(one.method.is_estimator for one in experiment.methods) else ()
+    )
+    for name in (*slopes, *(key.quantity for key in (*first, *sorted(keys)))):
         has = {key.has for key in keys if key.quantity == name}
         found.setdefault(name, [m for m in measures if any(measures[m].needs.issubset(own) for own in has)])
     return found

@@ -9,6 +9,9 @@ from engine.analyses.settings import NullSettings
 from engine.catalogue.labels import choose
 from engine.methods.diagnostics.exact_durbin_watson import durbin_watson_p
 from engine.simulation.running.notes import run_notes
+from engine.simulation.views.kept_draws import KeptDraws
+from engine.simulation.views.selection import Selection
+from engine.simulation.views.views import make_view
 from tests.nulls import model
 from tests.support import DATA, assert_within_error, experiment, finished, first_samples, measured
 
@@ -142,6 +145,11 @@ def test_size_and_power_in_an_experiment(plain_null):
         True
     ] * 3
     assert any(note.startswith("Rejection by Durbin-Watson is against") for note in run_notes(finished(plan)))
+
+
+def test_a_run_of_tests_alone_opens_on_the_first():
+    view = make_view(finished(experiment(methods=["white", "ljung-box"])), Selection(), KeptDraws())
+    assert list(view.choices["quantity"]) == ["white", "ljung-box"]
 
 
 def test_the_overall_f_and_the_likelihood_ratios_are_statistics_like_the_others(rholab):

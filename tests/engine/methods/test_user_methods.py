@@ -206,3 +206,30 @@ def test_a_function_that_always_fails_says_how(rholab, saved):
 def test_a_template_works_as_it_stands(source, kind):
     trial = try_plugin(Plugin("new.py", source, may_run=True), [])
     assert (trial.problem, kind in trial.findings[0]) == (None, True)
+
+
+def test_a_test_is_known_though_it_refuses_the_trial_and_may_print_and_take_none(rholab, saved):
+    source = """import sys
+def long_only(y, X, lags=3):
+    assert len(y) > 60 and lags is None
+    sys.stdout.write("chatter")
+    return dict(statistic=abs(y[0] - y[1]))"""
+    words = *NILE[:5], "--plugin", saved(source, "long.py"), "--replications", 100, "--json"
+    assert rholab("fit", *words, "--method", "long_only:lags=None").json["fits"][0]["statistic"] == 40
+
+
+def test_with_a_lag_of_y_its_null_still_has_every_slope_at_zero(rholab, run, saved):
+    plugin = (
+        "--plugin",
+        saved("def slope(y, X):\n    return {'statistic': y @ (X[:, 1] - X[:, 1].mean())}", "t.py"),
+    )
+    lagged = *NILE[:3], "--x", "lag(flow, 1)", "--method", "slope", "--replications", 999, "--json"
+    assert rholab("fit", *lagged, *plugin).json["fits"][0]["p"] < 0.01
+    past = {"past": {"process": "lagged-y", "coefficient": 0.8}}
+    ran = run(*plugin, methods=["slope", "dw"], regressors=past, measures=["rejection"])
+    assert figures(ran, "slope")["slope", "rejection"] > 0.8
+    assert figures(ran, "dw")["dw", "rejection"] == pytest.approx(0.05, abs=3.5 * np.sqrt(0.0475 / 1500))
+
+
+def test_an_estimator_without_standard_errors_has_no_table(rholab, plugin):
+    assert "no standard errors" in rholab("critical-values", "bare", "--n", 30, *plugin).err

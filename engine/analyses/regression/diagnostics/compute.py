@@ -1,19 +1,24 @@
 """This finds what a model's OLS residuals say of its errors."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from engine.analyses.assumptions.model_checks import ModelChecks
-from engine.analyses.common.on_data import OnData, given_autocorrelation, tested_by, with_simulated_p
+from engine.analyses.common.on_data import (
+    OnData,
+    given_autocorrelation,
+    residual_tests,
+    shows_autocorrelation,
+    tested_by,
+    with_simulated_p,
+)
 from engine.analyses.common.prepared import Prepared, prepare
 from engine.analyses.regression.model import model_of
 from engine.analyses.regression.request import RegressionRequest
 from engine.analyses.settings import NullSettings
-from engine.catalogue.method import ConfiguredMethod
-from engine.catalogue.registry import every_method
 from engine.data.dataset import Dataset
 from engine.data.model import Model
 from engine.errors import InputError, counted, listed
@@ -56,16 +61,6 @@ def _severity(prepared: Prepared, by: str | None) -> Severity:
     return Severity(column.name, power, severity(column.values[0], power))
 
 
-def residual_tests(lags: int) -> list[ConfiguredMethod]:
-    """Return every built-in test of the residuals, set to these lags if it takes any."""
-    methods = (one.by_default for one in every_method("regression").values() if not one.is_estimator)
-    return [
-        replace(one, settings={**one.settings, "lags": lags}) if "lags" in one.settings else one
-        for one in methods
-        if (null := one.main_statistic.null) and null.finding
-    ]
-
-
 def diagnose(
     model: Model, lags: int | None = None, by: str | None = None, null: NullSettings = NullSettings()
 ) -> Diagnosis:
@@ -76,7 +71,7 @@ def diagnose(
         raise InputError(f"{lags} lags cannot be used with {n:,} rows. Use from 1 to {n - 1:,}.", "lags")
     tests = [tested_by(method, prepared.batch) for method in residual_tests(lags)]
     tests, simulation, how_simulated = with_simulated_p(tests, prepared, null)
-    if any(one.is_of_autocorrelation and one.valid_p < LEVEL for one in tests):
+    if shows_autocorrelation(tests):
         tests = list(map(given_autocorrelation, tests))
     with_lags = listed(one.method.title for one in tests if "lags" in one.method.settings)
     notes = [f"{with_lags} are set to {counted(lags, 'lag')}."]

@@ -4,11 +4,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from engine.analyses.assumptions.false_positives import remedy_for
-from engine.analyses.assumptions.lagged_y import has_autocorrelation
 from engine.analyses.assumptions.model_checks import ModelChecks
 from engine.analyses.assumptions.spurious import spurious_warnings
 from engine.analyses.common.fitting import Fit, fit_by
-from engine.analyses.common.on_data import given_autocorrelation, on_data, tested_by, with_simulated_p
+from engine.analyses.common.on_data import (
+    given_autocorrelation,
+    on_data,
+    residual_tests,
+    shows_autocorrelation,
+    tested_by,
+    with_simulated_p,
+)
 from engine.analyses.common.prepared import Prepared, prepare
 from engine.analyses.regression.model import model_of
 from engine.analyses.regression.request import RegressionRequest
@@ -17,6 +23,7 @@ from engine.catalogue.labels import choose
 from engine.catalogue.method import ConfiguredMethod
 from engine.data.dataset import Dataset
 from engine.data.model import Model
+from engine.methods.diagnostics.autocorrelation import usual_lags
 from engine.progress import last_of, tracked
 
 IMPLIED_CONSTANT = (
@@ -47,7 +54,9 @@ def _fit_of_test(method: ConfiguredMethod, prepared: Prepared) -> Fit:
     test = tested_by(method, prepared.batch)
     if test.error:
         return Fit(method, test.error)
-    test = given_autocorrelation(test) if has_autocorrelation(prepared.batch) else test
+    others = (tested_by(one, prepared.batch) for one in residual_tests(usual_lags(prepared.batch.n)))
+    if not test.is_of_autocorrelation and shows_autocorrelation(others):
+        test = given_autocorrelation(test)
     return Fit(method, nobs=prepared.batch.n, tests=[test], notes=[test.caution] if test.caution else [])
 
 
