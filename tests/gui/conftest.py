@@ -13,7 +13,7 @@ PATIENCE = 120_000  # The first test to run may have to compile.
 
 
 @pytest.fixture
-def window(qtbot):
+def window(qtbot, short_simulations):
     window = MainWindow()
     collect_garbage_on_this_thread(window)
     qtbot.addWidget(window)

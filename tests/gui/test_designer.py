@@ -214,6 +214,7 @@ def test_a_regressor_is_taken_from_the_open_data_and_previewed(window, page, unt
 
 
 @pytest.mark.parametrize("ready", [*itertools.chain(*GALLERY.values())], ids=lambda ready: ready.name)
+@pytest.mark.slow
 def test_a_card_of_the_gallery_runs_and_opens_on_its_point(page, click, until, ready):
     click(page.gallery.cards[ready.name])
     until(lambda: page.draft.document == read_document(ready.path))

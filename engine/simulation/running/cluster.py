@@ -112,7 +112,8 @@ def _not_connected(address: str, error: Exception) -> InputError:
             cause = _mismatch(asyncio.run(_scheduler_versions(address))) or (
                 "It is too slow to reply. Try again, or restart it."
                 if isinstance(error, TimeoutError)
-                else f"It says {quoted(error)}. Install the same packages there as here, and restart it."
+                else f"It says {quoted(str(error) or type(error).__name__)}. Install the same packages there "
+                "as here, and restart it."
             )
             message = f"The scheduler at {quoted(address)} answers, but cannot be used. {cause}"
     return InputError(message, "scheduler")
@@ -137,7 +138,10 @@ class Cluster:
             connect = partial(distributed.Client, address, set_as_default=False)
             try:
                 self._client = connect(timeout=CONNECT_SECONDS)
-            except TimeoutError:  # It took the call, but is busy or still starting.
+            except Exception as error:
+                if isinstance(error, OSError) and not isinstance(error, TimeoutError):
+                    raise
+                # It took the call, but is still starting, or its greeting crossed with another message.
                 self._client = connect(timeout=SILENT_SECONDS)
         except Exception as error:  # Another version of Dask can fail in any way.
             raise _not_connected(address, error) from None

@@ -112,6 +112,7 @@ def test_the_plots_hold_the_right_numbers():
 
 
 @pytest.mark.parametrize(("n", "walks"), [(30, 5), (50, 8), (80, 8), (50, 1)])
+@pytest.mark.slow
 def test_wandering_regressors_seldom_give_a_false_verdict_of_autocorrelation(n, walks):
     # Breusch-Godfrey alone rejects 20% to 38% of these samples, but for the last design.
     rng = np.random.default_rng(1)

@@ -70,7 +70,7 @@ def test_every_layout_gives_each_series_its_own_dense_fit_gaps_included(rholab, 
 
 
 @pytest.mark.parametrize("method", [name for name in estimators() if name != "gls"])
-def test_every_method_gives_what_fit_gives(rholab, method):
+def test_every_method_gives_what_fit_gives(rholab, method, short_simulations):
     path, options = DATA / "saved" / "clean.csv", ["--method", method, "--from", "1990Q3", "--json"]
     rows = rholab("trends", path, *options).json["trends"]
     for row in rows:
@@ -131,6 +131,7 @@ def test_faulty_settings(rholab, options, words):
 
 
 @pytest.mark.usefixtures("short_simulations")
+@pytest.mark.slow
 def test_with_seasons_the_calibrated_width_is_set_against_remls_own(rholab, saved):
     values = np.random.default_rng(3).standard_normal(16).cumsum()
     path = saved(

@@ -75,6 +75,7 @@ def cluster(tmp_path):
         yield started
 
 
+@pytest.mark.slow
 def test_a_run_on_two_workers_of_which_one_is_killed_equals_a_local_run(cluster, rholab, saved, tmp_path):
     import distributed
 
@@ -102,6 +103,7 @@ def test_a_run_on_two_workers_of_which_one_is_killed_equals_a_local_run(cluster,
     ).read_bytes()
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_is_named_and_the_work_is_kept(cluster, saved, tmp_path):
     cluster.worker()
     plan = read_experiment(saved(FILE.replace("150_000", "1e9"), "plan.toml"))
@@ -113,6 +115,7 @@ def test_a_lost_scheduler_is_named_and_the_work_is_kept(cluster, saved, tmp_path
     assert (tmp_path / "out" / "checkpoint.npz").exists()
 
 
+@pytest.mark.slow
 def test_no_worker_or_one_of_another_version_is_refused(cluster, rholab, saved, tmp_path, monkeypatch):
     arguments = "run", saved(FILE, "plan.toml"), "--out", tmp_path / "out", "--scheduler", cluster.address
     with monkeypatch.context() as patch:
@@ -175,6 +178,7 @@ def older_dask(folder, refuses):
     return os.pathsep.join([str(folder / "older"), str(ROOT)])
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_is_slow_to_reply_is_waited_for(tmp_path, monkeypatch):
     (tmp_path / "slow").mkdir()
     (tmp_path / "slow" / "sitecustomize.py").write_text(SLOW_DASK)
@@ -185,6 +189,7 @@ def test_a_scheduler_that_is_slow_to_reply_is_waited_for(tmp_path, monkeypatch):
             assert pool.slots() == 1
 
 
+@pytest.mark.slow
 def test_a_scheduler_of_another_dask_is_not_taken_for_a_wrong_address(rholab, saved, tmp_path):
     with closing(Loopback(tmp_path, older_dask(tmp_path, refuses=True))) as cluster:
         ran = rholab(
@@ -195,6 +200,7 @@ def test_a_scheduler_of_another_dask_is_not_taken_for_a_wrong_address(rholab, sa
     assert "address" not in ran.err
 
 
+@pytest.mark.slow
 def test_a_worker_of_another_dask_is_named_and_used_while_it_works(cluster, rholab, saved, tmp_path):
     cluster.worker(older_dask(tmp_path, refuses=False))
     file = saved(FILE.replace("150_000", "500"), "plan.toml")
@@ -203,6 +209,7 @@ def test_a_worker_of_another_dask_is_named_and_used_while_it_works(cluster, rhol
     assert "a worker has Dask 2025.1.0" in ran.err
 
 
+@pytest.mark.slow
 def test_a_table_whose_scheduler_is_lost_gets_a_folder_that_resumes_and_no_traceback(
     cluster, rholab, tmp_path
 ):
@@ -219,6 +226,23 @@ def test_a_table_whose_scheduler_is_lost_gets_a_folder_that_resumes_and_no_trace
     resumed = rholab(*table, "--folder", re.search(r'--folder "(.*)"', said[0])[1])
     assert "Carrying on from" in resumed.err
     assert resumed.json == rholab(*table).json
+
+
+@pytest.mark.slow
+def test_a_greeting_that_crosses_another_message_is_tried_again(cluster, monkeypatch):
+    import distributed
+
+    faults, connect = [AssertionError()], distributed.Client
+
+    def failing_once(*arguments, **options):
+        if faults:
+            raise faults.pop()
+        return connect(*arguments, **options)
+
+    monkeypatch.setattr(distributed, "Client", failing_once)
+    cluster.worker()
+    with closing(pool_for(cluster.address, None, print)) as pool:
+        assert (pool.slots(), faults) == (1, [])
 
 
 def test_a_users_own_method_travels_to_the_workers(cluster, rholab, saved, tmp_path):

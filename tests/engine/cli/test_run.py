@@ -78,6 +78,7 @@ def test_an_extended_run_and_its_resolved_file_equal_a_fresh_run(run, tmp_path):
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL], ids=["interrupted", "killed"])
+@pytest.mark.slow
 def test_a_broken_run_resumes_to_the_same_bytes(run, saved, tmp_path, how):
     endless = saved(FILE.replace("20_000", "1_000_000_000"), "endless.toml")
     command = [sys.executable, ROOT / "main.py", "run", endless, "--out", tmp_path / "out", "--threads", "1"]
@@ -148,6 +149,7 @@ def test_every_measure_is_the_same_bytes_whatever_the_threads_and_stops(run, tmp
 
 
 @pytest.mark.parametrize("writes_that_fit", range(5))
+@pytest.mark.slow
 def test_a_full_disk_is_named_and_the_run_resumes_to_the_same_bytes(
     run, tmp_path, monkeypatch, writes_that_fit
 ):
@@ -172,6 +174,7 @@ def test_a_full_disk_is_named_and_the_run_resumes_to_the_same_bytes(
     assert contents(tmp_path / "out") == contents(tmp_path / "fresh")
 
 
+@pytest.mark.slow
 def test_two_processes_on_one_folder_leave_it_sound(run, saved, tmp_path):
     command = [sys.executable, ROOT / "main.py", "run", saved(FILE, "both.toml"), "--out", tmp_path / "out"]
     processes = [

@@ -11,6 +11,8 @@ import pytest
 from engine.numerics.draws import generator, stream_key
 from tests.support import ROOT
 
+pytestmark = pytest.mark.slow  # Each test compiles afresh.
+
 DRAW = """
 import hashlib
 import numpy as np

@@ -32,6 +32,7 @@ WITH_NOISE = ["hannan-rissanen", "kohn", "shin-sarkar", "noisy-ml"]
 
 
 @pytest.mark.parametrize(("n", "root", "variance", "ma"), MEASURED)
+@pytest.mark.slow
 def test_the_sizes_and_powers_measured_for_jeongs_designs(n, root, variance, ma):
     plain = ["adf:trend=n,lags=0", f"adf:trend=n,lags={int(4 * (n / 100) ** 0.25)}"]
     plan = unit_root_experiment(
@@ -62,6 +63,7 @@ def test_the_sizes_and_powers_measured_for_jeongs_designs(n, root, variance, ma)
             assert abs(row.value - theirs) < 3.5 * np.sqrt(2) * row.mcse + rounding, row
 
 
+@pytest.mark.slow
 def test_each_test_has_its_level_under_its_plain_null():
     walks = [
         "adf",
@@ -97,6 +99,7 @@ def test_the_tests_with_noise_reject_against_dickey_and_fullers_values():
     assert simulated["shin-sarkar", "tau", "rejection"].value < 0.015
 
 
+@pytest.mark.slow
 def test_a_powers_standard_error_includes_that_of_its_critical_value(monkeypatch):
     monkeypatch.setattr("engine.simulation.experiment.replications_of_plain_null", lambda count: count)
     key = ("adf:lags=0", "tau", "rejection")

@@ -59,6 +59,7 @@ def with_jeongs_slips(table, n):
 
 
 @pytest.mark.parametrize("table", [f"6.{number}" for number in range(1, 8)])
+@pytest.mark.slow
 def test_jeongs_slips_are_blamed_only_where_imitating_them_gives_the_print(table):
     study, blamed, unexplained = STUDIES["jeong"], [], []
     for cell in study.cells_of([table]):

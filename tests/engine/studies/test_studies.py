@@ -56,6 +56,7 @@ def test_the_quick_studies_reach_their_counts(name, least):
 @pytest.mark.parametrize(
     ("name", "lengths", "least"), [("alpargu", (20,), 11_900 / 13_304), ("jeong", (25,), 5550 / 5950)]
 )
+@pytest.mark.slow
 def test_one_length_of_the_long_studies_agrees_as_often_as_the_whole_must(name, lengths, least):
     found = compared(name, lengths)
     assert len(found) > 1400
@@ -66,6 +67,7 @@ def test_one_length_of_the_long_studies_agrees_as_often_as_the_whole_must(name, 
     ("name", "lengths"),
     [("siebrasse", None), ("hildreth-dent", None), ("racine", None), ("alpargu", (20,)), ("jeong", (25,))],
 )
+@pytest.mark.slow
 def test_no_informative_cell_would_agree_with_zero_and_most_of_them_agree(name, lengths):
     study, found = STUDIES[name], [one for one in compared(name, lengths) if one.informative]
     agreeing = [one for one in found if one.status == "agrees"]
@@ -80,6 +82,7 @@ def test_siebrasses_11_62_against_40_is_no_agreement():
     assert (cell.ours.value, cell.status, cell.informative) == (pytest.approx(40.4, abs=0.1), "agrees", False)
 
 
+@pytest.mark.slow
 def test_ranks_answers_and_p_values_that_nothing_could_rule_out_are_uninformative():
     def cells(name, quantity):
         return [one for one in compared(name) if one.printed["quantity"] == quantity and one.ours]
@@ -93,6 +96,7 @@ def test_ranks_answers_and_p_values_that_nothing_could_rule_out_are_uninformativ
     assert {one.verdict for one in cells("hildreth-dent", "bias-p-value")} == {"uninformative"}
 
 
+@pytest.mark.slow
 def test_means_that_are_zero_by_symmetry_and_figures_that_were_fitted_are_uninformative():
     jeong = [one for one in compared("jeong", (25,)) if one.printed["table"] in ("6.1", "6.2", "6.3", "6.4")]
     for one in jeong:
@@ -101,6 +105,7 @@ def test_means_that_are_zero_by_symmetry_and_figures_that_were_fitted_are_uninfo
     assert {one.verdict for one in ols} == {"uninformative"}
 
 
+@pytest.mark.slow
 def test_a_cell_that_misses_a_wide_tolerance_still_differs():
     zeros = [
         one for one in compared("alpargu", (20,)) if one.status == "differs" and one.printed["printed"] == "0"
@@ -108,6 +113,7 @@ def test_a_cell_that_misses_a_wide_tolerance_still_differs():
     assert {one.verdict for one in zeros} == {"differs"}
 
 
+@pytest.mark.slow
 def test_every_total_and_export_counts_the_uninformative_apart():
     study, found = STUDIES["racine"], compared("racine")
     total = agreement_table(study, found)
@@ -123,6 +129,7 @@ def test_every_total_and_export_counts_the_uninformative_apart():
 
 
 @pytest.mark.parametrize("is_corrected", [False, True])
+@pytest.mark.slow
 def test_each_simulated_figure_has_its_standard_error_beside_it(is_corrected):
     table = make_study_view(STUDIES["racine"], "10", runs_of("racine"), is_corrected).printed
     rows = {row[0]: row for row in table.rows}
@@ -311,6 +318,7 @@ def follow_up(study, name, changes, quantity, measure):
         ),
     ],
 )
+@pytest.mark.slow
 def test_each_follow_up_shows_what_it_says(study, name, changes, quantity, measure, stated, within):
     found = follow_up(study, name, changes, quantity, measure)
     assert {place: found[place] for place in stated} == pytest.approx(stated, abs=within)

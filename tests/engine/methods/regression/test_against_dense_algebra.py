@@ -65,6 +65,7 @@ def test_likelihood(periods, method, true_rho):
 
 
 @pytest.mark.parametrize("method", ["ml", "reml"])
+@pytest.mark.slow
 def test_short_samples_with_several_maxima_get_the_highest(method):
     rng, periods, rivals = np.random.default_rng(5), np.arange(8), 0
     for _ in range(150):

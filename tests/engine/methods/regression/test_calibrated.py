@@ -64,6 +64,7 @@ def test_the_grid_is_dense_gls_and_the_restricted_likelihood():
         ("walk", GAPPY, 0),
     ],
 )
+@pytest.mark.slow
 def test_it_keeps_its_level_and_reaches_its_power(name, periods, least_power):
     x, powers = design(name, periods), []
     for seed, rho in enumerate((-0.9, -0.5, 0, 0.3, 0.5, 0.7, 0.9, 0.97, 1)):
@@ -139,6 +140,7 @@ def test_a_lag_of_y_is_refused_by_term_or_by_value(rholab, saved):
 @pytest.mark.parametrize(
     ("name", "periods"), [("trend", np.arange(20)), ("walk", GAPPY), ("trend", np.arange(100))]
 )
+@pytest.mark.slow
 def test_the_median_unbiased_estimate_halves_and_its_interval_covers(name, periods):
     for seed, rho in enumerate((-0.8, 0, 0.45, 0.7, 0.9, 0.98)):
         fit = fitted("median-unbiased", design(name, periods), periods, rho, seed)

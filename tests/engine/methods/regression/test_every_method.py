@@ -44,6 +44,7 @@ def test_rescaling_rescales_the_estimates_and_leaves_the_tests_alone(label, y_sc
 
 
 @pytest.mark.parametrize("shared", [True, False], ids=["shared x", "own x"])
+@pytest.mark.slow
 def test_a_batch_equals_its_samples_fitted_one_at_a_time(label, shared):
     rng, (tiles, lanes, n) = np.random.default_rng(2), (2, 72, 12)
     samples = [design_for(label, rng, n, rho=rng.uniform(-0.9, 0.99)) for _ in range(tiles * lanes)]
@@ -96,6 +97,7 @@ def awkward_inputs():
 
 
 def test_awkward_data_give_a_result_or_a_reason(label):
+    results = 0
     for y, x in ((y, wide[:, :k]) for y, wide in awkward_inputs() for k in (2, 4)):
         try:
             fit = fit_arrays(y, x, label)
@@ -106,6 +108,8 @@ def test_awkward_data_give_a_result_or_a_reason(label):
         ]
         explained = any(words in note for note in fit.notes for words in ("degenerate", "no interval"))
         assert fit.error or np.isfinite(numbers).all() or explained, (y, x, fit)
+        results += not fit.error
+    assert results >= 12  # Many of the 28 designs are sound, though odd, and may not be refused.
 
 
 def test_data_that_are_only_far_from_zero_or_spiky_are_not_refused(label):

@@ -12,6 +12,8 @@ from engine.simulation.views.views import make_view
 from resources import FOLDER, GALLERY
 from tests.support import finished
 
+pytestmark = pytest.mark.slow
+
 READY = {ready.name: ready for group in GALLERY.values() for ready in group}
 
 
