@@ -5,9 +5,10 @@ import importlib
 import io
 import os
 import sys
+from contextlib import closing
 from pathlib import Path
 
-PREPARE = "--prepare"  # The window starts a second process with this flag, to compile some kernels.
+PREPARE = "--prepare"  # The window starts a second process with this flag, to compile the kernels.
 INTERRUPTED = 130
 
 
@@ -20,6 +21,16 @@ def names_a_file(argument: str) -> bool:
     return argument not in rholab.commands and os.path.exists(argument)  # noqa: PTH110 (it never raises)
 
 
+def _logged(error: Exception, what: str) -> str:
+    """Write an unexpected error to the log, and return the sentences that tell the user so."""
+    from engine import log
+
+    if not log.LOG.handlers:
+        log.start_logging()
+    log.LOG.error(what, exc_info=error)
+    return f"Rholab met an unexpected error: {error!r}. The details are in {log.log_path()}"
+
+
 def run_command(arguments: list[str]) -> int:
     from engine.cli import commands
 
@@ -28,40 +39,45 @@ def run_command(arguments: list[str]) -> int:
     try:
         return commands.run_command(arguments)
     except Exception as error:
-        from engine import log
-
-        log.start_logging()
-        log.LOG.exception("A command failed")
-        print(
-            f"Rholab met an unexpected error: {error!r}. The details are in {log.log_path()}", file=sys.stderr
-        )
+        print(_logged(error, "A command failed"), file=sys.stderr)
         return 1
     finally:
         gc.freeze()
 
 
-def start_window(file: Path | None) -> int:
-    gc.disable()  # The window collects on its own schedule, and importing makes no garbage.
+def _run_window(file: Path | None) -> int:
     from engine.lazy_imports import postpone_unused_numpy
     from gui.compiler import Compiler
-    from gui.display import NO_DISPLAY, has_display
 
-    if not has_display():
-        print(NO_DISPLAY, file=sys.stderr)
-        return 2
     is_bundled = getattr(sys, "frozen", False)
-    compiler = Compiler([sys.executable, PREPARE] if is_bundled else [sys.executable, __file__, PREPARE])
-    postpone_unused_numpy()
-    try:
+    command = [sys.executable, PREPARE] if is_bundled else [sys.executable, __file__, PREPARE]
+    with closing(Compiler(command)) as compiler:
+        postpone_unused_numpy()
         if is_bundled:
             importlib.import_module("set_up_bundled_qt")  # See packaging/rholab.spec.
         from gui.application import run_window
-    except ImportError as error:
-        compiler.close()
-        remedy = "Install that library with your system's package manager."
-        print(f"Rholab cannot load its window: {error}. {remedy}", file=sys.stderr)
+
+        return run_window(file, compiler)
+
+
+def start_window(file: Path | None) -> int:
+    gc.disable()  # The window collects on its own schedule, and importing makes no garbage.
+    from gui.display import NO_DISPLAY, has_display, say_why_not
+
+    if not has_display():
+        say_why_not(NO_DISPLAY)
         return 2
-    return run_window(file, compiler)
+    try:
+        return _run_window(file)
+    except ImportError as error:
+        remedy = "Install Rholab again."
+        if sys.platform == "linux":
+            remedy = "Install that library with your system's package manager."
+        say_why_not(f"Rholab cannot load its window: {error}. {remedy}")
+        return 2
+    except Exception as error:
+        say_why_not(_logged(error, "The window could not start"))
+        return 1
 
 
 def _start() -> int:
@@ -74,10 +90,11 @@ def _start() -> int:
 
     arguments = sys.argv[1:]
     if arguments == [PREPARE]:
-        from engine.analyses.warm_up import compile_ahead
+        from engine.analyses.warm_up import fill_cache
 
-        gc.disable()  # It ends soon, and collecting would slow it.
-        return compile_ahead()
+        gc.set_threshold(500_000)  # Frequent collections would slow the compiler.
+        fill_cache()
+        return 0
     if len(arguments) > 1 or (arguments and not names_a_file(arguments[0])):
         return run_command(arguments)
     return start_window(Path(arguments[0]) if arguments else None)

@@ -3,6 +3,7 @@
 import os
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -12,8 +13,13 @@ from engine.errors import InputError, quoted
 
 DRAFT = ".part"
 
+PATIENCE = 3.0  # This is how many seconds to wait for another program to let go of a file.
 _drafts: set[Path] = set()  # These files are being written just now.
 _opening = threading.Lock()
+
+
+class FileInUse(InputError):
+    """A file cannot be replaced just now, most likely because another program has it open."""
 
 
 def own_folder() -> Path:
@@ -46,8 +52,39 @@ def read_bytes(path: Path, most_megabytes: int) -> bytes:
     raise InputError(f"{name} is over the limit of {most_megabytes} MB. Save a smaller part of it.")
 
 
+def can_write_in(folder: Path) -> bool:
+    """Make the folder if need be, and try writing in it. `os.access` would ignore Windows' access lists."""
+    try:
+        (trial := folder / f".{os.getpid()}-{threading.get_ident()}{DRAFT}").mkdir(
+            parents=True, exist_ok=True
+        )
+        trial.rmdir()
+    except OSError:
+        return False
+    return True
+
+
+def move(source: Path, target: Path, named: Path, patience: float | None = None) -> None:
+    """Rename a file over any other of that name. `named` is the one of the two that the user knows.
+
+    Windows refuses while either is open, and virus scanners and OneDrive open every fresh file for a moment.
+    """
+    deadline = time.monotonic() + (PATIENCE if patience is None else patience)
+    while True:
+        try:
+            source.replace(target)
+        except PermissionError:
+            if time.monotonic() >= deadline or target.is_dir():
+                raise FileInUse(
+                    f"{named} cannot be replaced. Close it in other programs, or check its permissions."
+                ) from None
+            time.sleep(0.05)
+        else:
+            return
+
+
 @contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
+def replacing(path: Path, patience: float | None = None) -> Iterator[BinaryIO]:
     """Yield a file to write, which replaces `path` once it is complete. On failure the old file stays."""
     draft = path.with_name(f".{path.name}.{os.getpid()}-{threading.get_ident()}{DRAFT}")
     try:
@@ -58,20 +95,20 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
+        move(draft, path, path, patience)
     except OSError as error:
         raise InputError(
             f"{path} cannot be written: {error.strerror}. "
             "Check that its folder exists and has room, and that no other program has it open."
         ) from None
     finally:
-        if os.path.lexists(draft):
+        with suppress(OSError):
             draft.unlink()
         _drafts.discard(draft)
 
 
-def write_atomically(path: Path, content: bytes) -> None:
-    with replacing(path) as file:
+def write_atomically(path: Path, content: bytes, patience: float | None = None) -> None:
+    with replacing(path, patience) as file:
         file.write(content)
 
 

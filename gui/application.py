@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QApplication
 from engine.files import leave_at_once
 from engine.log import LOG, start_logging
 from gui.compiler import Compiler
-from gui.display import NO_DISPLAY
+from gui.display import NO_DISPLAY, say_why_not
 from gui.window import MainWindow
 from gui.worker import collect_garbage_on_this_thread, wait_for_jobs
 
@@ -23,14 +23,15 @@ def _leave_if_fatal(kind: QtMsgType, _: QMessageLogContext, message: str) -> Non
 
     A display may be named and still not answer. Qt would then abort, and advise reinstalling.
     """
-    print(NO_DISPLAY if kind == QtMsgType.QtFatalMsg else message, file=sys.stderr, flush=True)
     if kind == QtMsgType.QtFatalMsg:
+        say_why_not(NO_DISPLAY)
         os._exit(2)
+    print(message, file=sys.stderr, flush=True)
 
 
 def open_window(application: QApplication) -> MainWindow:
     # A compiling thread is pure Python, and would otherwise keep the window waiting 5 ms for every call.
-    sys.setswitchinterval(0.0005)
+    sys.setswitchinterval(0.001 if sys.platform == "win32" else 0.0005)  # Windows would round down to 0.
     collect_garbage_on_this_thread(application)
     window = MainWindow()
     window.show()

@@ -1,22 +1,29 @@
-"""A second process that compiles some kernels while the window loads. Nothing here is slow to import."""
+"""A second process compiles the kernels while the window is in use. Nothing here is slow to import."""
 
 import os
 import subprocess
 from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
 
-from engine.numerics.kernel_cache import is_cold
+from engine.numerics.kernel_cache import cache_folder, is_complete
 
 
 class Compiler:
-    """The process that compiles kernels ahead. It starts only with a cold cache and a processor to spare."""
+    """This is the process that fills the cache. It starts only if some kernel is still to be compiled."""
 
     def __init__(self, command: Sequence[str]) -> None:
         self._process: subprocess.Popen[bytes] | None = None
-        if (os.cpu_count() or 1) > 1 and is_cold():
-            with suppress(OSError):  # The window then compiles everything itself.
-                quiet = subprocess.DEVNULL
-                self._process = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
+        if not is_complete():
+            with suppress(OSError):  # The window then compiles what it needs itself.
+                self._process = subprocess.Popen(
+                    command,
+                    stdin=subprocess.DEVNULL,
+                    stdout=subprocess.DEVNULL,
+                    stderr=subprocess.DEVNULL,
+                    cwd=Path(command[0]).parent,  # Windows cannot delete a process's working folder.
+                    env=os.environ | {"RHOLAB_CACHE_DIR": str(cache_folder().parent)},
+                )
 
     def close(self) -> None:
         if self._process:

@@ -63,6 +63,7 @@ def main() -> int:
     parser.add_argument("--folder-only", action="store_true", help="make no archive or installer")
     folder_only, folder = parser.parse_args().folder_only, DIST / "rholab"
     draw_icons()
+    subprocess.run([sys.executable, ROOT / "packaging" / "kernels.py", BUILD / "kernels"], check=True)
     places = ["--distpath", str(DIST), "--workpath", str(BUILD)]
     subprocess.run(
         [

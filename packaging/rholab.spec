@@ -41,7 +41,8 @@ found = Analysis(
     [str(ROOT / "main.py")],
     pathex=[str(ROOT)],
     datas=files_of("resources", "resources", "*.csv", "*.toml", "*.svg")
-    + files_of("docs", "resources/manual", "*.md", "*.png"),
+    + files_of("docs", "resources/manual", "*.md", "*.png")
+    + files_of("build/kernels", "engine/shipped", "*.nbi", "*.nbc"),
     # numba imports the first from C. The catalogue finds methods and analyses by looking in their folders.
     hiddenimports=["numba._devicearray", "scipy.signal", "scipy.stats", *collect_submodules("engine")],
     excludes=EXCLUDED.split(),

@@ -14,6 +14,12 @@ from pathlib import Path
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
 MILESTONES, PATIENCE = ("The window is ready.", "A model is fitted."), 300
+OTHER_COMMANDS = [
+    ("check", "--x", "income", "--replications", "500"),
+    ("diagnose", "--x", "income", "--replications", "500"),
+    ("unit-root", "--replications", "500"),
+    ("trends",),
+]
 PLUGIN = """import pandas
 from scipy import linalg, optimize, signal, stats
 
@@ -93,7 +99,14 @@ def try_program(program: Path, folder: Path) -> None:
     ols, mine = json.loads(run("fit", DATA / "saved" / "titled.xlsx", *model, *own))["fits"]
     estimates = (one["coefficients"][1]["estimate"] for one in (ols, mine))
     expect("a user's own method", math.isclose(next(estimates), next(estimates), rel_tol=1e-6))
-    home = program.parent if (program.parent / "_internal").exists() else program.parents[1]
+    workbook = DATA / "saved" / "titled.xlsx"
+    for command, *more in OTHER_COMMANDS:
+        expect(f"{command} runs", bool(json.loads(run(command, workbook, "--y", "rate", *more, "--json"))))
+    is_bundle = (program.parent / "_internal").exists()
+    if is_bundle:
+        compiled = sorted(path.name for path in (folder / "cache").rglob("*.nbc"))
+        expect(" ".join(["it compiled nothing", *compiled]), not compiled)
+    home = program.parent if is_bundle else program.parents[1]
     for name in ("examples/nile.csv", "manual/trust.md", "manual/images/check.png"):
         expect(f"it has {name}", any(home.rglob(f"resources/{name}")))
 

@@ -1,8 +1,5 @@
 """The command that repeats an analysis is written from its request."""
 
-import os
-import shlex
-import subprocess
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 
@@ -11,6 +8,7 @@ from engine.analyses.settings import Request
 from engine.catalogue.labels import method_named
 from engine.data.dataset import Dataset
 from engine.data.options import ReadOptions
+from engine.shell_words import shell_line
 
 
 @dataclass(frozen=True)
@@ -61,5 +59,4 @@ def command_words(origin: Origin, data: Dataset, request: Request, part: Part) -
 
 
 def command_line(origin: Origin, data: Dataset, request: Request, part: Part) -> str:
-    joined = subprocess.list2cmdline if os.name == "nt" else shlex.join
-    return joined(["rholab", *command_words(origin, data, request, part)])
+    return shell_line(["rholab", *command_words(origin, data, request, part)])

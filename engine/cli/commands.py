@@ -16,6 +16,7 @@ from engine.cli.study_command import reproduce
 from engine.cli.watching import run_watched
 from engine.errors import InputError
 from engine.lazy_imports import postpone_unused_numpy
+from engine.shell_words import unescaped
 
 if TYPE_CHECKING:
     from engine.data.dataset import Dataset
@@ -75,6 +76,7 @@ def _invoke(arguments: list[str]) -> None:
 
 def run_command(arguments: list[str]) -> int:
     """Run a command and return its exit status: 2 for a fault in the input, 130 when interrupted."""
+    arguments = unescaped(arguments)
     try:
         run_watched(lambda: _invoke(arguments))
     except InputError as error:

@@ -105,16 +105,14 @@ def _fill(state: NDArray[np.uint64], out: Floats) -> None:
     state[0], state[1], state[2], state[3] = words
 
 
-@kernel
 def _fill_fast(stream: Stream, out: Floats) -> None:
     _fill(stream.state, out)  # type: ignore[arg-type]
 
 
-@kernel
 def _fill_by_generator(stream: Stream, out: Floats) -> None:
     rng = stream.rng
     for i in range(len(out)):
         out[i] = rng.standard_normal()
 
 
-fill_normal = _fill_fast if IS_FAST else _fill_by_generator
+fill_normal = kernel(_fill_fast if IS_FAST else _fill_by_generator)

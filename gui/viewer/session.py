@@ -1,15 +1,15 @@
 """A session starts, pauses, resumes and extends the run that the window is showing."""
 
-import os
 import tempfile
 from collections import deque
 from collections.abc import Generator
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
 from engine.errors import InputError
+from engine.files import can_write_in
 from engine.simulation.editing.cost_estimate import Build, checked
 from engine.simulation.editing.edits import Document
 from engine.simulation.editing.opening import Opened
@@ -97,9 +97,7 @@ class Session(QObject):
     def start(self, document: Document, name: str = "") -> None:
         """Start a run in a new folder, which is called `name`, or else by the design's title."""
         self.notes, parent = [], runs_folder()
-        with suppress(OSError):
-            parent.mkdir(parents=True, exist_ok=True)
-        if not (os.path.isdir(parent) and os.access(parent, os.W_OK)):  # noqa: PTH112 (it never raises)
+        if not can_write_in(parent):
             self.notes = [
                 f"{parent} cannot be written, so this run is in a temporary folder. Save it to keep it."
             ]

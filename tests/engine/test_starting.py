@@ -8,7 +8,6 @@ from engine.cli import commands
 from engine.log import LOG, log_path
 from engine.numerics.ar1_iteration import iterate_rho
 from engine.numerics.ar1_likelihood import maximise_likelihood
-from engine.numerics.kernel_cache import is_cold
 from resources import EXAMPLES
 from tests.support import ROOT
 
@@ -25,7 +24,6 @@ def test_the_second_process_compiles_the_very_kernels_that_a_fit_uses():
     before = [list(kernel.signatures) for kernel in (maximise_likelihood, iterate_rho)]
     compile_ahead()
     assert [kernel.signatures for kernel in (maximise_likelihood, iterate_rho)] == before
-    assert not is_cold()
 
 
 def test_a_check_opens_no_socket():

@@ -211,7 +211,8 @@ def close_if_compiling(self):
         print("compiling", flush=True)
         self.window().close()
 Status.refresh = close_if_compiling
-raise SystemExit(application.run_window(None, application.Compiler([sys.executable, "main.py", "--prepare"])))
+import main
+raise SystemExit(main.start_window(None))
 """
 
 

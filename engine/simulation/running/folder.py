@@ -3,7 +3,7 @@
 import platform
 import time
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import filelock
@@ -14,7 +14,7 @@ import tomli_w
 
 from engine import __version__
 from engine.errors import InputError
-from engine.files import DRAFT, read_bytes, write_atomically
+from engine.files import DRAFT, FileInUse, move, read_bytes, write_atomically
 from engine.report.writers import as_csv, for_spreadsheets
 from engine.simulation.experiment import Experiment, build_experiment, read_document
 from engine.simulation.running.block_fitter import BlockFitter
@@ -95,7 +95,8 @@ def _held(folder: Path, patience: float) -> Iterator[None]:
     try:
         for name in (RESOLVED, CHECKPOINT, SUMMARY):  # What a killed run was in the middle of writing.
             for draft in folder.glob(f".{name}.*{DRAFT}"):
-                draft.unlink()
+                with suppress(PermissionError):
+                    draft.unlink()
         yield
     finally:
         lock.release()
@@ -108,7 +109,7 @@ def _stored_states(folder: Path, experiment: Experiment, notify: Notify) -> tupl
     try:
         return unpack(read_bytes(path, most_megabytes=100_000), experiment)
     except DamagedCheckpoint:
-        aside = path.rename(path.with_name(f"checkpoint-damaged-{time.time_ns()}.npz"))
+        move(path, aside := path.with_name(f"checkpoint-damaged-{time.time_ns()}.npz"), path)
         notify(f"{CHECKPOINT} was damaged, and is set aside as {aside.name}. The run starts again.")
         return None
 
@@ -126,21 +127,31 @@ def stored_run(folder: Path, notify: Notify, patience: float = 0) -> Snapshot:
     return Snapshot(experiment, states, sum(state.replications for state in states))
 
 
-def _checkpointed(snapshots: Iterator[Snapshot], path: Path) -> Generator[Snapshot, None, Snapshot]:
+def _checkpointed(
+    snapshots: Iterator[Snapshot], path: Path, notify: Notify
+) -> Generator[Snapshot, None, Snapshot]:
     latest = saved = next(snapshots)
     due = time.monotonic() + CHECKPOINT_SECONDS
     try:
         yield latest
         for latest in snapshots:
             if (began := time.monotonic()) >= due and latest.done != saved.done:
-                write_atomically(path, pack(saved := latest))
+                with suppress(FileInUse):  # The next turn will do as well.
+                    write_atomically(path, pack(latest), patience=0.1)
+                    saved = latest
                 # A grid so large that saving takes over a third of the time is saved less often.
                 due = began + max(CHECKPOINT_SECONDS, 3 * (time.monotonic() - began))
             if not latest.is_complete:  # The end is announced only when all of it is on disk.
                 yield latest
     finally:
         if latest.done != saved.done:
-            write_atomically(path, pack(latest))
+            try:
+                write_atomically(path, pack(latest))
+            except FileInUse:
+                notify(
+                    f"Another program holds {path.name}, so it lacks the last {latest.done - saved.done:,} "
+                    "replications. To carry on or reopen the run, Rholab will compute them again."
+                )
     return latest
 
 
@@ -171,12 +182,14 @@ def run_in_folder(
         if start and versions != VERSIONS:
             notify("This run began under other versions, so its last digits may differ from a fresh run's.")
         if sum(counts) < sum(experiment.targets) and (folder / SUMMARY).exists():
-            (folder / SUMMARY).replace(folder / EARLIER_SUMMARY)  # So that the folder does not look finished.
+            # Otherwise the folder would look finished.
+            move(folder / SUMMARY, folder / EARLIER_SUMMARY, folder / SUMMARY)
         write_resolved(experiment, folder)
         if 0 < sum(counts) < (planned := sum(experiment.targets)):
             notify(f"{CARRYING_ON} {sum(counts):,} of {planned:,} replications.")
         with closing(run_experiment(experiment, pool, start)) as snapshots:
-            last = yield from _checkpointed(snapshots, folder / CHECKPOINT)
+            last = yield from _checkpointed(snapshots, folder / CHECKPOINT, notify)
         write_summary(last, folder)
-        (folder / EARLIER_SUMMARY).unlink(missing_ok=True)
+        with suppress(FileNotFoundError, PermissionError):
+            (folder / EARLIER_SUMMARY).unlink()
     yield last

@@ -11,16 +11,11 @@ from engine.numerics.normals import fill_normal
 from tests.support import ROOT
 
 COUNT_COMPILATIONS = """
-from tests.support import every_variant, experiment, finished, unit_root_experiment
-from engine.catalogue.registry import every_method
-from engine.analyses.warm_up import warm_up
+from engine.analyses.rehearsal import kernels_not_compiled, rehearse
 from engine.numerics.jit import KERNELS
-list(warm_up())
-plan = experiment(methods=every_variant(), replications=3)
-finished(plan)
-tests = [*every_method("series"), "noisy-ml:ar=2,trend=ct", "adf:lags=0"]
-finished(unit_root_experiment(methods=tests, noise={"ma1": 0.5}, replications=3, measures=["quantiles"]))
+rehearse()
 print(sum(sum(k.stats.cache_misses.values()) for k in KERNELS), max(len(k.signatures) for k in KERNELS))
+print(*kernels_not_compiled())
 """
 
 
@@ -33,11 +28,11 @@ def python(script, **environment):
 
 
 @pytest.mark.slow
-def test_each_kernel_compiles_once_and_a_second_process_compiles_nothing(tmp_path):
-    compiled, variants = map(int, python(COUNT_COMPILATIONS, RHOLAB_CACHE_DIR=str(tmp_path)))
-    assert compiled > 10
-    assert variants == 1
-    assert python(COUNT_COMPILATIONS, RHOLAB_CACHE_DIR=str(tmp_path)) == ["0", "1"]
+def test_a_rehearsal_compiles_each_kernel_once_and_a_second_process_compiles_nothing(tmp_path):
+    compiled, variants, *missed = python(COUNT_COMPILATIONS, RHOLAB_CACHE_DIR=str(tmp_path))
+    assert int(compiled) > 40
+    assert (variants, missed) == ("1", [])
+    assert python(COUNT_COMPILATIONS, RHOLAB_CACHE_DIR=str(tmp_path))[:2] == ["0", "1"]
 
 
 def test_draws_are_numpys_normals_through_the_ar1_filter():
