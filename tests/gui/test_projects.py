@@ -151,6 +151,7 @@ application.exec()
 """
 
 
+@pytest.mark.slow
 def test_work_is_recovered_after_a_crash(window, click, until, saved):
     command = [sys.executable, "-c", CRASH, saved(CLEAN)]
     assert subprocess.run(command, cwd=ROOT, env=os.environ, timeout=120).returncode == 9

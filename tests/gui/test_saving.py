@@ -56,6 +56,7 @@ def ink_of(path):
     return 1 - pixels_of(path).view(np.uint8).reshape(-1, 4)[:, :3].mean() / 255
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["axes", "guide", "line", "thin", "dashed", "points", "stems"])
 def test_lines_keep_their_weight_at_every_resolution(window, tmp_path, kind):
     x = np.arange(1.0, 10)

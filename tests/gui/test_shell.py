@@ -159,6 +159,7 @@ def test_a_hidden_page_tries_out_its_design_only_when_it_is_shown(window, click,
     until(lambda: panel.cost and panel.cost.experiment.header.seed == 5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["Data", "Analyse", "Experiments", "Critical values", "Studies"])
 def test_tab_reaches_every_control_of_a_page_and_comes_round(window, until, qtbot, name):
     window.open_example(EXAMPLES[1])

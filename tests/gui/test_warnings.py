@@ -61,6 +61,7 @@ def awkward(saved):
     return saved(pd.DataFrame({"month": months, "y": y, "x": arma(rng, 60, [0.9])}).to_csv(index=False))
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("short_simulations")
 @pytest.mark.parametrize("name", ANALYSES)
 def test_every_output_has_the_same_warnings(name, window, until, awkward, rholab, save_as, monkeypatch):

@@ -91,6 +91,7 @@ def dead_ends(label, refusal_of, kind="regression", tried=()):
     return [end for one in onward for end in dead_ends(one, refusal_of, kind, (*tried, label))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 def test_a_method_that_a_refusal_advises_fits_that_model(name, short_simulations):
     refusals = []

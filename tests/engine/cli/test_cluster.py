@@ -245,6 +245,7 @@ def test_a_greeting_that_crosses_another_message_is_tried_again(cluster, monkeyp
         assert (pool.slots(), faults) == (1, [])
 
 
+@pytest.mark.slow
 def test_a_users_own_method_travels_to_the_workers(cluster, rholab, saved, tmp_path):
     cluster.worker()
     own = FILE.replace("150_000", "300").replace('"prais-winsten", "reml"', '"trimmed:share=0.2"')

@@ -118,6 +118,7 @@ def damaged_inside(content, rng):
     return buffer.getvalue()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", [*FILES, DATA / "saved" / "periods-across.csv"], ids=lambda path: path.name)
 def test_a_damaged_file_gives_rows_in_time_order_or_a_message(path, capfd):
     content, rng, refused = path.read_bytes(), random.Random(1), 0

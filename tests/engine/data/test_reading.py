@@ -223,6 +223,7 @@ PIECES = [
 ]
 
 
+@pytest.mark.slow
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=1500)
 @given(st.lists(st.sampled_from(PIECES), max_size=40))
 def test_any_text_gives_rows_in_time_order_or_a_message(saved, pieces):

@@ -96,6 +96,7 @@ def awkward_inputs():
     yield np.arange(30) == 29, x
 
 
+@pytest.mark.slow
 def test_awkward_data_give_a_result_or_a_reason(label):
     results = 0
     for y, x in ((y, wide[:, :k]) for y, wide in awkward_inputs() for k in (2, 4)):
