@@ -10,6 +10,7 @@ from types import NoneType
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, TypeVar, get_args
 
 from engine.errors import InputError
+from engine.limits import MOST_REPLICATIONS
 
 if TYPE_CHECKING:
     from engine.catalogue.method import Method
@@ -198,7 +199,6 @@ OneMethod = Annotated[
 Seed = Annotated[
     int, Setting("--seed", "Seed", "Of the simulation.", metavar="S", limits=(0, 2**63 - 1), is_folded=True)
 ]
-MOST_REPLICATIONS = 10**10
 
 
 @dataclass(frozen=True)

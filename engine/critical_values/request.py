@@ -17,13 +17,14 @@ from engine.critical_values.tabulated import RESIDUALS_BY, Tabulated, residual_t
 from engine.data.dataset import Dataset
 from engine.data.model import build_model
 from engine.errors import InputError, quoted, suggestion
+from engine.limits import MOST_REPLICATIONS
 from engine.methods.regression.estimator import OPTIONAL, T_RATIO
 from engine.numerics.outcome import WORDS, Outcome
 from engine.simulation.design.keys import levels_of
 from engine.simulation.design.regression import LONGEST_SERIES
 from engine.simulation.editing import edits
 from engine.simulation.editing.edits import Document
-from engine.simulation.experiment import FORMAT, MOST_REPLICATIONS, Experiment, build_experiment
+from engine.simulation.experiment import FORMAT, Experiment, build_experiment
 from engine.simulation.running.block_fitter import BlockFitter
 from engine.simulation.running.runner import Snapshot
 

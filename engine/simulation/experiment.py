@@ -18,6 +18,7 @@ from engine.catalogue.statistic import Null, Statistic
 from engine.data.decoding import decode
 from engine.errors import InputError, quoted, suggestion
 from engine.files import read_bytes
+from engine.limits import MOST_REPLICATIONS
 from engine.methods.regression.estimator import OPTIONAL
 from engine.methods.user_calls import loaded
 from engine.methods.user_methods import as_method
@@ -43,7 +44,6 @@ from engine.simulation.sampling.truth import Truth, truth_of
 
 FORMAT = 1
 TAKEN_IN: dict[str, Takes] = {"regression": "regression", "unit-root": "series"}  # Methods' input, by kind.
-MOST_REPLICATIONS = 10**10
 # Each distribution takes about 12 kB, in memory and in every checkpoint.
 MOST_DISTRIBUTIONS = 100_000
 # What a line that is not TOML often looks like, and how to mend it.

@@ -5,8 +5,8 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QProgressBar, QWidget
 
+from engine.limits import MOST_REPLICATIONS
 from engine.simulation.editing.cost_estimate import duration
-from engine.simulation.experiment import MOST_REPLICATIONS
 from gui.viewer.session import Session
 from gui.widgets.layout import button, column, fill, growing, label, menu_button, row
 

@@ -5,7 +5,6 @@ from typing import Annotated, Literal
 
 from engine.analyses.analysis import Analysis, Part
 from engine.analyses.settings import (
-    MOST_REPLICATIONS,
     Level,
     NullSettings,
     Request,
@@ -14,6 +13,7 @@ from engine.analyses.settings import (
     Seed,
     Setting,
 )
+from engine.limits import MOST_REPLICATIONS
 
 USUAL_METHODS = ("ols", "prais-winsten", "reml", "calibrated")
 AR_ORDERS, MA_ORDERS, MOST_LAGS, HEAVY_DF = (0, 24), (0, 12), 1000, 4
